@@ -1,0 +1,29 @@
+/** What a {@linkcode FlacWarning} is about. Codes are stable; messages may improve. */
+export type FlacWarningCode =
+  /** The output is valid FLAC, but outside the streamable subset. */
+  | "not_subset"
+  /** A header was wrong in a way that has only one sensible reading, which was taken. */
+  | "header_repaired"
+  /** The audio was not as long as its header declared. */
+  | "length_mismatch"
+  /** Bytes that are no whole sample, frame or chunk were passed over. */
+  | "bytes_ignored"
+  /** Some metadata could not be carried over or applied. */
+  | "metadata_dropped"
+  /** Samples were clipped to fit their depth. */
+  | "clipped"
+  /** Recovery mode passed over damage. */
+  | "damage";
+
+/** Something that the caller may want to know, though the work went on. */
+export interface FlacWarning {
+  /** The kind of warning. */
+  code: FlacWarningCode;
+  /** What happened, and what was done about it. */
+  message: string;
+  /** The option that the message recommends, so that a front end can name its own flag instead. */
+  option?: string;
+}
+
+/** Receives warnings. If it throws, the work fails with that error. */
+export type WarningHandler = (warning: FlacWarning) => void;

@@ -1,0 +1,91 @@
+import type { Core } from "./core.ts";
+
+/** Hands one result to the reader. While the reader is behind, it returns a promise to wait for. */
+export type Emit<Output> = (output: Output) => Promise<void> | undefined;
+
+/** The work inside a {@linkcode pacedPair}. */
+export interface PacedWork<Input, Output> {
+  write(chunk: Input, emit: Emit<Output>): Promise<void>;
+  close(emit: Emit<Output>): Promise<void>;
+  /** Called once, on the first error, abort or cancel. */
+  fail?(reason: unknown): void;
+}
+
+/** The two ends of a transform. */
+export interface StreamPair<Input, Output> {
+  readable: ReadableStream<Output>;
+  writable: WritableStream<Input>;
+}
+
+/** The work of running a synchronous core. */
+export function coreWork<Input, Output>(core: Core<Input, Output>): PacedWork<Input, Output> {
+  const drain = async (outputs: Iterable<Output>, emit: Emit<Output>): Promise<void> => {
+    for (const output of outputs) {
+      const paused = emit(output);
+      if (paused) await paused;
+    }
+  };
+  return {
+    write: (chunk, emit) => drain(core.push(chunk), emit),
+    close: (emit) => drain(core.finish(), emit),
+  };
+}
+
+/**
+ * A transform that, unlike the platform's `TransformStream`, can pause in the middle of a chunk (a
+ * kilobyte of FLAC may hold a hundred megabytes of silence), starts work before anyone reads, and
+ * hears of a cancel on every runtime.
+ */
+export function pacedPair<Input, Output>(
+  work: PacedWork<Input, Output>,
+): StreamPair<Input, Output> {
+  let output: ReadableStreamDefaultController<Output>;
+  let input: WritableStreamDefaultController;
+  let resume: (() => void) | undefined;
+  let failure: { reason: unknown } | undefined;
+
+  const fail = (reason: unknown): void => {
+    if (failure) return;
+    failure = { reason };
+    output.error(reason);
+    input.error(reason);
+    resume?.();
+    work.fail?.(reason);
+  };
+
+  const emit: Emit<Output> = (value) => {
+    if (failure) throw failure.reason;
+    output.enqueue(value);
+    // One result may wait unread, so that a short input can be written before reading begins.
+    if (output.desiredSize! >= 0) return undefined;
+    return new Promise((resolve) => resume = resolve);
+  };
+
+  const guard = async (step: () => Promise<void>): Promise<void> => {
+    try {
+      await step();
+    } catch (error) {
+      fail(error);
+    }
+    if (failure) throw failure.reason;
+  };
+
+  const readable = new ReadableStream<Output>({
+    start: (controller) => void (output = controller),
+    pull: () => resume?.(),
+    cancel: fail,
+  });
+  const writable = new WritableStream<Input>({
+    start(controller) {
+      input = controller;
+      // `abort` below is not called until a paused write returns; the signal fires at once. The
+      // microtask lets the stream finish its own abort steps before it is errored.
+      const { signal } = controller;
+      signal?.addEventListener("abort", () => queueMicrotask(() => fail(signal.reason)));
+    },
+    write: (chunk) => guard(() => work.write(chunk, emit)),
+    close: () => guard(() => work.close(emit).then(() => output.close())),
+    abort: fail,
+  });
+  return { readable, writable };
+}
