@@ -1,0 +1,104 @@
+import type { Emit, PacedWork } from "./paced_pair.ts";
+import { openSink, type Sink } from "./sink.ts";
+import { openSource, type Source } from "./source.ts";
+
+/** Bytes to put in place of some that were sent. */
+export interface Patch {
+  bytes: Uint8Array;
+  position: number;
+}
+
+/** What a {@linkcode pump} runs. `coreWork` makes most of one from a synchronous core. */
+export interface PumpWork extends PacedWork<Uint8Array, Uint8Array> {
+  /** Once true, the rest of the source is cancelled, and the work is closed as if it had ended. */
+  readonly done?: boolean;
+  /**
+   * Called after the last write. `patchable` can be false though it was true at the start (a file
+   * that is open for appending): throw then, if what was sent is wrong without its patches.
+   */
+  patches(patchable: boolean): Patch[];
+}
+
+export interface PumpOptions {
+  /** Makes the work, once it is known what lies at either end. */
+  start(ends: { patchable: boolean; inputSize: number | undefined }): PumpWork;
+  signal?: AbortSignal;
+}
+
+/**
+ * Moves a source through some work into a sink, patches that if it can, and tells whether it did.
+ * On any failure it cancels the source, aborts the sink, and rejects with the first cause.
+ */
+export async function pump(source: Source, sink: Sink, options: PumpOptions): Promise<boolean> {
+  const { signal } = options;
+  const { stream, size, error } = openSource(source);
+  const waiting = new Set<(reason: unknown) => void>();
+  let failure: { reason: unknown } | undefined;
+  let work: PumpWork | undefined;
+  let writing: Promise<void> | undefined;
+
+  const fail = (reason: unknown): void => {
+    failure ??= { reason };
+    for (const reject of waiting) reject(failure.reason);
+  };
+  const onAbort = (): void => fail(signal!.reason);
+
+  // Racing each step against one long-lived promise would keep every chunk alive until the end.
+  const unlessFailed = <T>(step: () => T | Promise<T>): Promise<T> =>
+    new Promise((resolve, reject) => {
+      if (failure) throw failure.reason;
+      waiting.add(reject);
+      Promise.resolve(step()).then(resolve, fail).then(() => waiting.delete(reject));
+    });
+
+  // One write is left in progress, so that the disk or network works while the next is made.
+  const emit: Emit<Uint8Array> = (bytes) => {
+    if (failure) throw failure.reason;
+    const previous = writing;
+    const write = (): Promise<void> => unlessFailed(() => output.write(bytes));
+    writing = (previous ? previous.then(write) : write()).catch(fail);
+    return previous;
+  };
+
+  if (stream.locked) throw new TypeError("The source is locked: something else is reading it");
+  const output = openSink(sink, fail);
+  const reader = stream.getReader();
+  reader.closed.catch(fail);
+  signal?.addEventListener("abort", onAbort);
+  try {
+    if (signal?.aborted) throw signal.reason;
+    if (error) throw error;
+    const patchable = await unlessFailed(output.canPatch);
+    const job = work = options.start({ patchable, inputSize: size });
+    while (!job.done) {
+      const { done, value } = await unlessFailed(() => reader.read());
+      if (done) break;
+      await unlessFailed(() => job.write(value, emit));
+    }
+    if (job.done) reader.cancel().catch(() => {});
+    await unlessFailed(() => job.close(emit));
+    await writing;
+
+    const patched = patchable && await unlessFailed(output.canPatch);
+    for (const { bytes, position } of await unlessFailed(() => job.patches(patched))) {
+      if (patched) await unlessFailed(() => output.patch(bytes, position));
+    }
+    await unlessFailed(output.close);
+    return patched;
+  } catch (thrown) {
+    fail(thrown);
+    const { reason } = failure!;
+    // Not awaited: cancelling one branch of a tee settles only when the other has ended too.
+    reader.cancel(reason).catch(() => {});
+    work?.fail?.(reason);
+    try {
+      await output.abort(reason);
+    } catch {
+      // The first cause is the one to report.
+    }
+    throw reason;
+  } finally {
+    signal?.removeEventListener("abort", onAbort);
+    reader.releaseLock();
+  }
+}
