@@ -1,0 +1,65 @@
+import { FlacError } from "../format/error.ts";
+import { enforceLimit } from "../format/limits.ts";
+import type { StreamInfo } from "../format/stream_info.ts";
+import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
+import { spells } from "../streams/bytes.ts";
+import {
+  BLOCK_HEADER_BYTES,
+  BLOCK_TYPES,
+  blockName,
+  FLAC_MARKER,
+  type MetadataBlock,
+} from "./block.ts";
+import { skipId3v2 } from "./id3v2.ts";
+import { parseBlock, parseBlockHeader, type ParseBlockOptions } from "./parse_block.ts";
+import { type StreamInfoBlock, streamInfoOf } from "./stream_info.ts";
+
+/** Everything that comes before a stream's audio. */
+export interface FlacMetadata {
+  /** The content of the first block. */
+  streamInfo: StreamInfo;
+  /** All blocks in order, STREAMINFO first. */
+  blocks: MetadataBlock[];
+  /** The position in the input of the first frame, from which seek points count. */
+  audioOffset: number;
+}
+
+/** Reads any ID3v2 tags, the marker and all blocks, and leaves `input` at the first frame. */
+export function* parseMetadata(
+  input: ByteQueue,
+  options: Omit<ParseBlockOptions, "offset"> = {},
+): Parser<FlacMetadata> {
+  const { limits, onDamage } = options;
+  yield* skipId3v2(input);
+  const start = input.position;
+  yield* input.fill(FLAC_MARKER.length);
+  if (!spells(input.take(FLAC_MARKER.length), FLAC_MARKER)) {
+    const message = `The input is not a FLAC stream: it has no "fLaC" marker at byte ${start}`;
+    throw new FlacError("unknown_format", message, { offset: start });
+  }
+
+  const blocks: MetadataBlock[] = [];
+  for (let isLast = false; !isLast;) {
+    const offset = input.position;
+    if (!(yield* input.fill(BLOCK_HEADER_BYTES))) throw input.truncated("the metadata");
+    const header = parseBlockHeader(input.bytes, offset);
+    const name = `the ${blockName(header.code)} block`;
+    const size = BLOCK_HEADER_BYTES + header.length;
+    if (blocks.length === 0 && header.code !== 0) {
+      const message = `The metadata must start with STREAMINFO, but byte ${offset} starts ${name}`;
+      throw new FlacError("malformed", message, { offset });
+    }
+    const context = { limits, offset, what: "The number of metadata blocks" };
+    enforceLimit("maxMetadataBlocks", blocks.length + 1, context);
+    enforceLimit("maxMetadataBytes", offset + size - start, { ...context, what: "The metadata" });
+    if (BLOCK_TYPES[header.code] === "padding") {
+      if (!(yield* input.skip(size))) throw input.truncated(name);
+      blocks.push({ type: "padding", length: header.length });
+    } else {
+      blocks.push(parseBlock(yield* input.read(size, name), { limits, offset, onDamage }));
+    }
+    isLast = header.isLast;
+  }
+  const streamInfo = streamInfoOf(blocks[0] as StreamInfoBlock);
+  return { streamInfo, blocks, audioOffset: input.position };
+}
