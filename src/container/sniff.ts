@@ -1,0 +1,87 @@
+import { FlacError } from "../format/error.ts";
+import { readFrameHeader } from "../format/frame_header.ts";
+import { skipId3v2 } from "../metadata/id3v2.ts";
+import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
+import { fromLatin1, spells } from "../streams/bytes.ts";
+import { dialectOf } from "./iff/dialect.ts";
+
+/** What can be read. `"pcm"` is WAV, RF64, Wave64, AIFF or AIFF-C. */
+export type InputKind = "pcm" | "flac" | "ogg";
+
+/** The bytes that {@linkcode nameFormat} needs, where the input has them. */
+export const SNIFF_LENGTH = 64;
+
+/** Patterns over leading bytes, read as Latin-1. The first match counts. */
+const SIGNATURES: readonly (readonly [RegExp, string])[] = [
+  [/^....(ftyp|styp|moov|moof)/s, "MP4 (AAC, ALAC or video)"],
+  [/^.E\xdf\xa3/s, "WebM or Matroska"],
+  [/^(\xff[\xf0\xf1\xf8\xf9]|ADIF)/, "AAC"],
+  // Quiet raw PCM often starts with FF FF, so MPEG layer I is left out.
+  [/^\xff[\xe2-\xe5\xf2-\xf5\xfa-\xfd][^\xf0-\xff]/, "MP3"],
+  [/^caff/, "Core Audio (CAF)"],
+  [/^\.snd/, "Sun audio (AU)"],
+  [/^#!AMR/, "AMR"],
+  [/^wvpk/, "WavPack"],
+  [/^MAC /, "Monkey's Audio"],
+  [/^0&\xb2u/, "Windows Media"],
+  [/^RIFF....AVI /s, "AVI"],
+  [/^(\xef\xbb\xbf)?\s*<(!doctype html|!--|html|head|body|title|h1|div|p>)/i, "HTML"],
+  [/^(\xef\xbb\xbf)?\s*<[?a-z][\w:]{2}[\s -~]{4}/i, "XML"],
+  [
+    /^(\xef\xbb\xbf)?\s*(\[\s*)?(\{\s*("[ -~]*"\s*:|"[ -~]{16}|\}\s*$)|\["[ -~]*"|\[\]\s*$)/,
+    "JSON",
+  ],
+  [/^UklGR/, "a WAV file in Base64"],
+];
+
+/** The kind of readable input that starts with `bytes`: 16 of them, where there are so many. */
+export function kindOf(bytes: Uint8Array): InputKind | undefined {
+  if (dialectOf(bytes)) return "pcm";
+  if (spells(bytes, "OggS")) return "ogg";
+  if (spells(bytes, "fLaC")) return "flac";
+}
+
+/** The name of a well-known format other than FLAC that starts with `bytes`: "MP3", "WAV". */
+export function nameFormat(bytes: Uint8Array): string | undefined {
+  const text = fromLatin1(bytes.subarray(0, SNIFF_LENGTH));
+  return dialectOf(bytes)?.name ?? SIGNATURES.find(([pattern]) => pattern.test(text))?.[1];
+}
+
+/** The error for input that is `name`, which is no lossless audio that can be read. */
+export function unreadable(name: string, offset: number): FlacError {
+  const advice = /HTML|XML|JSON/.test(name)
+    ? ", not audio: it may be a server's error message"
+    : ", which cannot be read: convert it to WAV first";
+  return new FlacError("unsupported", `This is ${name}${advice}`, { offset });
+}
+
+/** Passes over ID3v2 tags, and tells what follows without consuming it. Throws if it is unreadable. */
+export function* sniff(input: ByteQueue): Parser<InputKind> {
+  const start = input.position;
+  yield* skipId3v2(input);
+  // Some taggers leave their padding out of the size.
+  while (input.position > start && (yield* input.fill(1)) && input.bytes[0] === 0) input.take(1);
+  yield* input.fill(16);
+  const kind = kindOf(input.bytes);
+  if (kind) return kind;
+
+  yield* input.fill(SNIFF_LENGTH);
+  const { bytes, position: offset } = input;
+  // A FLAC stream that was joined midway has frames, and no marker.
+  if (typeof readFrameHeader(bytes) === "object") return "flac";
+  const name = nameFormat(bytes);
+  if (name) throw unreadable(name, offset);
+  if (bytes.length < 12 && /^(RIF[FX]|RF64|FORM|riff)/.test(fromLatin1(bytes))) {
+    throw input.truncated("the file header");
+  }
+  if (bytes.length === 0) {
+    const message = offset > start ? "The input holds a tag and no audio" : "The input is empty";
+    throw new FlacError("unknown_format", message, { offset });
+  }
+  throw new FlacError(
+    "unknown_format",
+    "The input is not WAV, RF64, Wave64, AIFF, FLAC or Ogg FLAC: if it is raw PCM, " +
+      "give its sample rate, channels and bits per sample with format",
+    { offset, option: "format" },
+  );
+}
