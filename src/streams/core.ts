@@ -8,6 +8,8 @@ import { ByteQueue, type Parser } from "./byte_queue.ts";
 export interface Core<Input, Output> {
   push(chunk: Input): Iterable<Output>;
   finish(): Iterable<Output>;
+  /** Once true, no more input is wanted, and `finish` may be called at once. */
+  readonly done?: boolean;
 }
 
 /** Feeds chunks to a {@linkcode Parser}, and gives its events. Input after its return is dropped. */

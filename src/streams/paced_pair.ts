@@ -5,7 +5,11 @@ export type Emit<Output> = (output: Output) => Promise<void> | undefined;
 
 /** The work inside a {@linkcode pacedPair}. */
 export interface PacedWork<Input, Output> {
+  /** Emits what needs no input. It must not wait for the reader. */
+  start?(emit: Emit<Output>): void;
   write(chunk: Input, emit: Emit<Output>): Promise<void>;
+  /** Once true after a write, the source is cancelled and the work closed as if that had ended. */
+  readonly done?: boolean;
   close(emit: Emit<Output>): Promise<void>;
   /** Called once, on the first error, abort or cancel. */
   fail?(reason: unknown): void;
@@ -28,6 +32,9 @@ export function coreWork<Input, Output>(core: Core<Input, Output>): PacedWork<In
   return {
     write: (chunk, emit) => drain(core.push(chunk), emit),
     close: (emit) => drain(core.finish(), emit),
+    get done(): boolean | undefined {
+      return core.done;
+    },
   };
 }
 
@@ -61,7 +68,7 @@ export function pacedPair<Input, Output>(
     return new Promise((resolve) => resume = resolve);
   };
 
-  const guard = async (step: () => Promise<void>): Promise<void> => {
+  const guard = async (step: () => void | Promise<void>): Promise<void> => {
     try {
       await step();
     } catch (error) {
@@ -69,6 +76,8 @@ export function pacedPair<Input, Output>(
     }
     if (failure) throw failure.reason;
   };
+
+  const close = (): Promise<void> => guard(() => work.close(emit).then(() => output.close()));
 
   const readable = new ReadableStream<Output>({
     start: (controller) => void (output = controller),
@@ -82,9 +91,17 @@ export function pacedPair<Input, Output>(
       // microtask lets the stream finish its own abort steps before it is errored.
       const { signal } = controller;
       signal?.addEventListener("abort", () => queueMicrotask(() => fail(signal.reason)));
+      // Later, so that no callback of the caller's runs before its constructor has returned.
+      return Promise.resolve().then(() => guard(() => work.start?.(emit)));
     },
-    write: (chunk) => guard(() => work.write(chunk, emit)),
-    close: () => guard(() => work.close(emit).then(() => output.close())),
+    async write(chunk) {
+      await guard(() => work.write(chunk, emit));
+      if (!work.done) return;
+      await close();
+      // As with `terminate` on a TransformStream, this is what makes a pipe cancel its source.
+      input.error(new TypeError("The stream has all the input that it needs"));
+    },
+    close,
     abort: fail,
   });
   return { readable, writable };

@@ -10,8 +10,6 @@ export interface Patch {
 
 /** What a {@linkcode pump} runs. `coreWork` makes most of one from a synchronous core. */
 export interface PumpWork extends PacedWork<Uint8Array, Uint8Array> {
-  /** Once true, the rest of the source is cancelled, and the work is closed as if it had ended. */
-  readonly done?: boolean;
   /**
    * Called after the last write. `patchable` can be false though it was true at the start (a file
    * that is open for appending): throw then, if what was sent is wrong without its patches.
@@ -70,6 +68,7 @@ export async function pump(source: Source, sink: Sink, options: PumpOptions): Pr
     if (error) throw error;
     const patchable = await unlessFailed(output.canPatch);
     const job = work = options.start({ patchable, inputSize: size });
+    job.start?.(emit);
     while (!job.done) {
       const { done, value } = await unlessFailed(() => reader.read());
       if (done) break;
