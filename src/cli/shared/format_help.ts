@@ -1,0 +1,49 @@
+import type { CommandTable, Flag } from "./flag.ts";
+
+const WIDTH = 80;
+const HELP_COLUMN = 30;
+
+/** The text of `--help`. */
+export function formatHelp<Settings>(table: CommandTable<Settings>): string {
+  const lines = [`Usage: ${table.name} ${table.usage}`, "", ...wrap(table.summary, WIDTH)];
+  for (const { title, flags } of table.sections) {
+    lines.push("", `${title}:`);
+    for (const flag of flags) {
+      const label = `  ${flag.short ? `-${flag.short}, ` : ""}${longForm(flag)}`;
+      const help = wrap(describe(flag), WIDTH - HELP_COLUMN);
+      const fits = label.length + 2 <= HELP_COLUMN;
+      lines.push(fits ? label.padEnd(HELP_COLUMN) + help.shift() : label);
+      lines.push(...help.map((line) => " ".repeat(HELP_COLUMN) + line));
+    }
+  }
+  return lines.join("\n") + "\n";
+}
+
+/** The flags as Markdown for the reference page: a heading and a list for each section. */
+export function formatReference<Settings>(table: CommandTable<Settings>): string {
+  const item = (flag: Flag<Settings>): string => {
+    const label = `${flag.short ? `\`-${flag.short}\`, ` : ""}\`${longForm(flag)}\``;
+    const help = describe(flag).replace(/--[a-z\d-]*[a-z\d]/g, "`$&`").replace(/[*<]/g, "\\$&");
+    return `- ${label}: ${help}\n`;
+  };
+  return table.sections.map(({ title, flags }) => `### ${title}\n\n${flags.map(item).join("")}`)
+    .join("\n");
+}
+
+function longForm<Settings>({ name, value, optional }: Flag<Settings>): string {
+  return `--${name}${!value ? "" : optional ? `[=${value}]` : `=${value}`}`;
+}
+
+function describe<Settings>({ help, aliases }: Flag<Settings>): string {
+  return aliases ? `${help} Also ${aliases.map((name) => `--${name}`).join(", ")}.` : help;
+}
+
+function wrap(text: string, width: number): string[] {
+  const lines: string[] = [];
+  for (const word of text.split(" ")) {
+    const last = lines.length - 1;
+    if (last >= 0 && lines[last].length + 1 + word.length <= width) lines[last] += ` ${word}`;
+    else lines.push(word);
+  }
+  return lines;
+}

@@ -1,0 +1,46 @@
+import { checkOptions, isFunction, isSignal, type OptionChecks } from "../format/arguments.ts";
+import { isLimits, type Limits } from "../format/limits.ts";
+import type { WarningHandler } from "../format/warning.ts";
+import type { Source } from "../streams/source.ts";
+import { parseHead } from "./parse_head.ts";
+import type { FlacMetadata } from "./parse_metadata.ts";
+import { parseStart } from "./parse_start.ts";
+
+/** Options of {@linkcode readMetadata}. */
+export interface ReadMetadataOptions {
+  /** Bounds on the input. */
+  limits?: Limits;
+  /** Stops the reading. */
+  signal?: AbortSignal;
+  /** Hears of each damaged block, which is kept as it is, with the type `"unknown"`. */
+  onWarning?: WarningHandler;
+}
+
+export const READ_METADATA_CHECKS: OptionChecks<ReadMetadataOptions> = {
+  limits: isLimits,
+  signal: isSignal,
+  onWarning: isFunction,
+};
+
+/**
+ * Reads the metadata of a native FLAC stream, and cancels the source as soon as that has passed: of
+ * a download, the audio is never fetched.
+ *
+ * @example
+ * ```ts
+ * import { encode, getTags, readMetadata } from "@flacstream/flacstream";
+ *
+ * const format = { sampleRate: 8000, channels: 1, bitsPerSample: 16 };
+ * const response = new Response(encode(new Uint8Array(1600), { format, tags: { TITLE: "Hush" } }));
+ * const { streamInfo, blocks } = await readMetadata(response);
+ * console.log(streamInfo.totalSamples, getTags(blocks).TITLE); // 800 ["Hush"]
+ * ```
+ */
+export async function readMetadata(
+  source: Source,
+  options: ReadMetadataOptions = {},
+): Promise<FlacMetadata> {
+  checkOptions(options, READ_METADATA_CHECKS);
+  const head = await parseStart(source, (input) => parseHead(input, options), options);
+  return { streamInfo: head.streamInfo, blocks: head.blocks, audioOffset: head.audioOffset };
+}
