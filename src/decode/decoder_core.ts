@@ -1,0 +1,137 @@
+import { sampleStride } from "../format/audio_format.ts";
+import { UNKNOWN_MD5 } from "../format/stream_info.ts";
+import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
+import { type Core, ParserCore } from "../streams/core.ts";
+import { type Deferred, deferred } from "../streams/deferred.ts";
+import type { FlacInputOptions, RangeOptions } from "./decoder_options.ts";
+import type { Audio, FlacEvent, Md5Status } from "./flac_event.ts";
+import type { FlacInfo } from "./flac_info.ts";
+import { readFlac, type ReadFlacOptions } from "./read_flac.ts";
+import { type Gap, Recovery } from "./recovery.ts";
+
+/** How a decode went. */
+export interface DecodeResult extends FlacInfo {
+  /** The samples that were given out, silence for gaps included. */
+  samples: number;
+  /** How the audio compares with the stated MD5. Of a chain, it is the worst link's. */
+  md5: Md5Status;
+  /** The damage that recovery mode passed over: the first 10,000 gaps. */
+  gaps: Gap[];
+}
+
+/** Turns decoded audio into one kind of output. */
+export interface Renderer<Output> {
+  /** `samples` is how many there will be, if that is known. */
+  start?(info: FlacInfo, samples: number | undefined): Iterable<Output>;
+  /** `audio` is the part of `whole` that lies in the range. */
+  render(audio: Audio, whole: Audio): Iterable<Output>;
+  finish?(): Iterable<Output>;
+}
+
+export interface DecoderCoreOptions extends FlacInputOptions, RangeOptions {
+  /** For input that starts in the middle of a stream: its position, and how to read it. */
+  resume?: { offset: number; read: typeof readFlac };
+}
+
+/** The worst last. */
+const MD5_STATUSES: Md5Status[] = ["matched", "not_stated", "not_checked", "mismatched"];
+
+/** What every decoder is made of: reads FLAC, cuts the range out of it, and renders that. */
+export class DecoderCore<Output> implements Core<Uint8Array, Output> {
+  /** Resolved once the metadata is read and the renderer has accepted it. */
+  readonly ready: Deferred<FlacInfo> = deferred();
+  readonly #renderer: Renderer<Output>;
+  readonly #options: DecoderCoreOptions;
+  readonly #parser: ParserCore<Output, DecodeResult>;
+  #samples = 0;
+  #expectedSamples: number | undefined;
+
+  constructor(renderer: Renderer<Output>, options: DecoderCoreOptions) {
+    this.#renderer = renderer;
+    this.#options = { ...options };
+    this.#parser = new ParserCore((input) => this.#decode(input), options.resume?.offset);
+  }
+
+  /** True once no more input is wanted, which may be before its end. */
+  get done(): boolean {
+    return this.#parser.outcome !== undefined;
+  }
+
+  /** Valid once `done`. */
+  get result(): DecodeResult {
+    return this.#parser.outcome!.value;
+  }
+
+  /** The samples given out so far, and how many there will be if that is known. */
+  get progress(): { samples: number; totalSamples: number | undefined } {
+    return { samples: this.#samples, totalSamples: this.#expectedSamples };
+  }
+
+  push(chunk: Uint8Array): Iterable<Output> {
+    return this.#parser.push(chunk);
+  }
+
+  finish(): Iterable<Output> {
+    return this.#parser.finish();
+  }
+
+  *#decode(input: ByteQueue): Parser<DecodeResult, Output> {
+    const { start = 0, end = Infinity, recover, onWarning, resume } = this.#options;
+    const recovery = recover ? new Recovery(onWarning) : undefined;
+    const options: ReadFlacOptions = { ...this.#options, recovery };
+    let first: FlacInfo | undefined;
+    let link: FlacInfo | undefined;
+    let md5: Md5Status = "matched";
+
+    for (const event of (resume?.read ?? readFlac)(input, options) as Iterable<FlacEvent | void>) {
+      if (!event) {
+        yield;
+      } else if (event.type === "start") {
+        link = event.info;
+        if (!first) yield* this.#start(first = link);
+      } else if (event.type === "end") {
+        md5 = worse(md5, event.md5);
+      } else {
+        const stride = sampleStride(event.format);
+        const reached = event.sample + event.pcm.length / stride;
+        const from = Math.max(start, event.sample);
+        const to = Math.min(end, reached);
+        if (from < to) {
+          this.#samples += to - from;
+          const whole = to - from === reached - event.sample;
+          yield* this.#renderer.render(whole ? event : cut(event, { from, to }), event);
+        }
+        // At the stated end there is little left to read, and the MD5 to gain by it.
+        if (reached >= end && reached !== link!.streamInfo?.totalSamples) {
+          const stated = (link!.streamInfo?.md5 ?? UNKNOWN_MD5) !== UNKNOWN_MD5;
+          md5 = worse(md5, stated ? "not_checked" : "not_stated");
+          break;
+        }
+      }
+    }
+    yield* this.#renderer.finish?.() ?? [];
+    return { ...first!, samples: this.#samples, md5, gaps: recovery?.gaps ?? [] };
+  }
+
+  #start(info: FlacInfo): Iterable<Output> {
+    const { start = 0, end = Infinity, links } = this.#options;
+    const total = info.streamInfo?.totalSamples;
+    // Nothing in a link tells whether another follows it.
+    if (total && (info.container === "flac" || links === "first" || end <= total)) {
+      this.#expectedSamples = Math.max(0, Math.min(end, total) - start);
+    }
+    const output = this.#renderer.start?.(info, this.#expectedSamples) ?? [];
+    this.ready.resolve(info);
+    return output;
+  }
+}
+
+function worse(a: Md5Status, b: Md5Status): Md5Status {
+  return MD5_STATUSES.indexOf(a) > MD5_STATUSES.indexOf(b) ? a : b;
+}
+
+function cut(audio: Audio, { from, to }: { from: number; to: number }): Audio {
+  const stride = sampleStride(audio.format);
+  const pcm = audio.pcm.subarray((from - audio.sample) * stride, (to - audio.sample) * stride);
+  return { ...audio, sample: from, pcm };
+}

@@ -1,0 +1,28 @@
+import { deferred } from "../streams/deferred.ts";
+import { coreWork, pacedPair, type StreamPair } from "../streams/paced_pair.ts";
+import type { DecoderCore, DecodeResult } from "./decoder_core.ts";
+import type { FlacInfo } from "./flac_info.ts";
+
+/** The members that the decoder's streams share. */
+export interface DecoderPair<Output> extends StreamPair<Uint8Array, Output> {
+  ready: Promise<FlacInfo>;
+  result: Promise<DecodeResult>;
+}
+
+/** Runs a decoder as a transform. */
+export function decoderPair<Output>(core: DecoderCore<Output>): DecoderPair<Output> {
+  const result = deferred<DecodeResult>();
+  const work = coreWork(core);
+  const pair = pacedPair<Uint8Array, Output>({
+    get done(): boolean {
+      return core.done;
+    },
+    write: work.write,
+    close: (emit) => work.close(emit).then(() => result.resolve(core.result)),
+    fail(reason: unknown): void {
+      core.ready.reject(reason);
+      result.reject(reason);
+    },
+  });
+  return { ...pair, ready: core.ready.promise, result: result.promise };
+}

@@ -1,0 +1,44 @@
+import { DecoderCore, type DecodeResult } from "./decoder_core.ts";
+import { checkRangeOptions, DECODER_CHECKS, type DecoderOptions } from "./decoder_options.ts";
+import { decoderPair } from "./decoder_pair.ts";
+import type { FlacInfo } from "./flac_info.ts";
+import { PcmRenderer } from "./pcm_renderer.ts";
+
+/**
+ * Decodes FLAC or Ogg FLAC to WAV, another container or raw PCM. A frame's audio leaves as soon as
+ * its last byte arrives. If the length is not known at the start, the header says so.
+ *
+ * @example
+ * ```ts
+ * import { encode, FlacDecoderStream } from "@flacstream/flacstream";
+ *
+ * const format = { sampleRate: 8000, channels: 1, bitsPerSample: 16 };
+ * const flac = new Response(encode(new Uint8Array(16000), { format }));
+ *
+ * const decoder = new FlacDecoderStream();
+ * const wav = flac.body!.pipeThrough(decoder);
+ * console.log((await decoder.ready).format.sampleRate); // 8000
+ * await new Response(wav).arrayBuffer();
+ * console.log((await decoder.result).md5); // "matched"
+ * ```
+ */
+export class FlacDecoderStream implements TransformStream<Uint8Array, Uint8Array> {
+  /** The decoded bytes. */
+  readonly readable: ReadableStream<Uint8Array>;
+  /** Takes FLAC, in chunks of any size. */
+  readonly writable: WritableStream<Uint8Array>;
+  /** The metadata, before the first audio. It needs no reader, and may be ignored. */
+  readonly ready: Promise<FlacInfo>;
+  /** Settles when the stream has ended and every check has run. It may be ignored. */
+  readonly result: Promise<DecodeResult>;
+
+  /** Creates a decoder for one stream. */
+  constructor(options: DecoderOptions = {}) {
+    checkRangeOptions(options, DECODER_CHECKS);
+    const pair = decoderPair(new DecoderCore(new PcmRenderer(options, false), options));
+    this.readable = pair.readable;
+    this.writable = pair.writable;
+    this.ready = pair.ready;
+    this.result = pair.result;
+  }
+}

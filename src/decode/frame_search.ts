@@ -1,0 +1,78 @@
+import { FlacError } from "../format/error.ts";
+import { enforceLimit } from "../format/limits.ts";
+import { FrameDecoder } from "../kernel/frame_decoder.ts";
+import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
+import type { Frame } from "./flac_event.ts";
+import { type FrameContext, readFrame } from "./read_frame.ts";
+import { startsStream } from "./skip_trailer.ts";
+
+// A forged header takes six bytes, and may take megabytes of decoding to refute. So failures are
+// paid for from a budget that only progress through the input refills, and while it is spent,
+// candidates are passed over untried. Real damage costs about one frame, and never comes near it.
+const FIRST_BUDGET = 1 << 23;
+const BUDGET_PER_BYTE = 32;
+const FIRST_WINDOW = 2048;
+
+/** Finds frames among other bytes, in time proportional to their number. */
+export class FrameSearch {
+  readonly #context: FrameContext;
+  #budget = FIRST_BUDGET;
+
+  constructor({ format, limits }: Pick<FrameContext, "format" | "limits">) {
+    this.#context = { decoder: new FrameDecoder(), format, limits, window: FIRST_WINDOW };
+  }
+
+  /**
+   * Consumes everything before the next frame that decodes and passes both CRCs. Stops
+   * without one at the end of the input, or in front of a stream marker. With `first`, the search
+   * is held to `limits.maxJunkBytes`.
+   */
+  *next(input: ByteQueue, first: boolean = false): Parser<Frame | undefined> {
+    const junk = {
+      limits: this.#context.limits,
+      what: "The junk before any frame",
+      offset: input.position,
+    };
+    while (yield* input.fill(1)) {
+      const { bytes } = input;
+      let at = 0;
+      while (at < bytes.length && bytes[at] !== 0xff && bytes[at] !== 0x66) at++;
+      this.#earn(input.take(at));
+      if (first) enforceLimit("maxJunkBytes", input.position - junk.offset, junk);
+      if (input.length === 0) continue;
+
+      if (bytes[at] === 0x66) {
+        yield* input.fill(8);
+        if (startsStream(input.bytes)) return undefined;
+      } else if (this.#budget > 0) {
+        const frame = yield* this.#attempt(input);
+        if (frame) return frame;
+      }
+      this.#earn(input.take(1));
+    }
+    return undefined;
+  }
+
+  *#attempt(input: ByteQueue): Parser<Frame | undefined> {
+    try {
+      const frame = yield* readFrame(input, this.#context);
+      if (frame.type === "frame") {
+        this.#earn(frame.bytes);
+        return frame;
+      }
+      this.#budget -= frame.cost;
+    } catch (error) {
+      // A zeroed stretch of a disk reads as one endless frame.
+      if (!(error instanceof FlacError && error.code === "limit_exceeded")) throw error;
+      this.#budget -= Math.min(
+        input.length,
+        this.#context.limits?.maxFrameBytes ?? 2 * FIRST_BUDGET,
+      );
+    }
+    return undefined;
+  }
+
+  #earn(passed: Uint8Array): void {
+    this.#budget += passed.length * BUDGET_PER_BYTE;
+  }
+}

@@ -1,0 +1,77 @@
+import { PcmWriter } from "../container/pcm_writer.ts";
+import { type AudioFormat, sameFormat } from "../format/audio_format.ts";
+import { equalBytes } from "../streams/bytes.ts";
+import type { Renderer } from "./decoder_core.ts";
+import type { DecoderOptions } from "./decoder_options.ts";
+import type { Audio } from "./flac_event.ts";
+import { type FlacInfo, formatOf } from "./flac_info.ts";
+import { formatChanged } from "./format_changed.ts";
+import { transformPcm } from "./transform_pcm.ts";
+
+/** Renders audio as the bytes of a WAV file, another container or raw PCM. */
+export class PcmRenderer implements Renderer<Uint8Array> {
+  /** After `finish`: the output's true header, if the one that was sent differs from it. */
+  correctedHeader: Uint8Array | undefined;
+  readonly #options: DecoderOptions;
+  readonly #patching: boolean;
+  #info!: FlacInfo;
+  #expectedSamples: number | undefined;
+  #output: { writer: PcmWriter; format: AudioFormat } | undefined;
+
+  /** `patching` says that the true header will be written over the first one. */
+  constructor(options: DecoderOptions, patching: boolean) {
+    this.#options = { ...options };
+    this.#patching = patching;
+  }
+
+  start(info: FlacInfo, samples: number | undefined): Uint8Array[] {
+    this.#info = info;
+    this.#expectedSamples = samples;
+    // A range that starts later takes the format that the audio has there.
+    return this.#options.start ? [] : this.#open(info.format);
+  }
+
+  render(audio: Audio): Uint8Array[] {
+    const chunks = this.#output ? [] : this.#open(formatOf(audio.format));
+    const { writer, format } = this.#output!;
+    if (!sameFormat(audio.format, format)) throw formatChanged(format, audio);
+    const { transform } = this.#options;
+    const pcm = transform
+      ? transformPcm(audio, (block) => transform(block, this.#info))
+      : audio.pcm;
+    chunks.push(writer.write(pcm));
+    return chunks;
+  }
+
+  finish(): Uint8Array[] {
+    const chunks = this.#output ? [] : this.#open(this.#info.format);
+    const { writer } = this.#output!;
+    const { trailer, header } = writer.finish(this.#patching);
+    if (!equalBytes(header, writer.header)) this.correctedHeader = header;
+    // Only recovery mode lets the audio differ from its stated length.
+    if (this.correctedHeader && this.#expectedSamples && !this.#patching) {
+      this.#options.onWarning?.({
+        code: "length_mismatch",
+        message: `The header that was sent states ${this.#expectedSamples} samples, which proved ` +
+          "wrong: decode to a file, so that it can be corrected",
+      });
+    }
+    return trailer.length > 0 ? [...chunks, trailer] : chunks;
+  }
+
+  #open(format: AudioFormat): Uint8Array[] {
+    const { output = "wav", channelMask, onWarning } = this.#options;
+    // The channel mask in the tags is for the format that the stream starts with.
+    const metadata = sameFormat(format, this.#info.format) ? this.#info.metadata : [];
+    const totalSamples = this.#expectedSamples;
+    const writer = new PcmWriter(output, {
+      format,
+      totalSamples,
+      channelMask,
+      metadata,
+      onWarning,
+    });
+    this.#output = { writer, format };
+    return writer.header.length > 0 ? [writer.header] : [];
+  }
+}

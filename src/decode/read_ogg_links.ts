@@ -1,0 +1,88 @@
+import { type OggPacket, readOggFlac } from "../container/ogg/read_ogg_flac.ts";
+import type { FlacError } from "../format/error.ts";
+import { enforceLimit } from "../format/limits.ts";
+import type { StreamInfo } from "../format/stream_info.ts";
+import { FLAC_MARKER, type MetadataBlock } from "../metadata/block.ts";
+import { parseBlock } from "../metadata/parse_block.ts";
+import { ByteQueue, type Parser } from "../streams/byte_queue.ts";
+import { damageError } from "./damage_error.ts";
+import type { FlacInputOptions } from "./decoder_options.ts";
+import type { FlacEvent } from "./flac_event.ts";
+import { blockOptions, infoOf } from "./flac_info.ts";
+import type { Link } from "./link.ts";
+
+export interface OggLinkOptions extends FlacInputOptions {
+  openLink(streamInfo: StreamInfo | undefined, samplesBefore: number): Link;
+  /** Hears of a damaged page, which is otherwise an error. */
+  onDamage?: (error: FlacError) => void;
+}
+
+/** The header packets of a link, until they are all there. */
+interface Opening {
+  offset: number;
+  blocks: MetadataBlock[];
+  byteLength: number;
+}
+
+/** Reads Ogg FLAC, a link at a time. */
+export function* readOggLinks(input: ByteQueue, options: OggLinkOptions): Parser<void, FlacEvent> {
+  let opening: Opening | undefined;
+  let link: Link | undefined;
+
+  function* open({ blocks, offset }: Opening): Parser<void, FlacEvent> {
+    const info = infoOf(blocks, { container: "ogg", offset });
+    opening = undefined;
+    link = options.openLink(info.streamInfo, link?.position ?? 0);
+    yield { type: "start", info };
+  }
+  function* close(offset: number): Parser<void, FlacEvent> {
+    if (opening) yield* open(opening);
+    if (link) yield* link.end(offset);
+  }
+  const fail = ({ code, message, offset }: FlacError): never => {
+    throw damageError(message, { code, offset, sample: link?.position ?? 0 });
+  };
+
+  const { links, onDamage = fail } = options;
+  const packets = readOggFlac(input, { ...options, firstLinkOnly: links === "first", onDamage });
+  for (const packet of packets) {
+    if (!packet) {
+      yield;
+      continue;
+    }
+    const { bytes, offset, startsLink } = packet;
+    if (startsLink) {
+      yield* close(offset);
+      opening = { offset, blocks: [], byteLength: 0 };
+    }
+    // No block starts with the byte that every frame does. Some muxers flag STREAMINFO as the last
+    // block though more follow, and some flag none.
+    if (opening && bytes[0] !== 0xff) {
+      const isLast = addBlock(opening, { packet, options });
+      if (isLast && opening.blocks.length > 1) yield* open(opening);
+      continue;
+    }
+    if (opening) yield* open(opening);
+    const frames = new ByteQueue(offset);
+    frames.push(bytes);
+    frames.end();
+    yield* link!.read(frames);
+  }
+  yield* close(input.position);
+}
+
+/** Returns whether the block is flagged as the last. */
+function addBlock(
+  opening: Opening,
+  { packet, options }: { packet: OggPacket; options: FlacInputOptions },
+): boolean {
+  const skipped = packet.startsLink ? FLAC_MARKER.length : 0;
+  const bytes = packet.bytes.slice(skipped);
+  if (bytes.length === 0) return false;
+  const offset = packet.offset + skipped;
+  const context = { limits: options.limits, offset, what: "The metadata" };
+  enforceLimit("maxMetadataBlocks", opening.blocks.length + 1, context);
+  enforceLimit("maxMetadataBytes", opening.byteLength += bytes.length, context);
+  opening.blocks.push(parseBlock(bytes, { ...blockOptions(options), offset }));
+  return bytes[0] > 0x7f;
+}

@@ -1,0 +1,49 @@
+import { oneOf, type OptionChecks } from "../format/arguments.ts";
+import type { AudioFormat } from "../format/audio_format.ts";
+import { toPlanar, toPlanarFloat } from "../kernel/pcm.ts";
+import type { Renderer } from "./decoder_core.ts";
+import type { Audio } from "./flac_event.ts";
+import { formatOf } from "./flac_info.ts";
+
+/** The arrays that samples can come in, by name. */
+export interface SampleArrays {
+  /** The samples as they are. */
+  int32: Int32Array;
+  /** From -1 to just under 1, for Web Audio. Exact up to 24 bits. */
+  float32: Float32Array;
+}
+
+/** The samples of one frame. */
+export interface SampleBlock<Type extends keyof SampleArrays = "int32"> {
+  /** This block's format, which may differ from that of the block before. */
+  format: AudioFormat;
+  /** The position of the block's first sample in the stream. */
+  sample: number;
+  /** An array for each channel, all of one length. */
+  channels: SampleArrays[Type][];
+}
+
+/** What blocks of samples are made of. */
+export interface SampleOptions<Type extends keyof SampleArrays = "int32"> {
+  /** The kind of array. Default: `"int32"`. */
+  sampleType?: Type;
+}
+
+export const SAMPLE_CHECKS: OptionChecks<SampleOptions<keyof SampleArrays>> = {
+  sampleType: oneOf("int32", "float32"),
+};
+
+export function sampleBlockOf<Type extends keyof SampleArrays = "int32">(
+  { format, sample, pcm }: Audio,
+  type?: Type,
+): SampleBlock<Type> {
+  const channels = (type === "float32" ? toPlanarFloat : toPlanar)(pcm, format);
+  return { format: formatOf(format), sample, channels: channels as SampleArrays[Type][] };
+}
+
+/** Renders each piece of audio as a block. */
+export function sampleRenderer<Type extends keyof SampleArrays>(
+  type: Type | undefined,
+): Renderer<SampleBlock<Type>> {
+  return { render: (audio) => [sampleBlockOf(audio, type)] };
+}

@@ -1,0 +1,147 @@
+import { sampleStride } from "../../format/audio_format.ts";
+import { MAX_FRAME_HEADER_BYTES, readFrameHeader } from "../../format/frame_header.ts";
+import { enforceLimit } from "../../format/limits.ts";
+import { FrameDecoder } from "../../kernel/frame_decoder.ts";
+import {
+  BLOCK_HEADER_BYTES,
+  BLOCK_TYPES,
+  findBlock,
+  FLAC_MARKER,
+  type MetadataBlock,
+} from "../../metadata/block.ts";
+import { parseBlock, parseBlockHeader } from "../../metadata/parse_block.ts";
+import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
+import { spells } from "../../streams/bytes.ts";
+import type { FlacInputOptions } from "../decoder_options.ts";
+import { findStart } from "../find_start.ts";
+import { blockOptions, type FlacInfo, infoOf } from "../flac_info.ts";
+import { readFlac } from "../read_flac.ts";
+import { readFrame } from "../read_frame.ts";
+import { Timeline } from "../timeline.ts";
+import { type ByteSource, HEAD_BYTES } from "./byte_source.ts";
+import type { FrameMap } from "./locate_sample.ts";
+import { parseAt } from "./parse_at.ts";
+
+/** What opening a stream finds out. */
+export interface Survey {
+  /** With a `map`, its metadata is only the blocks that decoding uses. */
+  info: FlacInfo;
+  /** Missing if the stream can be read only from its start. */
+  map?: FrameMap;
+}
+
+/** A walk through the metadata, which may go on at another place in the source. */
+interface Walk {
+  options: FlacInputOptions;
+  /** The size of the source. */
+  size: number;
+  blocks: MetadataBlock[];
+  count: number;
+  byteLength: number;
+  atAudio: boolean;
+}
+
+const NEEDED_BLOCKS: readonly MetadataBlock["type"][] = [
+  "streaminfo",
+  "seektable",
+  "vorbis-comment",
+];
+
+/** Reads what a seek needs, and jumps over pictures and other large blocks. */
+export async function surveyStream(
+  source: ByteSource,
+  { options, signal }: { options: FlacInputOptions; signal: AbortSignal },
+): Promise<Survey> {
+  const walk: Walk = {
+    options,
+    size: source.size,
+    blocks: [],
+    count: 0,
+    byteLength: 0,
+    atAudio: false,
+  };
+  let found = await parseAt(function* (input: ByteQueue): Parser<Survey | number> {
+    yield* findStart(input, options);
+    if (!source.seekable || !spells(input.bytes, FLAC_MARKER)) {
+      return { info: yield* readInfo(input, options) };
+    }
+    input.take(FLAC_MARKER.length);
+    return yield* walkOn(input, walk);
+  }, { source, start: 0, signal });
+  while (typeof found === "number") {
+    found = await parseAt((input) => walkOn(input, walk), { source, start: found, signal });
+  }
+  return found;
+}
+
+/** Reads all of the metadata, in any container. */
+export function* readInfo(input: ByteQueue, options: FlacInputOptions): Parser<FlacInfo> {
+  const events = readFlac(input, options);
+  for (;;) {
+    const { value } = events.next();
+    if (value?.type === "start") return value.info;
+    yield;
+  }
+}
+
+/** Returns the survey, or the position at which to go on. */
+function* walkOn(input: ByteQueue, walk: Walk): Parser<Survey | number> {
+  const { options, blocks } = walk;
+  while (!walk.atAudio) {
+    const offset = input.position;
+    if (!(yield* input.fill(BLOCK_HEADER_BYTES))) throw input.truncated("the metadata");
+    const { code, length, isLast } = parseBlockHeader(input.bytes, offset);
+    const size = BLOCK_HEADER_BYTES + length;
+    const context = { limits: options.limits, offset, what: "The metadata" };
+    enforceLimit("maxMetadataBlocks", ++walk.count, context);
+    enforceLimit("maxMetadataBytes", walk.byteLength += size, context);
+    walk.atAudio = isLast;
+    if (NEEDED_BLOCKS.includes(BLOCK_TYPES[code])) {
+      const bytes = yield* input.read(size, "the metadata");
+      blocks.push(parseBlock(bytes, { ...blockOptions(options), offset }));
+    } else if (size > input.length + HEAD_BYTES && offset + size <= walk.size) return offset + size;
+    else if (!(yield* input.skip(size))) throw input.truncated("the metadata");
+  }
+  const info = infoOf(blocks, { container: "flac", offset: 0 });
+  return { info, map: yield* mapFrames(input, { info, options }) };
+}
+
+/** Learns from the first two frames how this stream numbers them. */
+function* mapFrames(
+  input: ByteQueue,
+  { info, options: { limits } }: { info: FlacInfo; options: FlacInputOptions },
+): Parser<FrameMap> {
+  const { format, metadata } = info;
+  const streamInfo = info.streamInfo!;
+  const { totalSamples, maxFrameSize, maxBlockSize } = streamInfo;
+  const audioOffset = input.position;
+  const timeline = new Timeline(streamInfo);
+  let samples = 0;
+
+  const frame = yield* readFrame(input, { decoder: new FrameDecoder(), format, limits });
+  // As in `Link`, only a stream of no stated length may start at another number than 0.
+  if (frame.type === "frame" && (totalSamples === 0 || frame.format.codedNumber === 0)) {
+    timeline.advance(frame.format);
+    samples += frame.format.blockSize;
+    input.take(frame.bytes.length);
+    yield* input.fill(MAX_FRAME_HEADER_BYTES);
+    const second = readFrameHeader(input.bytes, format);
+    if (typeof second === "object" && timeline.distanceTo(second) === 0) {
+      timeline.advance(second);
+      samples += second.blockSize;
+    }
+  }
+
+  const sampleBytes = sampleStride(format) * 1.05;
+  const points = findBlock(metadata, "seektable")?.points ?? [];
+  return {
+    format,
+    limits,
+    sampleOf: (header) => samples + timeline.distanceTo(header),
+    first: { offset: audioOffset, sample: 0 },
+    totalSamples: totalSamples || Infinity,
+    hints: points.map(({ offset, sample }) => ({ offset: audioOffset + offset, sample })),
+    frameBytes: Math.min(maxFrameSize || Infinity, maxBlockSize * sampleBytes),
+    sampleBytes,
+  };
+}
