@@ -1,0 +1,36 @@
+import { integerIn, isObject, oneOf, satisfying } from "../format/arguments.ts";
+import { AUDIO_FORMAT_CHECKS } from "../format/audio_format.ts";
+import { checkAsData, checkLength } from "../format/check_plan.ts";
+import { FlacError } from "../format/error.ts";
+import { fromPlanar } from "../kernel/pcm.ts";
+import type { PcmBlock } from "./blocks.ts";
+
+/** How errors name a block. */
+export function nameBlock(block: { firstSample: number }): string {
+  return `the block at sample ${block?.firstSample}`;
+}
+
+/** The canonical PCM of a block, which may have been through a user's own stage. */
+export function blockPcm(block: PcmBlock): Uint8Array {
+  checkAsData(nameBlock(block), () => {
+    isObject(block, "block");
+    const { format, samples } = block;
+    for (const [name, check] of Object.entries(AUDIO_FORMAT_CHECKS)) {
+      check(format?.[name as keyof typeof format], `format.${name}`);
+    }
+    checkLength(samples, { name: "samples", length: format.channels });
+    for (const [index, channel] of samples.entries()) {
+      satisfying("an Int32Array", (value) => value instanceof Int32Array)(
+        channel,
+        `samples[${index}]`,
+      );
+      oneOf(samples[0].length)(channel.length, `samples[${index}].length`);
+    }
+    integerIn(1)(samples[0].length, "samples[0].length");
+  });
+  const { pcm, badIndex } = fromPlanar(block.samples, block.format);
+  if (badIndex < 0) return pcm;
+  const sample = block.firstSample + Math.floor(badIndex / block.format.channels);
+  const message = `Sample ${sample} does not fit ${block.format.bitsPerSample} bits`;
+  throw new FlacError("sample_out_of_range", message, { sample });
+}

@@ -1,0 +1,44 @@
+/** What passes between the four stages: plain data that owns its bytes. */
+import type { BitVec } from "../bits/bit_vec.ts";
+import type { AudioFormat } from "../format/audio_format.ts";
+import type { StereoMode, SubframePlan } from "../format/subframe.ts";
+import type { StreamHeader } from "./stream_header.ts";
+
+/** What a block carries through every stage. */
+export interface BlockInfo {
+  /** The format of the stream. */
+  format: AudioFormat;
+  /** The position of the block's first sample in the stream. */
+  firstSample: number;
+  /**
+   * The MD5 of the stream up to the end of this block, in hexadecimal. The last block's goes into
+   * STREAMINFO. Where level 9 cuts a block up, only the last piece has one.
+   */
+  md5?: string;
+  /** On the first block only. A stream without audio has one empty block, to carry this. */
+  stream?: StreamHeader;
+}
+
+/** A block of audio, from `PcmChunker`. */
+export interface PcmBlock extends BlockInfo {
+  /** The samples of each channel, all of one length. */
+  samples: Int32Array[];
+}
+
+/** A block and the way to code it, from `BlockAnalyzer`. */
+export interface PlannedBlock extends PcmBlock {
+  /** Which signals the subframes hold. */
+  stereoMode: StereoMode;
+  /** One plan for each channel. */
+  subframes: SubframePlan[];
+}
+
+/** A coded block, from `SubframeEncoder`. */
+export interface EncodedBlock extends BlockInfo {
+  /** Samples in each channel. */
+  blockSize: number;
+  /** Which signals the subframes hold. */
+  stereoMode: StereoMode;
+  /** All subframes, one after the other. */
+  bits: BitVec;
+}

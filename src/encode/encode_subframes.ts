@@ -1,0 +1,51 @@
+import { BitVec } from "../bits/bit_vec.ts";
+import { integerIn } from "../format/arguments.ts";
+import { MAX_BLOCK_SIZE } from "../format/audio_format.ts";
+import { checkAsData, checkPlans, invalidPlan } from "../format/check_plan.ts";
+import { STEREO_MODES, type SubframePlan } from "../format/subframe.ts";
+import { packCoding } from "../kernel/coding_struct.ts";
+import { refuseMisfit, writePlans } from "../kernel/given_plans.ts";
+import { startJob } from "../kernel/load.ts";
+import { structAt, writePlan } from "../kernel/subframe_struct.ts";
+import { blockPcm, nameBlock } from "./block_pcm.ts";
+import type { EncodedBlock, PlannedBlock } from "./blocks.ts";
+
+/** Decoders take an empty first partition, but RFC 9639 forbids writing one. */
+function hasEmptyPartition(plan: SubframePlan, blockSize: number): boolean {
+  if (plan.type !== "fixed" && plan.type !== "lpc") return false;
+  const order = plan.type === "fixed" ? plan.order : plan.coefficients.length;
+  return blockSize >> plan.rice.partitionOrder === order;
+}
+
+/** Codes a block as its plans say. The residual is computed here, so no plan can lose a sample. */
+export function encodeSubframes(block: PlannedBlock): EncodedBlock {
+  const bytes = blockPcm(block), subject = nameBlock(block);
+  const { samples, subframes, ...rest } = block;
+  const { format, stereoMode } = rest, blockSize = samples[0].length;
+  checkAsData(subject, () => {
+    integerIn(1, MAX_BLOCK_SIZE)(blockSize, "its length");
+    checkPlans(subframes, { ...format, blockSize, stereoMode });
+  });
+  if (subframes.some((plan) => hasEmptyPartition(plan, blockSize))) {
+    throw invalidPlan(subject, "a partition must be longer than the predictor");
+  }
+
+  const sizes = { blockSize, minBlockSize: blockSize, maxBlockSize: blockSize };
+  const coding = packCoding({ ...format, ...sizes, sampleRateCode: 0, bitDepthCode: 0 });
+  const kernel = startJob();
+  const work = kernel.call.createWorkspace(kernel.putInts(coding)),
+    stereo = STEREO_MODES.indexOf(stereoMode);
+  kernel.call.loadBlock(work, kernel.put(bytes), blockSize, stereo);
+  let bits = 0;
+  for (const [index, plan] of subframes.entries()) {
+    const address = kernel.call.planOf(work, stereo, index);
+    writePlan(kernel, address, plan);
+    refuseMisfit(kernel.call.applyPlan(work, stereo, index), `subframe ${index} of ${subject}`);
+    bits += structAt(kernel, address).bits;
+  }
+  return {
+    ...rest,
+    blockSize,
+    bits: BitVec.fromBytes(writePlans(kernel, { work, stereo, bits, subject }), bits),
+  };
+}

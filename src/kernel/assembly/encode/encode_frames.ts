@@ -1,0 +1,54 @@
+/** The whole encoder in one call: what the four stages do, without the data between them. */
+import { set } from "../access.ts";
+import { allocate } from "../arena.ts";
+import { finishWriting, startWriting } from "./bit_writer.ts";
+import { Coding } from "./coding.ts";
+import { planFrame } from "./plan_frame.ts";
+import { frameLength, splitBlock } from "./split_block.ts";
+import { createWorkspace } from "./workspace.ts";
+import { writeFooter, writeHeader } from "./write_frame.ts";
+import { writeSubframe } from "./write_subframe.ts";
+
+/**
+ * The most bytes that `frames` frames of `length` samples in all can take. A predictor is used only if
+ * its estimate is below verbatim, and an estimate is less than a bit a sample short.
+ */
+function mostBytes(coding: Coding, length: i32, frames: i32): usize {
+  return frames * (20 + 8 * coding.channels) +
+    ((length * coding.channels + 7) >> 3) * (coding.depth + 2);
+}
+
+/**
+ * Encodes `length` samples of canonical PCM. Returns a list of i32: the address of the frames, their
+ * number, and then the bytes and the samples of each.
+ */
+export function encodeFrames(coding: Coding, pcm: usize, length: i32, firstSample: f64): usize {
+  const mostFrames = length / coding.minBlockSize + 1;
+  const list = allocate(8 + 8 * mostFrames),
+    output = allocate(mostBytes(coding, length, mostFrames));
+  const imageSize = mostBytes(coding, coding.maxBlockSize, 1), image = allocate(imageSize);
+  const work = createWorkspace(coding);
+
+  let count = 0, start = output;
+  for (let done = 0; done < length;) {
+    const offset = done % coding.blockSize, block = pcm + done * coding.stride;
+    if (offset == 0) splitBlock(work, block, min(coding.blockSize, length - done));
+    const size = frameLength(work, offset), stereo = planFrame(work, block, size, false);
+
+    const sample = firstSample + f64(done);
+    const number = coding.variable ? sample : sample / f64(coding.blockSize);
+    const body = writeHeader(start, coding, size, stereo, number, 0, 0);
+    startWriting(image + imageSize);
+    for (let i = 0; i < coding.channels; i++) writeSubframe(work.coded(stereo, i));
+    const end = writeFooter(start, body + ((finishWriting(body) + 7) >> 3), image);
+
+    count++;
+    set<i32>(list, 2 * count, i32(end - start));
+    set<i32>(list, 2 * count + 1, size);
+    start = end;
+    done += size;
+  }
+  set<usize>(list, 0, output);
+  set<i32>(list, 1, count);
+  return list;
+}

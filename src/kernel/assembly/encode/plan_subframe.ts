@@ -1,0 +1,142 @@
+/** The search for the smallest subframe of one signal. */
+import { Span, SubframeType } from "../../abi.ts";
+import { at, get, set } from "../access.ts";
+import { addWindowed } from "./autocorrelation.ts";
+import { Window } from "./coding.ts";
+import { bestFixedOrder, fixedMean } from "./fixed_order.ts";
+import { bestOrder, bestShift, fitAutocorrelation, log2, quantize, residualBits } from "./model.ts";
+import { refit } from "./refit.ts";
+import { computeResidual } from "./residual.ts";
+import { countRice, planRice } from "./rice_plan.ts";
+import { Signal } from "./signal.ts";
+import { Workspace } from "./workspace.ts";
+import { headBits } from "./write_subframe.ts";
+
+/** What a coefficient is expected to cost, before its precision is known. */
+const COEFFICIENT_BITS = 8;
+
+/** Sizes up the trial plan, and keeps it if it is the signal's best so far. */
+function tryTrial(work: Workspace, signal: Signal): void {
+  const trial = work.trial;
+  if (!computeResidual(work, trial, signal)) return;
+  let bits = planRice(work, trial, signal.length);
+  // An estimate cannot see what an escape would save.
+  if (work.coding.escapePartitions) bits = countRice(work, trial, signal.length, 1, true);
+  bits += f64(headBits(trial, signal));
+  if (bits >= f64(signal.best.bits)) return;
+  trial.bits = i32(bits);
+  work.trial = signal.best;
+  signal.best = trial;
+}
+
+/** Tries the predictors that the workspace's model suggests. */
+function tryModel(work: Workspace, signal: Signal): void {
+  const coding = work.coding, model = work.model, length = signal.length;
+  const likely = bestOrder(model, length, signal.depth + COEFFICIENT_BITS);
+  const last = coding.orderSearch ? model.order : likely;
+  for (let order = coding.orderSearch ? 1 : max(likely, 1); order <= last; order++) {
+    const precision = coding.precisionSearch ? 0 : coding.precision;
+    const shift = precision ? 15 : bestShift(model, order, length);
+    const reach = coding.precisionSearch ? 2 : 0;
+    for (let step = -reach; step <= reach; step++) {
+      if (quantize(model, work.trial, order, shift + step, precision)) tryTrial(work, signal);
+    }
+  }
+}
+
+function tryLags(work: Workspace, signal: Signal, lags: usize): void {
+  fitAutocorrelation(work.model, lags, min(work.coding.maxLpcOrder, signal.length - 1));
+  tryModel(work, signal);
+}
+
+/** Fills the row `lags` with the signal's autocorrelation under `window`. */
+function correlate(work: Workspace, lags: usize, signal: Signal, window: Window): void {
+  for (let lag = 0; lag <= work.coding.maxLpcOrder; lag++) set<f64>(lags, lag, 0);
+  const from = i32(window.from * f32(signal.length)), to = i32(window.to * f32(signal.length));
+  if (window.span == Span.Outside) {
+    addWindowed(work, lags, signal.samples, from, window);
+    addWindowed(work, lags, at<i32>(signal.samples, to), signal.length - to, window);
+  } else {
+    addWindowed(work, lags, at<i32>(signal.samples, from), to - from, window);
+  }
+}
+
+/** The autocorrelation under the first window, which is computed once for a signal. */
+export function firstLags(work: Workspace, signal: Signal): usize {
+  if (!signal.correlated) correlate(work, signal.autocorrelation, signal, work.coding.window(0));
+  signal.correlated = true;
+  return signal.autocorrelation;
+}
+
+function tryWindows(work: Workspace, signal: Signal, count: i32): void {
+  const order = work.coding.maxLpcOrder;
+  let whole = firstLags(work, signal);
+  tryLags(work, signal, whole);
+  for (let i = 1; i < count; i++) {
+    const window = work.coding.window(i);
+    const lags = window.to - window.from == 1 ? whole = work.wholeLags : work.lags;
+    correlate(work, lags, signal, window);
+    tryLags(work, signal, lags);
+    if (window.span != Span.InsideAndRest) continue;
+    for (let j = 0; j <= order; j++) set<f64>(lags, j, get<f64>(whole, j) - get<f64>(lags, j));
+    tryLags(work, signal, lags);
+  }
+}
+
+/** About the bits of `length` Rice codes whose values have this mean size. */
+function meanToBits(mean: f32, length: i32): f64 {
+  return f64(length) * log2(2 + 5.5 * f64(mean));
+}
+
+function tryFixed(work: Workspace, signal: Signal): void {
+  const likely = bestFixedOrder(signal, work.coding.sampling);
+  const all = work.coding.orderSearch != 0;
+  // The estimate knows nothing of partitions, so it is given the benefit of the doubt.
+  const hopeful = meanToBits(fixedMean, signal.length) - 0.25 * f64(signal.length);
+  if (!all && signal.best.predicts && hopeful > f64(signal.best.bits)) return;
+  for (
+    let order = all ? 0 : likely;
+    order <= (all ? 4 : likely) && order < signal.length;
+    order++
+  ) {
+    work.trial.useFixed(order);
+    tryTrial(work, signal);
+  }
+}
+
+/** A figure to compare signals by, before planning any: their bits, less a constant for each sample. */
+export function estimateBits(work: Workspace, signal: Signal, byModel: bool): f64 {
+  const length = signal.length, model = work.model;
+  if (signal.constant) return -2 * f64(length);
+  const lowBits = signal.lowBits ? f64(length) : 0;
+  if (!byModel) {
+    bestFixedOrder(signal, work.coding.sampling);
+    return meanToBits(fixedMean, length) + lowBits;
+  }
+  fitAutocorrelation(model, firstLags(work, signal), min(work.coding.maxLpcOrder, length - 1));
+  const perOrder = signal.depth + COEFFICIENT_BITS, order = bestOrder(model, length, perOrder);
+  return residualBits(get<f64>(model.errors, order), length) + f64(order * perOrder) + lowBits;
+}
+
+/** Leaves the best plan found in `signal.best`. A `quick` search stops at the first window. */
+export function planSubframe(work: Workspace, signal: Signal, quick: bool): void {
+  if (signal.planned) return;
+  signal.planned = true;
+  const coding = work.coding;
+  signal.best.type = signal.constant ? SubframeType.Constant : SubframeType.Verbatim;
+  signal.best.bits = headBits(signal.best, signal);
+  if (!signal.constant) {
+    if (coding.maxLpcOrder) tryWindows(work, signal, quick ? 1 : coding.windowCount);
+    tryFixed(work, signal);
+    for (let round = 0; !quick && coding.maxLpcOrder && round < coding.refits; round++) {
+      const before = signal.best.bits;
+      if (signal.best.predicts && refit(work, signal)) tryModel(work, signal);
+      if (signal.best.bits == before) break;
+    }
+  }
+  const best = signal.best;
+  best.wastedBits = signal.wastedBits;
+  if (best.predicts && coding.exactRice && !coding.escapePartitions && !quick) {
+    best.bits = headBits(best, signal) + i32(countRice(work, best, signal.length, 1, false));
+  }
+}

@@ -1,0 +1,121 @@
+/** The samples of one subframe to be: a channel, or the mid or side of two. */
+import { MAX_ORDER } from "../../abi.ts";
+import { at, bitLength, bytesOf, get, orLanes, set } from "../access.ts";
+import { allocate, create } from "../arena.ts";
+import { createSubframe, Subframe } from "../subframe.ts";
+
+/** Loops take up to this many samples a round, so the last sample is repeated as many times. */
+const OVERRUN = 16;
+
+@unmanaged
+export class Signal {
+  /** An i32 for each sample. */
+  samples: usize;
+  length: i32;
+  /** Bits a sample, less the wasted ones. */
+  depth: i32;
+  wastedBits: i32;
+  /**
+   * The side of 32-bit audio has 33 bits. Then `samples` holds the top 32, which is all that an
+   * estimate needs, and the last is the low bit of each i32 here. Otherwise this is 0.
+   */
+  lowBits: usize;
+  /** The best way found to code it. */
+  best: Subframe;
+  /** The autocorrelation under the first window: `MAX_ORDER + 1` doubles. */
+  autocorrelation: usize;
+  /** What `estimateBits` made of it. */
+  estimate: f64;
+  correlated: bool;
+  constant: bool;
+  planned: bool;
+
+  /** @inline */
+  sample(index: i32): i64 {
+    const top = i64(get<i32>(this.samples, index));
+    return this.lowBits ? top << 1 | get<i32>(this.lowBits, index) & 1 : top;
+  }
+
+  /** Takes `samples` to hold a new block. */
+  start(length: i32, depth: i32): void {
+    this.length = length;
+    this.depth = depth;
+    this.wastedBits = 0;
+    this.lowBits = 0;
+    this.correlated = this.planned = false;
+    const last = i32x4.splat(get<i32>(this.samples, length - 1));
+    for (let i = 0; i < OVERRUN; i += 4) v128.store(at<i32>(this.samples, length + i), last);
+  }
+
+  isConstant(): bool {
+    const first = this.sample(0);
+    for (let i = 1; i < this.length; i++) if (this.sample(i) != first) return false;
+    return true;
+  }
+
+  /** The low bits that are zero in every sample: 64 in silence. */
+  zeroBits(): i32 {
+    let union: i64 = 0;
+    for (let i = 0; i < this.length && !(union & 1); i++) union |= this.sample(i);
+    return i32(ctz(union));
+  }
+
+  /** Drops `count` low bits, which must be zeros. */
+  waste(count: i32): void {
+    if (count == 0) return;
+    this.wastedBits = count;
+    this.depth -= count;
+    const shift = count - i32(this.lowBits != 0);
+    this.lowBits = 0;
+    for (let p = this.samples, end = at<i32>(p, this.length + OVERRUN); p < end; p += 16) {
+      v128.store(p, i32x4.shr_s(v128.load(p), shift));
+    }
+  }
+
+  /** The bits, sign included, that the largest of `samples` really takes. */
+  peakBits(): i32 {
+    let union = i32x4.splat(0);
+    for (let p = this.samples, end = at<i32>(p, this.length); p < end; p += 16) {
+      const v = v128.load(p);
+      union = v128.or(union, v128.xor(v, i32x4.shr_s(v, 31)));
+    }
+    return bitLength(orLanes(union)) + 1;
+  }
+}
+
+export function createSignal(blockSize: i32): Signal {
+  const signal = create<Signal>();
+  signal.samples = allocate(4 * blockSize);
+  signal.best = createSubframe(blockSize);
+  signal.autocorrelation = allocate(8 * (MAX_ORDER + 1));
+  return signal;
+}
+
+/** Fills `mid` and `side` from two channels. `spare` has room for an i32 a sample. */
+export function mixStereo(
+  left: Signal,
+  right: Signal,
+  mid: Signal,
+  side: Signal,
+  spare: usize,
+): void {
+  const l = left.samples, r = right.samples, m = mid.samples, s = side.samples;
+  const length = left.length, depth = left.depth;
+  if (depth < 32) {
+    for (let i: usize = 0, end = bytesOf<i32>(length); i < end; i += 16) {
+      const a = v128.load(l + i), b = v128.load(r + i);
+      v128.store(m + i, i32x4.shr_s(i32x4.add(a, b), 1));
+      v128.store(s + i, i32x4.sub(a, b));
+    }
+  } else {
+    for (let i = 0; i < length; i++) {
+      const a = i64(get<i32>(l, i)), b = i64(get<i32>(r, i));
+      set<i32>(m, i, i32((a + b) >> 1));
+      set<i32>(s, i, i32((a - b) >> 1));
+      set<i32>(spare, i, i32(a - b));
+    }
+  }
+  mid.start(length, depth);
+  side.start(length, depth + 1);
+  if (depth == 32) side.lowBits = spare;
+}

@@ -1,0 +1,16 @@
+/** The kernel's exports. kernel/exports.ts gives their types to the wrappers. */
+export { allocate, resetArena } from "./arena.ts";
+export { crc16 } from "./crc.ts";
+export { md5Blocks } from "./md5.ts";
+export { fromCanonical, pack, toCanonical, toFloats, unpack } from "./pcm.ts";
+
+export { createFrame, frameLane, frameSubframe } from "./decode/frame.ts";
+export { parseFrame } from "./decode/parse.ts";
+export { restoreFrame } from "./decode/restore.ts";
+
+export { encodeFrames } from "./encode/encode_frames.ts";
+export { applyPlan, applyValues, loadBlock, planOf, writePlans } from "./encode/given_plans.ts";
+export { planFrame } from "./encode/plan_frame.ts";
+export { frameLength, splitBlock } from "./encode/split_block.ts";
+export { createWorkspace } from "./encode/workspace.ts";
+export { writeFooter, writeHeader } from "./encode/write_frame.ts";

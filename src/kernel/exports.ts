@@ -1,0 +1,46 @@
+import type { Misfit, Outcome, Stereo } from "./abi.ts";
+
+/** A position in the kernel's memory. */
+export type Address = number;
+
+/** What assembly/mod.ts exports. Each function is described where it is defined. */
+export interface KernelExports {
+  memory: WebAssembly.Memory;
+  resetArena(): void;
+  allocate(bytes: number): Address;
+
+  crc16(bytes: Address, length: number): number;
+  md5Blocks(state: Address, bytes: Address, length: number): void;
+  toCanonical(target: Address, source: Address, count: number, layout: Address): number;
+  fromCanonical(target: Address, source: Address, count: number, layout: Address): void;
+  unpack(target: Address, source: Address, count: number, stride: number, depth: number): void;
+  pack(target: Address, source: Address, count: number, stride: number, depth: number): number;
+  toFloats(samples: Address, count: number, depth: number): void;
+
+  createFrame(blockSize: number, channels: number, depth: number, stereo: Stereo): Address;
+  frameSubframe(frame: Address, channel: number): Address;
+  frameLane(frame: Address, channel: number): Address;
+  parseFrame(frame: Address, cursor: Address, bytes: Address, length: number): Outcome;
+  restoreFrame(frame: Address, pcm: Address): Outcome;
+
+  encodeFrames(coding: Address, pcm: Address, length: number, firstSample: number): Address;
+  createWorkspace(coding: Address): Address;
+  splitBlock(work: Address, pcm: Address, length: number): void;
+  frameLength(work: Address, offset: number): number;
+  planFrame(work: Address, pcm: Address, length: number, quick: boolean): Stereo;
+  planOf(work: Address, stereo: Stereo, index: number): Address;
+  loadBlock(work: Address, pcm: Address, length: number, stereo: Stereo): void;
+  applyPlan(work: Address, stereo: Stereo, index: number): Misfit;
+  applyValues(work: Address, stereo: Stereo, index: number, values: Address, depth: number): Misfit;
+  writePlans(work: Address, stereo: Stereo): Address;
+  writeHeader(
+    start: Address,
+    coding: Address,
+    blockSize: number,
+    stereo: Stereo,
+    codedNumber: number,
+    sizeCode: number,
+    numberBytes: number,
+  ): Address;
+  writeFooter(start: Address, end: Address, scratch: Address): Address;
+}

@@ -1,0 +1,28 @@
+/** Codes subframes by plans that may have come from anywhere. */
+import { invalidPlan } from "../format/check_plan.ts";
+import { Misfit, type Stereo } from "./abi.ts";
+import type { Address } from "./exports.ts";
+import type { Kernel } from "./kernel.ts";
+
+/** Indexed by `Misfit`, from `NotConstant` on. */
+const MISFITS = [
+  "it is constant, but the samples vary",
+  "it wastes bits that are not zero",
+  "its residual does not fit 32 bits",
+  "an escaped partition is too narrow for its residual",
+  "it takes more than the 16 MiB that a frame may",
+];
+
+export function refuseMisfit(misfit: Misfit, subject: string): void {
+  if (misfit !== Misfit.None) throw invalidPlan(subject, MISFITS[misfit - Misfit.NotConstant]);
+}
+
+/** Writes the plans that have been applied in a workspace, `bits` in all. */
+export function writePlans(
+  kernel: Kernel,
+  plans: { work: Address; stereo: Stereo; bits: number; subject: string },
+): Uint8Array<ArrayBuffer> {
+  const address = kernel.call.writePlans(plans.work, plans.stereo);
+  if (address === 0) refuseMisfit(Misfit.TooLong, plans.subject);
+  return kernel.take(address, plans.bits + 7 >> 3);
+}

@@ -1,0 +1,53 @@
+import { satisfying } from "../format/arguments.ts";
+import { FlacError } from "../format/error.ts";
+import { toLatin1 } from "../streams/bytes.ts";
+import { KERNEL_BASE64 } from "./generated/kernel_base64.ts";
+import { Kernel } from "./kernel.ts";
+
+let kernel: Kernel | undefined;
+let refusal: unknown;
+
+// workerd compiles only during start-up, and only if nothing has been awaited. Others never do.
+try {
+  kernel = new Kernel(new WebAssembly.Module(toLatin1(atob(KERNEL_BASE64))));
+} catch (error) {
+  refusal = error;
+}
+
+/**
+ * Supplies the WebAssembly kernel where the runtime forbids compiling it from bytes. Import the
+ * package's `kernel.wasm` the way that the platform prescribes, and pass the module before any other
+ * call. Elsewhere there is no need.
+ *
+ * @example
+ * ```ts ignore
+ * import { useKernelModule } from "@flacstream/flacstream";
+ * import kernel from "@flacstream/flacstream/kernel.wasm";
+ *
+ * useKernelModule(kernel);
+ * ```
+ */
+export function useKernelModule(module: WebAssembly.Module): void {
+  satisfying("a WebAssembly.Module", (value) => value instanceof WebAssembly.Module)(
+    module,
+    "module",
+  );
+  if (!WebAssembly.Module.exports(module).some(({ name }) => name === "encodeFrames")) {
+    throw new TypeError("module is not this package's kernel.wasm");
+  }
+  kernel = new Kernel(module);
+}
+
+/** Begins a job: gives the kernel, with all of its memory free. */
+export function startJob(): Kernel {
+  if (!kernel) {
+    throw new FlacError(
+      "kernel_unavailable",
+      "This runtime refused to compile the WebAssembly kernel: import the package's kernel.wasm as " +
+        "a module, and pass it to useKernelModule()",
+      { cause: refusal },
+    );
+  }
+  kernel.call.resetArena();
+  return kernel;
+}

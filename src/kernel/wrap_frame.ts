@@ -1,0 +1,38 @@
+import { MAX_FRAME_HEADER_BYTES } from "../format/frame_header.ts";
+import { STEREO_MODES, type StereoMode } from "../format/subframe.ts";
+import { startJob } from "./load.ts";
+
+/** The parts of a header that change from frame to frame. */
+export interface FrameFields {
+  /** From `packCoding`. */
+  coding: Int32Array;
+  blockSize: number;
+  stereoMode: StereoMode;
+  codedNumber: number;
+  /** These two default to the shortest way. */
+  blockSizeCode?: number;
+  codedNumberBytes?: number;
+}
+
+/** Puts a header and a footer around subframes that have been padded to whole bytes. */
+export function wrapFrame(subframes: Uint8Array, fields: FrameFields): Uint8Array<ArrayBuffer> {
+  const { blockSize, codedNumber, blockSizeCode = 0, codedNumberBytes = 0 } = fields;
+  const kernel = startJob();
+  const size = MAX_FRAME_HEADER_BYTES + subframes.length + 2;
+  const start = kernel.call.allocate(size), scratch = kernel.call.allocate(size);
+  const coding = kernel.putInts(fields.coding), stereo = STEREO_MODES.indexOf(fields.stereoMode);
+  const body = kernel.call.writeHeader(
+    start,
+    coding,
+    blockSize,
+    stereo,
+    codedNumber,
+    blockSizeCode,
+    codedNumberBytes,
+  );
+  kernel.bytes.set(subframes, body);
+  return kernel.take(
+    start,
+    kernel.call.writeFooter(start, body + subframes.length, scratch) - start,
+  );
+}
