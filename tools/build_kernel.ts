@@ -11,22 +11,23 @@ import { fileURLToPath } from "node:url";
 const KERNEL = fileURLToPath(new URL("../src/kernel", import.meta.url));
 
 /**
- * The kernel is kept in syntax that `deno fmt` and `deno lint` accept. AssemblyScript differs in two
- * ways: imports have no extension, and `@inline` is a decorator on functions, not a doc tag.
+ * The kernel is kept in syntax that `deno fmt` and `deno lint` accept. In AssemblyScript, imports have
+ * no `type` and no extension, and `@inline` is a decorator on functions, not a doc tag.
  */
 function toAssemblyScript(source: string): string {
-  return source.replaceAll(/(from "[^"]+)\.ts"/g, '$1"').replaceAll(
-    /@inline(\s*\*\/)/g,
-    "$1 @inline",
-  );
+  return source
+    .replaceAll(
+      /^(import|export) [^;(]* from "[^"]+";/gm,
+      (line) => line.replaceAll(/\btype |\.ts\b/g, ""),
+    )
+    .replaceAll(/@inline(\s*\*\/)/g, "$1 @inline");
 }
 
 async function compile(): Promise<Uint8Array> {
   let wasm: Uint8Array | undefined;
   const flags =
     "-O3 --converge --runtime stub --noAssert --enable simd --use abort= -o kernel.wasm";
-  const names = Deno.args.includes("--names") ? ["--debug"] : []; // For profilers.
-  const { error, stderr } = await asc.main(["assembly/mod.ts", ...flags.split(" "), ...names], {
+  const { error, stderr } = await asc.main(["assembly/mod.ts", ...flags.split(" ")], {
     readFile(name: string): string | null {
       const path = join(KERNEL, name);
       return existsSync(path) ? toAssemblyScript(readFileSync(path, "utf8")) : null;

@@ -1,7 +1,7 @@
-import { Stereo } from "../../abi.ts";
+import type { Stereo } from "../../abi.ts";
 import { at, get, set } from "../access.ts";
 import { allocate, create } from "../arena.ts";
-import { createSubframe, Subframe } from "../subframe.ts";
+import { createSubframe, type Subframe } from "../subframe.ts";
 
 /** A frame that is being decoded, and its memory. */
 @unmanaged

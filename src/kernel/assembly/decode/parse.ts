@@ -1,7 +1,7 @@
 /** Parses subframes (RFC 9639, section 9.2). It can stop anywhere, and go on with more input. */
 import { ESCAPED, Outcome, SubframeType } from "../../abi.ts";
 import { at, fold, set } from "../access.ts";
-import { isSide, Subframe } from "../subframe.ts";
+import { isSide, type Subframe } from "../subframe.ts";
 import {
   limit,
   overran,
@@ -12,8 +12,8 @@ import {
   seek,
   startReading,
 } from "./bit_reader.ts";
-import { Cursor } from "./cursor.ts";
-import { Frame } from "./frame.ts";
+import type { Cursor } from "./cursor.ts";
+import type { Frame } from "./frame.ts";
 import { readRiceCodes } from "./rice_reader.ts";
 
 /** Reads all that comes before the partitions. Past the input's end, any outcome is meaningless. */

@@ -9,8 +9,8 @@ import { MAX_ORDER, Outcome, Stereo, SubframeType } from "../../abi.ts";
 import { at, get, swapHalves } from "../access.ts";
 import { allocate } from "../arena.ts";
 import { canonicalWidth } from "../pcm.ts";
-import { Subframe } from "../subframe.ts";
-import { Frame } from "./frame.ts";
+import type { Subframe } from "../subframe.ts";
+import type { Frame } from "./frame.ts";
 
 /** Fills a lane after its warm-up samples with what is to be added to the prediction. */
 function spreadResidual(subframe: Subframe, lane: usize, blockSize: i32): void {

@@ -1,7 +1,7 @@
 import { Outcome } from "../../abi.ts";
 import { at, set } from "../access.ts";
 import { firstWord, limit, position, readBits, seek, skipZeros } from "./bit_reader.ts";
-import { Cursor } from "./cursor.ts";
+import type { Cursor } from "./cursor.ts";
 
 /** Stores the value of the code at the top of `word`, and returns the code's length. @inline */
 function readCode(word: u64, k: u64, target: usize, offset: usize): u64 {

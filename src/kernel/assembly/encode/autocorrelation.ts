@@ -3,10 +3,10 @@
  * the sums of floats can tell apart, and then predicts much worse.
  */
 import { at, bytesOf, get, set, swapHalves } from "../access.ts";
-import { Window } from "./coding.ts";
+import type { Window } from "./coding.ts";
 import { ROW } from "./model.ts";
 import { drawWindow } from "./window.ts";
-import { Workspace } from "./workspace.ts";
+import type { Workspace } from "./workspace.ts";
 
 /** @inline */
 function addProduct(sum: v128, x: v128, p: usize, lag: usize): v128 {

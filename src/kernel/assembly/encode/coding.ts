@@ -1,4 +1,4 @@
-import { Curve, Span, StereoSearch } from "../../abi.ts";
+import type { Curve, Span, StereoSearch } from "../../abi.ts";
 import { canonicalWidth } from "../pcm.ts";
 
 /** One weighting of a block before its autocorrelation. Mirrored by coding_struct.ts. */

@@ -2,7 +2,7 @@
 import { set } from "../access.ts";
 import { allocate } from "../arena.ts";
 import { finishWriting, startWriting } from "./bit_writer.ts";
-import { Coding } from "./coding.ts";
+import type { Coding } from "./coding.ts";
 import { planFrame } from "./plan_frame.ts";
 import { frameLength, splitBlock } from "./split_block.ts";
 import { createWorkspace } from "./workspace.ts";

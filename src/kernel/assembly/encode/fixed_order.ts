@@ -1,6 +1,6 @@
 /** Judges the five fixed predictors by the mean size of their residuals, on a sample of the block. */
 import { at, sumFloats } from "../access.ts";
-import { Signal } from "./signal.ts";
+import type { Signal } from "./signal.ts";
 
 /** The mean absolute residual of the order that `bestFixedOrder` last chose. */
 export let fixedMean: f32 = 0;

@@ -2,12 +2,12 @@
 import { Misfit, Stereo, SubframeType } from "../../abi.ts";
 import { fold, get, set } from "../access.ts";
 import { allocate } from "../arena.ts";
-import { Subframe } from "../subframe.ts";
+import type { Subframe } from "../subframe.ts";
 import { finishWriting, startWriting } from "./bit_writer.ts";
 import { computeResidual } from "./residual.ts";
 import { countRice } from "./rice_plan.ts";
-import { Signal } from "./signal.ts";
-import { Workspace } from "./workspace.ts";
+import type { Signal } from "./signal.ts";
+import type { Workspace } from "./workspace.ts";
 import { headBits, writeSubframe } from "./write_subframe.ts";
 
 /** STREAMINFO has 24 bits for the size of a frame, whose header and footer take up to 18 bytes. */

@@ -2,7 +2,7 @@
 import { MAX_ORDER, SubframeType } from "../../abi.ts";
 import { at, bitLength, fold, get, set } from "../access.ts";
 import { allocate, create } from "../arena.ts";
-import { Subframe } from "../subframe.ts";
+import type { Subframe } from "../subframe.ts";
 
 /** Room for a value for each lag or order, and for overrun. */
 export const ROW = MAX_ORDER + 8;

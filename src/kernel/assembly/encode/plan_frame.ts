@@ -2,8 +2,8 @@
 import { Stereo, StereoSearch } from "../../abi.ts";
 import { get, set } from "../access.ts";
 import { estimateBits, firstLags, planSubframe } from "./plan_subframe.ts";
-import { Signal } from "./signal.ts";
-import { MID, SIDE, Workspace } from "./workspace.ts";
+import type { Signal } from "./signal.ts";
+import { MID, SIDE, type Workspace } from "./workspace.ts";
 
 /** The bits of the subframes that `planFrame` last planned. */
 export let plannedBits: i32 = 0;

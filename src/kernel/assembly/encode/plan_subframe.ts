@@ -2,14 +2,14 @@
 import { Span, SubframeType } from "../../abi.ts";
 import { at, get, set } from "../access.ts";
 import { addWindowed } from "./autocorrelation.ts";
-import { Window } from "./coding.ts";
+import type { Window } from "./coding.ts";
 import { bestFixedOrder, fixedMean } from "./fixed_order.ts";
 import { bestOrder, bestShift, fitAutocorrelation, log2, quantize, residualBits } from "./model.ts";
 import { refit } from "./refit.ts";
 import { computeResidual } from "./residual.ts";
 import { countRice, planRice } from "./rice_plan.ts";
-import { Signal } from "./signal.ts";
-import { Workspace } from "./workspace.ts";
+import type { Signal } from "./signal.ts";
+import type { Workspace } from "./workspace.ts";
 import { headBits } from "./write_subframe.ts";
 
 /** What a coefficient is expected to cost, before its precision is known. */

@@ -5,9 +5,9 @@
  */
 import { ESCAPED } from "../../abi.ts";
 import { at, get, set, swapHalves } from "../access.ts";
-import { Model, ROW } from "./model.ts";
-import { Signal } from "./signal.ts";
-import { Workspace } from "./workspace.ts";
+import { type Model, ROW } from "./model.ts";
+import type { Signal } from "./signal.ts";
+import type { Workspace } from "./workspace.ts";
 
 /** The sum of products of `count` doubles. `a` must be followed by seven zeros. */
 function dot(a: usize, b: usize, count: i32): f64 {

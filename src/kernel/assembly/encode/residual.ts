@@ -1,8 +1,8 @@
 /** Computes the folded residual of a predictor, by the fastest routine that is proven not to overflow. */
 import { at, bytesOf, fold, get, set } from "../access.ts";
-import { Subframe } from "../subframe.ts";
-import { Signal } from "./signal.ts";
-import { Workspace } from "./workspace.ts";
+import type { Subframe } from "../subframe.ts";
+import type { Signal } from "./signal.ts";
+import type { Workspace } from "./workspace.ts";
 
 /** What a pass of `convolve` is for. */
 enum Pass {

@@ -1,8 +1,8 @@
 /** Chooses the partitions of a residual and their Rice parameters. */
 import { ESCAPED } from "../../abi.ts";
 import { at, bitLength, firstLanes, get, set, sumFloats, sumInts } from "../access.ts";
-import { Subframe } from "../subframe.ts";
-import { Workspace } from "./workspace.ts";
+import type { Subframe } from "../subframe.ts";
+import type { Workspace } from "./workspace.ts";
 
 const MAX_SHORT_PARAMETER = 14;
 const MAX_LONG_PARAMETER = 30;

@@ -2,7 +2,7 @@
 import { MAX_ORDER } from "../../abi.ts";
 import { at, bitLength, bytesOf, get, orLanes, set } from "../access.ts";
 import { allocate, create } from "../arena.ts";
-import { createSubframe, Subframe } from "../subframe.ts";
+import { createSubframe, type Subframe } from "../subframe.ts";
 
 /** Loops take up to this many samples a round, so the last sample is repeated as many times. */
 const OVERRUN = 16;

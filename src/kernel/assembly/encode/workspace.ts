@@ -3,10 +3,10 @@ import { Stereo } from "../../abi.ts";
 import { get, set } from "../access.ts";
 import { allocate, create } from "../arena.ts";
 import { canonicalWidth, unpack } from "../pcm.ts";
-import { createSubframe, isSide, Subframe } from "../subframe.ts";
-import { Coding } from "./coding.ts";
-import { createModel, Model, ROW } from "./model.ts";
-import { createSignal, mixStereo, Signal } from "./signal.ts";
+import { createSubframe, isSide, type Subframe } from "../subframe.ts";
+import type { Coding } from "./coding.ts";
+import { createModel, type Model, ROW } from "./model.ts";
+import { createSignal, mixStereo, type Signal } from "./signal.ts";
 
 export const MID = 2;
 export const SIDE = 3;

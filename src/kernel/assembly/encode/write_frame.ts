@@ -1,7 +1,7 @@
 /** What surrounds the subframes of a frame (RFC 9639, sections 9.1 and 9.3). */
 import { Stereo } from "../../abi.ts";
 import { crc16, crc8 } from "../crc.ts";
-import { Coding } from "./coding.ts";
+import type { Coding } from "./coding.ts";
 
 function blockSizeCode(size: i32): i32 {
   if (size == 192) return 1;

@@ -1,9 +1,9 @@
 /** The layout of a subframe (RFC 9639, section 9.2). */
 import { ESCAPED, SubframeType } from "../../abi.ts";
 import { at, get, unfold } from "../access.ts";
-import { Subframe } from "../subframe.ts";
+import type { Subframe } from "../subframe.ts";
 import { put, putRiceCodes, putSigned } from "./bit_writer.ts";
-import { Signal } from "./signal.ts";
+import type { Signal } from "./signal.ts";
 
 /** How many of the signal's samples the subframe holds as they are. */
 function storedSamples(plan: Subframe, signal: Signal): i32 {
