@@ -4,6 +4,7 @@ import type { WarningHandler } from "../format/warning.ts";
 import { fromCanonical } from "../kernel/pcm.ts";
 import type { MetadataBlock } from "../metadata/block.ts";
 import { layoutOf } from "../pcm/pcm_format.ts";
+import { channelMaskOf } from "./channel_mask.ts";
 import type { Envelope } from "./envelope.ts";
 import { originalEnvelope } from "./foreign/original_envelope.ts";
 import { aiffEnvelope } from "./iff/aiff_envelope.ts";
@@ -15,9 +16,9 @@ export interface PcmWriterOptions {
   format: AudioFormat;
   /** The length, if it is known. As in STREAMINFO, 0 means that it is not. */
   totalSamples?: number;
-  /** The speakers, if a tag states them. 0 assigns none; the default is FLAC's own order. */
+  /** The speakers, in place of what `metadata` or FLAC's own order says. 0 assigns none. */
   channelMask?: number;
-  /** The stream's blocks, from which the output `"original"` is restored. */
+  /** The stream's blocks, for the channel mask and for the output `"original"`. */
   metadata?: readonly MetadataBlock[];
   onWarning?: WarningHandler;
 }
@@ -84,18 +85,19 @@ export class PcmWriter {
 function envelopeOf(output: PcmOutput, options: PcmWriterOptions): Envelope {
   const { sampleRate, channels, bitsPerSample } = options.format;
   const format = { sampleRate, channels, bitsPerSample };
+  const { metadata = [], channelMask = channelMaskOf(metadata) } = options;
   if (typeof output === "object") return rawEnvelope(output, format);
   switch (output) {
     case "raw":
       return rawEnvelope({}, format);
     case "original":
-      return originalEnvelope(options.metadata ?? [], format);
+      return originalEnvelope(metadata, format);
     case "aiff":
     case "aifc":
     case "aifc-sowt":
       return aiffEnvelope(output, format);
     default:
-      return wavEnvelope(output, { format, channelMask: options.channelMask });
+      return wavEnvelope(output, { format, channelMask });
   }
 }
 

@@ -6,6 +6,7 @@ import type { PcmLayout } from "../pcm/pcm_layout.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { viewOf } from "../streams/bytes.ts";
 import type { AudioEvent } from "./audio_event.ts";
+import { fillingOf } from "./iff/aiff_format.ts";
 import { ChunkWalker } from "./iff/chunk_walker.ts";
 import { paddingAfter } from "./iff/dialect.ts";
 import { FORMAT_CHUNK_LENGTH, readFormatChunk } from "./iff/format_chunk.ts";
@@ -105,9 +106,8 @@ class PcmReader {
     const stride = layoutOf(format, floatToBits).bytesPerSample * format.channels;
     const body = yield* this.#enterAudio(chunkSize);
 
-    // AIFF may fill up its last block, and then only the count of samples tells audio from filling.
     const excess = sampleCount ? body.size - sampleCount * stride : 0;
-    const filling = excess > 0 && excess < Math.max(2, body.blockSize) ? excess : 0;
+    const filling = fillingOf(excess, body.blockSize);
     const size = body.size - filling;
     const end = input.position + size;
     const confirmed = end <= inputSize && inputSize <= Math.max(end + dialect.alignment, fileEnd);
@@ -121,7 +121,7 @@ class PcmReader {
     yield* this.#announce(believed ? Math.floor(size / stride) : 0);
     const start = input.position;
     const padding = filling + paddingAfter(chunkSize, dialect);
-    const isReal = fileEnd - end < SMALLEST_PLACEHOLDER && (believed || size === 0);
+    const isReal = fileEnd - end < SMALLEST_PLACEHOLDER;
     const span = { dialect, stride, size, padding, believed, onWarning };
     yield* readSamples(input, { ...span, fileEnd: isReal ? fileEnd : 0 });
     if (input.position - start >= stride) this.#countPart(start);

@@ -49,7 +49,7 @@ export function nameFormat(bytes: Uint8Array): string | undefined {
 
 /** The error for input that is `name`, which is no lossless audio that can be read. */
 export function unreadable(name: string, offset: number): FlacError {
-  const advice = /HTML|XML|JSON/.test(name)
+  const advice = /^(HTML|XML|JSON|text)/.test(name)
     ? ", not audio: it may be a server's error message"
     : ", which cannot be read: convert it to WAV first";
   return new FlacError("unsupported", `This is ${name}${advice}`, { offset });
@@ -77,6 +77,11 @@ export function* sniff(input: ByteQueue): Parser<InputKind> {
   if (bytes.length === 0) {
     const message = offset > start ? "The input holds a tag and no audio" : "The input is empty";
     throw new FlacError("unknown_format", message, { offset });
+  }
+  // Servers answer in plain text too, and then their words are the best clue.
+  const text = fromLatin1(bytes.subarray(0, SNIFF_LENGTH));
+  if (/^[ -~\t\r\n]+$/.test(text) && /[A-Za-z][a-z]{3}/.test(text) && /\s|^.{0,63}$/.test(text)) {
+    throw unreadable(`text (${JSON.stringify(text.trim())})`, offset);
   }
   throw new FlacError(
     "unknown_format",

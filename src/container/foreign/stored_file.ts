@@ -34,5 +34,5 @@ export function storedFile(blocks: readonly MetadataBlock[]): StoredFile | undef
 }
 
 function damaged(missing: string): FlacError {
-  return new FlacError("malformed", `The foreign metadata is damaged: it has no ${missing}`);
+  return new FlacError("malformed", `Cannot use the foreign metadata: it has no ${missing}`);
 }

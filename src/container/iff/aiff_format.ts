@@ -67,3 +67,14 @@ export function readAiffFormat(
       : `gives a sample rate of ${exactRate} Hz, which FLAC cannot hold: using ${sampleRate}`,
   };
 }
+
+/** Blocks are disk sectors or pages, so more filling than this is audio that was not counted. */
+const MAX_FILLING = 1 << 16;
+
+/**
+ * How many of the `excess` bytes in an `SSND` chunk, beyond the samples that `COMM` counts, only
+ * fill up its last block or pad it to an even size.
+ */
+export function fillingOf(excess: number, blockSize: number): number {
+  return excess > 0 && excess < Math.min(Math.max(2, blockSize), MAX_FILLING) ? excess : 0;
+}

@@ -1,7 +1,7 @@
 import type { WarningHandler } from "../../format/warning.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import { PARTIAL_SAMPLE, passSamples, warnIgnored } from "../whole_samples.ts";
-import { type Dialect, paddingAfter, readChunkHeader } from "./dialect.ts";
+import { type Dialect, dialectOf, paddingAfter, readChunkHeader } from "./dialect.ts";
 import { isTrailer, peek } from "./lookahead.ts";
 import { findMarker, startsWithMarker } from "./markers.ts";
 
@@ -67,11 +67,10 @@ function* endsAt(input: ByteQueue, at: number, span: AudioSpan): Parser<boolean>
   if (!span.believed) return false;
 
   for (let count = 0; count <= MAX_FILLER; count++) {
-    if (!(yield* input.fill(at + count + 1))) {
-      // Inside the file's declared size, only a scrap too short for a chunk is filler.
-      return room < 0;
-    }
-    const byte = input.bytes[at + count];
+    const rest = yield* peek(input, at + count, 12);
+    // Inside the file's declared size, only a scrap too short for a chunk is filler.
+    if (rest.length === 0 || dialectOf(rest)) return room < 0;
+    const [byte] = rest;
     if (byte > 126 || byte < 32 && byte !== 0 && byte !== 10 && byte !== 13) break;
   }
   return false;

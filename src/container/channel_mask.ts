@@ -1,0 +1,9 @@
+import { findBlock, type MetadataBlock } from "../metadata/block.ts";
+import { tagValues } from "../metadata/tags.ts";
+
+/** The speakers that a stream's tags state (RFC 9639, section 8.6.2), unless they state none. */
+export function channelMaskOf(blocks: readonly MetadataBlock[]): number | undefined {
+  const tags = findBlock(blocks, "vorbis-comment");
+  const [value = ""] = tagValues(tags, "WAVEFORMATEXTENSIBLE_CHANNEL_MASK");
+  return /^0x0*[\da-f]{1,8}\s*$/i.test(value) && Number(value) || undefined;
+}

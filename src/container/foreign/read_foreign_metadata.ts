@@ -1,0 +1,162 @@
+import { checkOptions, satisfying } from "../../format/arguments.ts";
+import { FlacError, type FlacErrorCode } from "../../format/error.ts";
+import { enforceLimit, isLimits, type Limits } from "../../format/limits.ts";
+import { MAX_BLOCK_BYTES, type MetadataBlock } from "../../metadata/block.ts";
+import { viewOf } from "../../streams/bytes.ts";
+import {
+  type Dialect,
+  dialectOf,
+  paddingAfter,
+  readChunkHeader,
+  readSize64,
+} from "../iff/dialect.ts";
+import { paddingIn } from "../iff/lookahead.ts";
+import { TAG_LOOKAHEAD, tagLength } from "../tag_length.ts";
+import { FOREIGN_IDS } from "./foreign_id.ts";
+import { storedAudio } from "./stored_audio.ts";
+import { storedFile } from "./stored_file.ts";
+
+/** Bytes that can be read in any order, such as an open file. */
+export interface RandomAccessInput {
+  /** The count of bytes. */
+  readonly size: number;
+  /** The `length` bytes at `position`. No read goes past `size`. */
+  read(position: number, length: number): Uint8Array | Promise<Uint8Array>;
+}
+
+/** Options for {@linkcode readForeignMetadata}. */
+export interface ForeignMetadataOptions {
+  /** Bounds on the count and the total size of the chunks. */
+  limits?: Limits;
+}
+
+/**
+ * Collects everything in a WAV, RF64, Wave64, AIFF or AIFF-C file but its samples, as the
+ * APPLICATION blocks of `flac --keep-foreign-metadata`. Give them to the encoder as `metadata`, and
+ * the decoder's output `"original"` restores the file byte for byte. The samples are not read.
+ *
+ * It rejects a file that could not be restored exactly, such as one with float samples or with
+ * sizes that are wrong.
+ *
+ * @example
+ * ```ts
+ * import { decode, encode, readForeignMetadata } from "@flacstream/flacstream";
+ *
+ * const format = { sampleRate: 8000, channels: 1, bitsPerSample: 16 };
+ * const aiff = decode(encode(new Uint8Array(16000), { format }), { output: "aiff" });
+ *
+ * const flac = encode(aiff, { metadata: await readForeignMetadata(aiff) });
+ * const sameAiff = decode(flac, { output: "original" });
+ * ```
+ */
+export async function readForeignMetadata(
+  file: Uint8Array | Blob | RandomAccessInput,
+  options: ForeignMetadataOptions = {},
+): Promise<MetadataBlock[]> {
+  checkOptions(options, { limits: isLimits });
+  const input = randomAccess(file);
+  const head = await readAt(input, { at: 0, length: 40 });
+  const dialect = dialectOf(head);
+  if (!dialect) throw refusal("unsupported", { why: "it is not WAV, RF64, Wave64 or AIFF", at: 0 });
+
+  const blocks: MetadataBlock[] = [];
+  let total = 0;
+  let audio: Span | undefined;
+  for await (const span of spansOf(input, dialect)) {
+    const { at, length } = span;
+    if (at + length > input.size) {
+      throw refusal("truncated", { why: `the chunk at byte ${at} runs past the end`, at });
+    } else if (span.isAudio) audio = span;
+    else if (length + 4 > MAX_BLOCK_BYTES) {
+      throw refusal("too_large", { why: `the chunk at byte ${at} is larger than 16 MiB`, at });
+    } else {
+      const context = { limits: options.limits, what: "The foreign metadata", offset: at };
+      enforceLimit("maxMetadataBlocks", blocks.length + 1, context);
+      enforceLimit("maxMetadataBytes", total += length, context);
+      const data = await readAt(input, span);
+      blocks.push({ type: "application", id: FOREIGN_IDS[dialect.name], data });
+    }
+  }
+
+  const { size, padding } = storedAudio(storedFile(blocks)!);
+  const at = audio!.at + size;
+  const isRegular = audio!.length === size + padding &&
+    (await readAt(input, { at, length: padding })).every((byte) => byte === 0);
+  if (isRegular) return blocks;
+  throw refusal("unsupported", { why: `its audio ends irregularly at byte ${at}`, at });
+}
+
+/** A run of bytes in the file: one block's worth, or the samples with their padding. */
+interface Span {
+  at: number;
+  length: number;
+  isAudio?: boolean;
+}
+
+/** Cuts the whole file into spans. */
+async function* spansOf(input: RandomAccessInput, dialect: Dialect): AsyncGenerator<Span> {
+  const { fileHeaderLength, chunkHeaderLength, audioId } = dialect;
+  const look = (at: number): Promise<Uint8Array> => readAt(input, { at, length: TAG_LOOKAHEAD });
+  let longSize: number | undefined;
+  let hasAudio = false;
+  yield { at: 0, length: fileHeaderLength };
+
+  for (let at = fileHeaderLength, end: number; at < input.size; at = end) {
+    const bytes = await look(at);
+    const tag = tagLength(bytes);
+    const chunk = readChunkHeader(bytes, dialect);
+    if (tag) {
+      end = at + tag;
+      yield { at, length: tag };
+      continue;
+    }
+    if (dialectOf(bytes) || hasAudio && chunk?.id === audioId) {
+      throw refusal("unsupported", { why: `more audio starts at byte ${at}`, at });
+    }
+    if (!chunk) throw refusal("malformed", { why: `no chunk starts at byte ${at}`, at });
+
+    if (chunk.id === "ds64" && bytes.length >= 24) longSize = readSize64(bytes, 16);
+    const isAudio = chunk.id === audioId;
+    const size = isAudio && chunk.size === 0xffffffff ? longSize ?? chunk.size : chunk.size;
+    end = at + chunkHeaderLength + size;
+    const due = paddingAfter(size, dialect);
+    if (due > 0) end += paddingIn(await look(end), due, dialect);
+    if (!isAudio) {
+      yield { at, length: end - at };
+      continue;
+    }
+    hasAudio = true;
+    const gap = audioId === "SSND" ? 8 + (bytes.length < 12 ? 0 : viewOf(bytes).getUint32(8)) : 0;
+    const length = chunkHeaderLength + gap;
+    if (gap > size) throw refusal("malformed", { why: `the size at byte ${at} is too small`, at });
+    yield { at, length };
+    yield { at: at + length, length: end - at - length, isAudio };
+  }
+}
+
+/** A copy of the bytes of `span` that lie within the input. */
+async function readAt(input: RandomAccessInput, { at, length }: Span): Promise<Uint8Array> {
+  const wanted = Math.max(0, Math.min(length, input.size - at));
+  const bytes = new Uint8Array(wanted > 0 ? await input.read(at, wanted) : []);
+  if (bytes.length === wanted) return bytes;
+  throw refusal("source_changed", { why: `a read at byte ${at} came up short`, at });
+}
+
+function randomAccess(file: Uint8Array | Blob | RandomAccessInput): RandomAccessInput {
+  if (file instanceof Uint8Array) {
+    return { size: file.length, read: (at, length) => file.subarray(at, at + length) };
+  }
+  if (file instanceof Blob) {
+    const read = async (at: number, length: number): Promise<Uint8Array> =>
+      new Uint8Array(await file.slice(at, at + length).arrayBuffer());
+    return { size: file.size, read };
+  }
+  const isInput = (): boolean => typeof file?.read === "function" && Number.isInteger(file.size);
+  satisfying("a Uint8Array, a Blob, or an object with size and read", isInput)(file, "file");
+  return file;
+}
+
+function refusal(code: FlacErrorCode, { why, at }: { why: string; at: number }): FlacError {
+  const message = `Cannot keep the file's foreign metadata, since ${why}: encode it without`;
+  return new FlacError(code, message, { offset: at });
+}
