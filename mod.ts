@@ -1,0 +1,17 @@
+
+export { BlockAnalyzer } from "./src/encode/block_analyzer.ts";
+export type { BlockInfo, EncodedBlock, PcmBlock, PlannedBlock } from "./src/encode/blocks.ts";
+export type { CodingOptions } from "./src/encode/coding_options.ts";
+export { encode } from "./src/encode/encode.ts";
+export type { AudioInfo, EncodeOptions, EncodeProgress } from "./src/encode/encode_options.ts";
+export type { EncodeResult, EncodeToResult } from "./src/encode/encode_result.ts";
+export { encodeTo, type EncodeToOptions } from "./src/encode/encode_to.ts";
+export type { EncoderInput } from "./src/encode/encoder_input.ts";
+export { FlacEncoderStream } from "./src/encode/flac_encoder_stream.ts";
+export { FrameWriter } from "./src/encode/frame_writer.ts";
+export { PcmChunker } from "./src/encode/pcm_chunker.ts";
+export type { StreamHeader } from "./src/encode/stream_header.ts";
+export { SubframeEncoder } from "./src/encode/subframe_encoder.ts";
+export type { DenoFile, NodeFile } from "./src/streams/file_sink.ts";
+export type { SeekableSink, Sink } from "./src/streams/sink.ts";
+export type { Source } from "./src/streams/source.ts";

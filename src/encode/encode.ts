@@ -1,0 +1,27 @@
+import { concat } from "../streams/bytes.ts";
+import { runCore } from "../streams/core.ts";
+import { checkEncodeOptions, type EncodeOptions } from "./encode_options.ts";
+import { EncoderCore } from "./encoder_core.ts";
+import { bytesOf, type EncoderInput } from "./encoder_input.ts";
+
+/**
+ * Encodes audio in memory, and returns a finalized file.
+ *
+ * @example
+ * ```ts
+ * import { encode } from "@flacstream/flacstream";
+ *
+ * const tone = Int16Array.from({ length: 8000 }, (_, i) => 9000 * Math.sin(i / 3));
+ * const flac = encode(tone, { format: { sampleRate: 8000, channels: 1, bitsPerSample: 16 } });
+ * console.log(`${tone.byteLength} bytes became ${flac.length}`);
+ * ```
+ */
+export function encode(input: EncoderInput, options: EncodeOptions = {}): Uint8Array<ArrayBuffer> {
+  checkEncodeOptions(options);
+  const bytes = bytesOf(input, options);
+  const { patchable = true, inputSize = bytes.length } = options;
+  const core = new EncoderCore({ ...options, patchable, inputSize });
+  const file = concat([...runCore(core, bytes)]);
+  if (patchable) file.set(core.result.header);
+  return file;
+}

@@ -1,0 +1,64 @@
+import { deferred } from "../streams/deferred.ts";
+import { pacedPair } from "../streams/paced_pair.ts";
+import { type AudioInfo, checkEncodeOptions, type EncodeOptions } from "./encode_options.ts";
+import type { EncodeResult } from "./encode_result.ts";
+import { encodeWork } from "./encode_work.ts";
+import type { EncoderInput } from "./encoder_input.ts";
+
+/**
+ * Turns a stream of audio into a stream of FLAC. The input's container is recognised from its bytes,
+ * unless `format` describes it as raw PCM. The output is valid as it is sent, with whatever was not
+ * known at its start left as unknown.
+ *
+ * @example
+ * ```ts
+ * import { FlacEncoderStream } from "@flacstream/flacstream";
+ *
+ * const encoder = new FlacEncoderStream({
+ *   format: { sampleRate: 24000, channels: 1, bitsPerSample: 16 },
+ *   tags: { TITLE: "Take 1" },
+ * });
+ * const flac = new Blob([new Uint8Array(48000)]).stream().pipeThrough(encoder);
+ * await encoder.ready;
+ * await new Response(flac).arrayBuffer();
+ * console.log((await encoder.result).streamInfo.totalSamples); // 24000
+ * ```
+ */
+export class FlacEncoderStream implements TransformStream<EncoderInput, Uint8Array> {
+  /** The FLAC. */
+  readonly readable: ReadableStream<Uint8Array>;
+  /** Takes the input. A chunk may be reused once its write has resolved. */
+  readonly writable: WritableStream<EncoderInput>;
+  /**
+   * Resolves once the input's header is accepted, which needs no reader: the moment for a server to
+   * choose its status. It is safe to ignore.
+   */
+  readonly ready: Promise<AudioInfo>;
+  /** Resolves once the last frame is out, which needs a reader. It is safe to ignore. */
+  readonly result: Promise<EncodeResult>;
+
+  /** Throws a `TypeError` or `RangeError` for bad options. */
+  constructor(options: EncodeOptions = {}) {
+    checkEncodeOptions(options);
+    const ready = deferred<AudioInfo>();
+    const result = deferred<EncodeResult>();
+    const work = encodeWork({ ...options }, ready.resolve);
+    const { readable, writable } = pacedPair<EncoderInput, Uint8Array>({
+      start: (emit) => work.start?.(emit),
+      write: (chunk, emit) => work.write(chunk, emit),
+      get done(): boolean | undefined {
+        return work.done;
+      },
+      close: (emit) => work.close(emit).then(() => result.resolve(work.result())),
+      fail(reason): void {
+        work.fail?.(reason);
+        ready.reject(reason);
+        result.reject(reason);
+      },
+    });
+    this.readable = readable;
+    this.writable = writable;
+    this.ready = ready.promise;
+    this.result = result.promise;
+  }
+}

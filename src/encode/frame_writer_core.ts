@@ -1,0 +1,114 @@
+import { type AudioFormat, describeFormat, sameFormat } from "../format/audio_format.ts";
+import { FlacError } from "../format/error.ts";
+import { readFrameHeader } from "../format/frame_header.ts";
+import { UNKNOWN_MD5 } from "../format/stream_info.ts";
+import { FrameDecoder } from "../kernel/frame_decoder.ts";
+import { Md5 } from "../kernel/md5.ts";
+import { layoutOf } from "../pcm/pcm_format.ts";
+import { concat } from "../streams/bytes.ts";
+import type { Core } from "../streams/core.ts";
+import { Assembler } from "./assembler.ts";
+import type { EncodedBlock } from "./blocks.ts";
+import { type Coding, resolveCoding } from "./coding_options.ts";
+import type { EncodeOptions } from "./encode_options.ts";
+import type { EncodeResult } from "./encode_result.ts";
+import type { StreamHeader } from "./stream_header.ts";
+import { writeFrame } from "./write_frame.ts";
+
+/** The assembler for blocks that come one by one, and may have been through anyone's hands. */
+export class FrameWriterCore implements Core<EncodedBlock, Uint8Array> {
+  readonly #options: EncodeOptions;
+  readonly #decoded = new Md5();
+  #stream: { format: AudioFormat; coding: Coding; assembler: Assembler } | undefined;
+  /** The pieces of a block that was cut up, which leave together. */
+  #held: { bytes: Uint8Array<ArrayBuffer>; blockSize: number }[] = [];
+  #samples = 0;
+  #sawShortBlock = false;
+  #md5 = UNKNOWN_MD5;
+  #result: EncodeResult | undefined;
+
+  constructor(options: EncodeOptions) {
+    this.#options = options;
+  }
+
+  /** The result, once `finish` has run. */
+  get result(): EncodeResult {
+    return this.#result!;
+  }
+
+  *push(block: EncodedBlock): Generator<Uint8Array> {
+    if (!this.#stream) yield this.#begin(block.format, block.stream);
+    this.#check(block);
+    this.#md5 = block.md5 ?? UNKNOWN_MD5;
+    const { blockSize } = block;
+    if (blockSize === 0) return;
+    const bytes = writeFrame(block, this.#stream!.coding);
+    if (this.#options.verify) this.#verify(bytes, block);
+    this.#held.push({ bytes, blockSize });
+    this.#samples += blockSize;
+    if (this.#samples % this.#stream!.coding.blockSize === 0) yield this.#release();
+  }
+
+  *finish(): Generator<Uint8Array> {
+    if (!this.#stream) {
+      const { format, floatToBits } = this.#options;
+      if (!format) throw new TypeError("FrameWriter got no block, and has no format to go by");
+      yield this.#begin(layoutOf(format, floatToBits));
+    }
+    if (this.#held.length > 0) yield this.#release();
+    const { trailer, result } = this.#stream!.assembler.finish(this.#md5, 0);
+    this.#result = result;
+    if (trailer.length > 0) yield trailer;
+  }
+
+  #begin({ sampleRate, channels, bitsPerSample }: AudioFormat, header?: StreamHeader): Uint8Array {
+    const options = this.#options;
+    const format = { sampleRate, channels, bitsPerSample };
+    const coding = resolveCoding(options, format);
+    const totalSamples = options.totalSamples ?? 0;
+    header ??= { totalSamples, channelMask: 0, metadata: [], trimmed: false };
+    const assembler = new Assembler({ ...header, format, coding }, options);
+    this.#stream = { format, coding, assembler };
+    return assembler.header;
+  }
+
+  #release(): Uint8Array {
+    const held = this.#held.splice(0);
+    const frames = held.map(({ bytes, blockSize }) => ({ byteLength: bytes.length, blockSize }));
+    const bytes = held.length === 1 ? held[0].bytes : concat(held.map(({ bytes }) => bytes));
+    return this.#stream!.assembler.add({ bytes, frames }, 0);
+  }
+
+  /** Throws unless `block` continues the stream that the header has promised. */
+  #check({ format, firstSample, blockSize }: EncodedBlock): void {
+    const stream = this.#stream!;
+    const { minBlockSize, maxBlockSize } = stream.coding;
+    const sample = this.#samples;
+    const refuse = (fault: string): never => {
+      throw new FlacError("invalid_plan", `The block at sample ${sample} ${fault}`, { sample });
+    };
+    if (!sameFormat(format, stream.format)) {
+      refuse(`is ${describeFormat(format)}, and the stream ${describeFormat(stream.format)}`);
+    }
+    if (firstSample !== sample) refuse(`claims to be at ${firstSample}: keep all blocks, in order`);
+    if (blockSize > maxBlockSize || this.#sawShortBlock) {
+      refuse(
+        `breaks the stream's block size of ${minBlockSize} to ${maxBlockSize}, which only the ` +
+          "last block may be short of: give every stage the same options",
+      );
+    }
+    this.#sawShortBlock = blockSize < minBlockSize;
+  }
+
+  /** The samples are gone by this stage, so their running MD5 stands in for them. */
+  #verify(frame: Uint8Array, { format, firstSample: sample, md5 }: EncodedBlock): void {
+    const header = readFrameHeader(frame, format);
+    const decoded = typeof header === "object" &&
+      new FrameDecoder().decode(frame, header, this.#decoded);
+    const isWhole = typeof decoded === "object" && "pcm" in decoded;
+    if (isWhole && (md5 === undefined || md5 === this.#decoded.digest())) return;
+    const message = `Verification failed in the block at sample ${sample}: discard the output, ` +
+      "and check any stage that changes samples or bits";
+    throw new FlacError("verify_failed", message, { sample });
+  }
+}

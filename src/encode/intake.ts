@@ -1,0 +1,144 @@
+import type { AudioHeader } from "../container/audio_event.ts";
+import { FlacError } from "../format/error.ts";
+import { toCanonical } from "../kernel/pcm.ts";
+import type { MetadataBlock } from "../metadata/block.ts";
+import type { PcmLayout } from "../pcm/pcm_layout.ts";
+import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
+import { type Core, ParserCore } from "../streams/core.ts";
+import { BlockCutter } from "./block_cutter.ts";
+import { type Coding, resolveCoding } from "./coding_options.ts";
+import { type EncodeOptions, SINGLE_BLOCKS } from "./encode_options.ts";
+import { bytesOf, type EncoderInput } from "./encoder_input.ts";
+import type { StreamStart } from "./plan_metadata.ts";
+import { readAudio } from "./read_audio.ts";
+import { SampleRange } from "./sample_range.ts";
+
+/** Whole blocks of canonical PCM, of which only the stream's last may be short. */
+export interface PcmRun {
+  /** Valid until the next event. */
+  pcm: Uint8Array;
+  firstSample: number;
+  /** The input's bytes up to the end of the run. */
+  inputBytes: number;
+}
+
+export type IntakeStart = StreamStart & { coding: Coding };
+
+/** One start, and then the runs. */
+export type IntakeEvent = IntakeStart | PcmRun;
+
+/** The first third of the encoder: from input of any kind to blocks of audio. */
+export class Intake implements Core<EncoderInput, IntakeEvent> {
+  readonly #options: EncodeOptions;
+  readonly #parser: ParserCore<IntakeEvent, number>;
+  #samples = 0;
+  #clipped = 0;
+
+  constructor(options: EncodeOptions) {
+    this.#options = options;
+    this.#parser = new ParserCore((input) => this.#read(input));
+  }
+
+  get done(): boolean {
+    return this.#parser.outcome !== undefined;
+  }
+
+  /** The bytes that were read, once all have been. */
+  get inputBytes(): number {
+    return this.#parser.outcome!.value;
+  }
+
+  push(chunk: EncoderInput): Iterable<IntakeEvent> {
+    return this.#parser.push(bytesOf(chunk, this.#options));
+  }
+
+  finish(): Iterable<IntakeEvent> {
+    return this.#parser.finish();
+  }
+
+  *#read(input: ByteQueue): Parser<number, IntakeEvent> {
+    const options = this.#options;
+    const events = readAudio(input, options);
+    let header: AudioHeader | undefined;
+    while (!(header = events.next().value as AudioHeader | undefined)) yield;
+
+    const { layout, totalSamples = 0, channelMask = 0 } = header;
+    const { sampleRate, channels, bitsPerSample } = layout;
+    const format = { sampleRate, channels, bitsPerSample };
+    const metadata = this.#carry(header.metadata ?? []);
+    const range = new SampleRange({ ...format, totalSamples, metadata: [...metadata] }, options);
+    const coding = resolveCoding(options, format, options.onWarning);
+    const { total, trimmed } = range;
+    yield { format, coding, totalSamples: total, channelMask, metadata, trimmed };
+
+    // Blocks are cut before they are converted, so that tiny chunks cost no call to the kernel.
+    const stride = layout.bytesPerSample * channels;
+    const cutter = new BlockCutter(coding.blockSize * stride);
+    const context = { layout, format, range };
+    let end = input.position;
+    for (const piece of events as Iterable<Uint8Array | undefined>) {
+      if (!piece) {
+        yield;
+        continue;
+      }
+      const { from, to } = range.take(piece.length / stride);
+      end = Math.max(0, input.position - (piece.length - to * stride));
+      for (const { run, left } of cutter.cut(piece.subarray(from * stride, to * stride))) {
+        // Compressed input is behind its audio by no fixed distance.
+        const inputBytes = header.metadata ? input.position : end - left;
+        yield this.#convert(run, { ...context, inputBytes });
+      }
+      if (range.done) break;
+    }
+
+    const { rest } = cutter;
+    const last = rest.length > 0 && this.#convert(rest, { ...context, inputBytes: end });
+    range.finish(input.position);
+    if (last) yield last;
+    if (this.#clipped > 0) {
+      const count = `${this.#clipped} float sample${this.#clipped === 1 ? "" : "s"}`;
+      const message = `Clipped ${count} beyond the range of ${bitsPerSample} bits`;
+      options.onWarning?.({ code: "clipped", message });
+    }
+    return input.position;
+  }
+
+  #convert(
+    run: Uint8Array,
+    { layout, format, range, inputBytes }: {
+      layout: PcmLayout;
+      format: StreamStart["format"];
+      range: SampleRange;
+      inputBytes: number;
+    },
+  ): PcmRun {
+    const firstSample = this.#samples;
+    this.#samples += run.length / layout.bytesPerSample / layout.channels;
+    range.admit(this.#samples, inputBytes);
+    const { pcm, clipped, badIndex } = toCanonical(run, layout);
+    if (badIndex >= 0) {
+      const sample = range.start + firstSample + Math.floor(badIndex / layout.channels);
+      const offset = inputBytes - run.length + badIndex * layout.bytesPerSample;
+      const fault = layout.encoding === "float"
+        ? "is not a number"
+        : `does not fit the stated ${layout.bitsPerSample} bits`;
+      const message = `Sample ${sample} at byte ${offset} ${fault}: check the format of the input`;
+      throw new FlacError("sample_out_of_range", message, { offset, sample });
+    }
+    this.#clipped += clipped;
+    this.#options.onPcm?.(pcm, format);
+    return { pcm, firstSample, inputBytes };
+  }
+
+  /** The blocks of a FLAC input that a valid stream may hold beside its own STREAMINFO. */
+  #carry(blocks: MetadataBlock[]): MetadataBlock[] {
+    const seen = new Set<string>();
+    return blocks.filter(({ type }) => {
+      if (!SINGLE_BLOCKS.includes(type)) return type !== "streaminfo";
+      if (!seen.has(type)) return seen.add(type);
+      const message = `Dropped a repeated ${type} block of the input: FLAC allows only one`;
+      this.#options.onWarning?.({ code: "metadata_dropped", message });
+      return false;
+    });
+  }
+}

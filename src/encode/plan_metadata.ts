@@ -1,0 +1,121 @@
+import type { AudioFormat } from "../format/audio_format.ts";
+import { blockCode, findBlock, MAX_BLOCK_BYTES, type MetadataBlock } from "../metadata/block.ts";
+import type { SeekPointRequest } from "../metadata/seek_table_builder.ts";
+import { tagsToBlock, tagValues, VENDOR } from "../metadata/tags.ts";
+import { type AudioInfo, type EncodeOptions, isBlockList } from "./encode_options.ts";
+import type { StreamHeader } from "./stream_header.ts";
+
+/** The metadata of an output, but for what only its frames can tell. */
+export interface MetadataPlan {
+  /** Every block but STREAMINFO and the seek table. */
+  blocks: MetadataBlock[];
+  seekPoints: SeekPointRequest[];
+  /** The place of the seek table among `blocks`. */
+  seekTableIndex: number;
+}
+
+/** All that is known of a stream before its first frame. */
+export type StreamStart = StreamHeader & { format: AudioFormat };
+
+const CHANNEL_MASK_TAG = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
+
+/** The padding of an output that can be patched, if neither input nor caller has a say. */
+export function defaultPadding({ sampleRate, totalSamples }: AudioInfo): number {
+  // Moving a long file to make room costs more, so it gets more.
+  return totalSamples < 20 * 60 * sampleRate ? 8192 : 65536;
+}
+
+/** What a caller is told of the audio that follows `start`. */
+export function audioInfoOf({ format, totalSamples, metadata }: StreamStart): AudioInfo {
+  return { ...format, totalSamples, metadata: [...metadata] };
+}
+
+/** Merges the input's blocks with the caller's. Order and defaults are those of `flac`. */
+export function planMetadata(start: StreamStart, options: EncodeOptions): MetadataPlan {
+  const carried = new Set(start.metadata);
+  const all = chooseBlocks(start, options).filter((block) =>
+    !carried.has(block) || isStillOfUse(block, { start, options })
+  );
+
+  const table = options.seekPoints ? undefined : findBlock(all, "seektable");
+  const seekPoints: SeekPointRequest[] = table
+    ? [...table.points.map(({ sample }) => ({ sample })), { placeholders: table.placeholders }]
+    : [...options.seekPoints ?? (options.patchable ? [{ interval: 10 }] : [])];
+  const sheet = findBlock(all, "cuesheet");
+  if (sheet && !carried.has(sheet) && (options.cuedSeekPoints ?? (!table && seekPoints.length))) {
+    for (const { offset, indexes } of sheet.tracks) {
+      seekPoints.push(...indexes.map((index) => ({ sample: offset + index.offset })));
+    }
+  }
+
+  const blocks = all.filter((block) =>
+    block.type !== "padding" && (block.type !== "seektable" || block === table)
+  );
+  placeTags(blocks, { start, options });
+  const seekTableIndex = table ? blocks.indexOf(table) : 0;
+  if (table) blocks.splice(seekTableIndex, 1);
+
+  let length = options.padding;
+  if (length === undefined) {
+    for (const block of all) if (block.type === "padding") length = (length ?? 0) + block.length;
+    length ??= options.patchable ? defaultPadding(audioInfoOf(start)) : 0;
+  }
+  if (length > 0) blocks.push({ type: "padding", length: Math.min(length, MAX_BLOCK_BYTES) });
+  // In Ogg, the offsets of seek points would mean nothing.
+  return { blocks, seekPoints: options.output === "ogg" ? [] : seekPoints, seekTableIndex };
+}
+
+interface Context {
+  start: StreamStart;
+  options: EncodeOptions;
+}
+
+function chooseBlocks(start: StreamStart, options: EncodeOptions): readonly MetadataBlock[] {
+  const { metadata = [] } = options;
+  if (typeof metadata === "function") {
+    const blocks = metadata(audioInfoOf(start));
+    isBlockList(blocks, "metadata()");
+    return blocks;
+  }
+  const kindOf = (block: MetadataBlock): string | number =>
+    block.type === "application" ? block.id : blockCode(block);
+  const replaced = new Set(metadata.map(kindOf));
+  return [
+    ...metadata.filter((block) => block.type === "cuesheet"),
+    ...start.metadata.filter((block) => !replaced.has(kindOf(block))),
+    ...metadata.filter((block) => block.type !== "cuesheet"),
+  ];
+}
+
+/** Whether a block of the input has a place in the output. */
+function isStillOfUse(block: MetadataBlock, { start, options }: Context): boolean {
+  if (block.type === "padding") return options.patchable === true;
+  if (block.type === "seektable") return options.patchable === true && !start.trimmed;
+  if (block.type !== "cuesheet" || !start.trimmed) return true;
+  options.onWarning?.({
+    code: "metadata_dropped",
+    message: "Dropped the input's cue sheet, since only part of its audio is encoded",
+  });
+  return false;
+}
+
+/** Puts the one VORBIS_COMMENT block into `blocks`. */
+function placeTags(blocks: MetadataBlock[], { start, options }: Context): void {
+  const old = findBlock(blocks, "vorbis-comment");
+  let tags = tagsToBlock(options.tags ?? {}, old);
+  // The speakers belong to the audio, so their tag outlives the replacement of all the others.
+  const { channelMask = start.channelMask } = options;
+  const digits = channelMask.toString(16).toUpperCase().padStart(4, "0");
+  const mask = channelMask ? [`0x${digits}`] : [];
+  if (options.channelMask !== undefined) tags = tagsToBlock({ [CHANNEL_MASK_TAG]: mask }, tags);
+  else if (tagValues(tags, CHANNEL_MASK_TAG).length === 0) {
+    const carried = tagValues(findBlock(start.metadata, "vorbis-comment"), CHANNEL_MASK_TAG);
+    tags = tagsToBlock({ [CHANNEL_MASK_TAG]: [...mask, ...carried] }, tags);
+  }
+  if (old && start.metadata.includes(old)) tags.vendor = VENDOR;
+
+  if (old) return void (blocks[blocks.indexOf(old)] = tags);
+  let index = 0;
+  while (blocks[index]?.type === "seektable" || blocks[index]?.type === "cuesheet") index++;
+  blocks.splice(index, 0, tags);
+}
