@@ -15,3 +15,12 @@ export { SubframeEncoder } from "./src/encode/subframe_encoder.ts";
 export type { DenoFile, NodeFile } from "./src/streams/file_sink.ts";
 export type { SeekableSink, Sink } from "./src/streams/sink.ts";
 export type { Source } from "./src/streams/source.ts";
+export {
+  type ForeignMetadataOptions,
+  type RandomAccessInput,
+  readForeignMetadata,
+} from "./src/container/foreign/read_foreign_metadata.ts";
+export type { PcmOutput, RawOutput } from "./src/container/pcm_output.ts";
+export type { ReaderOptions } from "./src/container/reader_options.ts";
+export type { SampleArray, Samples } from "./src/pcm/pack_samples.ts";
+export type { PcmFormat, PcmPacking } from "./src/pcm/pcm_format.ts";
