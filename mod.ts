@@ -1,4 +1,3 @@
-
 export { BlockAnalyzer } from "./src/encode/block_analyzer.ts";
 export type { BlockInfo, EncodedBlock, PcmBlock, PlannedBlock } from "./src/encode/blocks.ts";
 export type { CodingOptions } from "./src/encode/coding_options.ts";
@@ -24,3 +23,31 @@ export type { PcmOutput, RawOutput } from "./src/container/pcm_output.ts";
 export type { ReaderOptions } from "./src/container/reader_options.ts";
 export type { SampleArray, Samples } from "./src/pcm/pack_samples.ts";
 export type { PcmFormat, PcmPacking } from "./src/pcm/pcm_format.ts";
+
+export { decode } from "./src/decode/decode.ts";
+export {
+  type DecodeProgress,
+  decodeTo,
+  type DecodeToOptions,
+  type DecodeToResult,
+} from "./src/decode/decode_to.ts";
+export type { DecodeResult } from "./src/decode/decoder_core.ts";
+export type {
+  DecoderOptions,
+  FlacInputOptions,
+  OutputOptions,
+  RangeOptions,
+} from "./src/decode/decoder_options.ts";
+export { finalizeMetadata, type FinalizeOptions } from "./src/decode/finalize_metadata.ts";
+export { FlacDecoderStream } from "./src/decode/flac_decoder_stream.ts";
+export type { Md5Status } from "./src/decode/flac_event.ts";
+export type { FlacInfo } from "./src/decode/flac_info.ts";
+export { FlacInspectorStream, type InspectorOptions } from "./src/decode/flac_inspector_stream.ts";
+export { FlacSampleStream } from "./src/decode/flac_sample_stream.ts";
+export { type InspectedFrame, writeInspectedFrame } from "./src/decode/inspected_frame.ts";
+export type { Gap } from "./src/decode/recovery.ts";
+export type { SampleArrays, SampleBlock, SampleOptions } from "./src/decode/sample_block.ts";
+export type { FlacReader } from "./src/decode/seek/flac_reader.ts";
+export type { HttpOptions } from "./src/decode/seek/http_source.ts";
+export type { LocalSource, SeekableSource } from "./src/decode/seek/local_source.ts";
+export { openFlac, type OpenFlacOptions } from "./src/decode/seek/open_flac.ts";
