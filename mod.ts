@@ -51,3 +51,5 @@ export type { FlacReader } from "./src/decode/seek/flac_reader.ts";
 export type { HttpOptions } from "./src/decode/seek/http_source.ts";
 export type { LocalSource, SeekableSource } from "./src/decode/seek/local_source.ts";
 export { openFlac, type OpenFlacOptions } from "./src/decode/seek/open_flac.ts";
+export type { AudioFormat } from "./src/format/audio_format.ts";
+export { FlacError, type FlacErrorCode, type FlacErrorOptions } from "./src/format/error.ts";
