@@ -53,3 +53,8 @@ export type { LocalSource, SeekableSource } from "./src/decode/seek/local_source
 export { openFlac, type OpenFlacOptions } from "./src/decode/seek/open_flac.ts";
 export type { AudioFormat } from "./src/format/audio_format.ts";
 export { FlacError, type FlacErrorCode, type FlacErrorOptions } from "./src/format/error.ts";
+
+export * from "./src/metadata/mod.ts";
+export { type ReplayGain, ReplayGainAnalyzer } from "./src/replaygain/replay_gain_analyzer.ts";
+export { replayGainTags } from "./src/replaygain/replay_gain_tags.ts";
+export type { SeekPointRequest } from "./src/metadata/seek_table_builder.ts";

@@ -94,7 +94,7 @@ export async function writeOutput<Result>(
 }
 
 /** Closes `file` after `use`, whose failure is reported ahead of any in closing. */
-export async function closing<Result>(
+async function closing<Result>(
   file: FileHandle,
   use: (file: FileHandle) => Promise<Result>,
 ): Promise<Result> {

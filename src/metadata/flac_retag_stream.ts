@@ -50,8 +50,7 @@ function retagger(options: MetadataEdit): Transformer<Uint8Array, Uint8Array> {
       if (!core.outcome) return;
       const { before, head, after } = core.outcome.value;
       core = undefined; // It may hold megabytes, and the audio may go on for hours.
-      const byteLength = head.audioOffset - head.markerOffset;
-      const metadata = await applyEdit({ blocks: head.blocks, byteLength }, options);
+      const metadata = await applyEdit(head, options);
       for (const part of [before, metadata, after]) if (part.length > 0) controller.enqueue(part);
     },
     // A parser that is still waiting throws, since its input has ended.

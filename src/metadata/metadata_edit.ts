@@ -4,6 +4,7 @@ import { isLimits, type Limits } from "../format/limits.ts";
 import type { WarningHandler } from "../format/warning.ts";
 import { BLOCK_TYPES, blockCode, findBlock, type MetadataBlock } from "./block.ts";
 import { fitPadding } from "./padding.ts";
+import type { Head } from "./parse_head.ts";
 import { serializeMetadata } from "./serialize_block.ts";
 import { setTags } from "./set_tags.ts";
 import { isTags, type Tags } from "./tags.ts";
@@ -34,9 +35,9 @@ export const METADATA_EDIT_CHECKS: OptionChecks<MetadataEdit> = {
   onWarning: isFunction,
 };
 
-/** The marker and edited blocks, to stand in for the `byteLength` bytes that `blocks` came from. */
+/** The marker and edited blocks, to stand in for those of a stream. */
 export async function applyEdit(
-  { blocks, byteLength }: { blocks: MetadataBlock[]; byteLength: number },
+  { blocks, markerOffset, audioOffset }: Head,
   { edit, tags, usePadding = true }: MetadataEdit,
 ): Promise<Uint8Array<ArrayBuffer>> {
   const before = blocks.map((block) => block.type);
@@ -45,7 +46,7 @@ export async function applyEdit(
   checkBlocks(edited, before);
   if (tags) edited = setTags(edited, tags);
   refuseHiddenTags(edited);
-  return serializeMetadata(usePadding ? fitPadding(edited, byteLength) : edited);
+  return serializeMetadata(usePadding ? fitPadding(edited, audioOffset - markerOffset) : edited);
 }
 
 /** Readers take the first block of a type, so new tags beside damaged ones would go unseen. */

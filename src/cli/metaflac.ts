@@ -1,0 +1,10 @@
+/**
+ * The `flacstream-meta` command, which shows and edits metadata with the flags of `metaflac`.
+ * Importing this module runs it.
+ *
+ * @module
+ */
+import { main } from "./metaflac/main.ts";
+import { runCommand } from "./shared/run_command.ts";
+
+await runCommand(main);

@@ -1,0 +1,69 @@
+import { encodeUtf8 } from "../../metadata/utf8.ts";
+import { CommandError } from "../shared/flag.ts";
+import { formatHelp } from "../shared/format_help.ts";
+import { parseFlags } from "../shared/parse_flags.ts";
+import { isClosedPipe, Reporter } from "../shared/reporter.ts";
+import { CLOSED_PIPE_EXIT_CODE, type Terminal } from "../shared/terminal.ts";
+import { VERSION } from "../shared/version.ts";
+import type { JobContext } from "./job.ts";
+import { type ForEachFile, processAlbum } from "./process_album.ts";
+import { processFile } from "./process_file.ts";
+import { defaultSettings, type Settings } from "./settings.ts";
+import { METAFLAC_TABLE as table } from "./table.ts";
+
+/** Runs `flacstream-meta`, and gives its exit code. */
+export async function main(args: readonly string[], terminal: Terminal): Promise<number> {
+  const reporter = new Reporter(table, terminal);
+  try {
+    const settings = defaultSettings();
+    const paths = parseFlags(args, { table, settings });
+    if (settings.print) {
+      const text = settings.print === "help" ? formatHelp(table) : `${table.name} ${VERSION}\n`;
+      await terminal.write(encodeUtf8(text));
+      return 0;
+    }
+    checkRequest(settings, paths);
+    if (settings.operations.length === 0) {
+      reporter.warning({ message: "No operation was given: try --list, or see --help" });
+      return 0;
+    }
+    settings.withFileName ??= paths.length > 1;
+
+    const forEachFile: ForEachFile = async (step) => {
+      let succeeded = true;
+      for (const [index, path] of paths.entries()) {
+        const onWarning: JobContext["onWarning"] = (warning) => reporter.warning(warning, path);
+        await step({ path, settings, terminal, onWarning }, index).catch((error) => {
+          if (isClosedPipe(error) || terminal.signal.aborted) throw error;
+          reporter.error(error, path);
+          succeeded = false;
+        });
+      }
+      return succeeded;
+    };
+    if (!await forEachFile(processFile)) return 1;
+    const hasAlbumWork = settings.addReplayGain || settings.scanReplayGain;
+    return hasAlbumWork && !await processAlbum(forEachFile) ? 1 : 0;
+  } catch (error) {
+    if (isClosedPipe(error)) return CLOSED_PIPE_EXIT_CODE;
+    if (!terminal.signal.aborted) reporter.error(error);
+    return 1;
+  }
+}
+
+/** Refuses flags that make no sense together, before any file is touched. */
+function checkRequest(settings: Settings, paths: string[]): void {
+  const { operations } = settings;
+  if (paths.length === 0) throw new CommandError("Name at least one FLAC file, or see --help");
+  const major = operations.find((operation) => operation.isMajor);
+  const other = operations.find((operation) => operation !== major);
+  if (major && other) throw new CommandError(`${major.flag} cannot be used with ${other.flag}`);
+  const single = settings.output ? "--output-name" : operations.find((o) => o.takesOneFile)?.flag;
+  if (single && paths.length > 1) throw new CommandError(`${single} takes only one FLAC file`);
+  if (settings.blockTypes.length > 0 && settings.exceptBlockTypes.length > 0) {
+    throw new CommandError("--block-type cannot be used with --except-block-type");
+  }
+  if (settings.dataFormat === "json" && major?.flag !== "--list") {
+    throw new CommandError("--json works only with --list");
+  }
+}

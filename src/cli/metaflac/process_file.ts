@@ -1,0 +1,38 @@
+import { finalizeMetadata } from "../../decode/finalize_metadata.ts";
+import { fileStream } from "../../fs/file_stream.ts";
+import { readFileMetadata } from "../../fs/read_file_metadata.ts";
+import { replaceMetadata, type SaveOptions } from "../../fs/replace_metadata.ts";
+import { applyEdit } from "../../metadata/metadata_edit.ts";
+import { addSeekPoints } from "./add_seek_points.ts";
+import { Job, type JobContext } from "./job.ts";
+
+/** Does all operations to one file. It is saved once, and only if they all succeed. */
+export async function processFile(context: JobContext): Promise<void> {
+  const { path, settings, terminal: { signal }, onWarning } = context;
+  const runAll = async (job: Job): Promise<void> => {
+    for (const operation of settings.operations) await operation.run?.(job);
+  };
+  if (!settings.operations.some((operation) => operation.edits)) {
+    const { blocks } = await readFileMetadata(path, { onWarning, signal });
+    return await runAll(new Job(blocks, context));
+  }
+
+  const { output, usePadding } = settings;
+  await replaceMetadata(path, async ({ file, head }) => {
+    const job = new Job(head.blocks, context);
+    if (settings.finalize) {
+      job.blocks = (await finalizeMetadata(fileStream(file), { onWarning, signal })).blocks;
+    }
+    await runAll(job);
+    if (job.seekPoints) {
+      await addSeekPoints(job, { requests: job.seekPoints, flac: fileStream(file) });
+    }
+    if (!job.isChanged && output === undefined) return undefined;
+    return await applyEdit(head, { edit: () => job.blocks, usePadding });
+  }, { ...saveOptions(context), onWarning });
+}
+
+export function saveOptions({ settings, terminal }: JobContext): SaveOptions {
+  const { output, preserveModtime } = settings;
+  return { output, preserveModtime: preserveModtime && !output, signal: terminal.signal };
+}

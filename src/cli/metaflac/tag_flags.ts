@@ -1,0 +1,165 @@
+import { findBlock } from "../../metadata/block.ts";
+import { parseTags } from "../../metadata/parse_tags.ts";
+import {
+  commentName,
+  foldTagName,
+  type Tags,
+  tagsToBlock,
+  toComments,
+} from "../../metadata/tags.ts";
+import { encodeUtf8 } from "../../metadata/utf8.ts";
+import type { VorbisCommentBlock } from "../../metadata/vorbis_comment.ts";
+import type { Flag } from "../shared/flag.ts";
+import { parseFileName, parseTag, parseTagName } from "../shared/flag_values.ts";
+import { readInput } from "../shared/read_input.ts";
+import { readTagValue } from "../shared/read_tag_value.ts";
+import type { Job } from "./job.ts";
+import { operationFlag } from "./operation_flag.ts";
+import type { Operation, Settings } from "./settings.ts";
+
+export const TAG_FLAGS: readonly Flag<Settings>[] = [
+  operationFlag({
+    name: "show-vendor-tag",
+    aliases: ["show-vc-vendor"],
+    help: "Shows the name of the encoder.",
+    plan: () => showing(({ vendor }) => [vendor]),
+  }),
+  operationFlag({
+    name: "show-tag",
+    aliases: ["show-vc-field"],
+    value: "NAME",
+    help: "Shows each tag called NAME, in any letter case.",
+    plan(name) {
+      const isNamed = namedAnyOf([parseTagName(name)]);
+      return showing(({ comments }) => comments.filter(isNamed));
+    },
+  }),
+  operationFlag({ name: "show-all-tags", help: "Shows all tags.", plan: () => exporting("-") }),
+  operationFlag({
+    name: "set-tag",
+    aliases: ["set-vc-field"],
+    value: "NAME=VALUE",
+    help: "Adds a tag. To replace one, put --remove-tag first.",
+    plan(text) {
+      const tag = parseTag(text);
+      return adding(() => Promise.resolve([tag]));
+    },
+  }),
+  operationFlag({
+    name: "set-tag-from-file",
+    value: "NAME=FILE",
+    help: "Adds a tag whose value is the text of FILE.",
+    plan(text, settings) {
+      const [name, path] = parseTag(text);
+      parseFileName(path);
+      return adding(async () => [[name, await readTagValue(path, settings)]]);
+    },
+  }),
+  operationFlag({
+    name: "remove-tag",
+    aliases: ["remove-vc-field"],
+    value: "NAME",
+    help: "Removes each tag called NAME.",
+    plan: (name) => removingTags([parseTagName(name)]),
+  }),
+  operationFlag({
+    name: "remove-first-tag",
+    aliases: ["remove-vc-firstfield"],
+    value: "NAME",
+    help: "Removes the first tag called NAME.",
+    plan(name) {
+      const isNamed = namedAnyOf([parseTagName(name)]);
+      return keeping((comments) => {
+        const first = comments.findIndex(isNamed);
+        return comments.filter((_, index) => index !== first);
+      });
+    },
+  }),
+  operationFlag({
+    name: "remove-all-tags",
+    aliases: ["remove-vc-all"],
+    help: "Removes all tags.",
+    plan: () => keeping(() => []),
+  }),
+  operationFlag({
+    name: "remove-all-tags-except",
+    value: "NAME[=NAME...]",
+    help: "Removes all tags but those named.",
+    plan(names) {
+      const isNamed = namedAnyOf(names.split("=").filter(Boolean).map(parseTagName));
+      return keeping((comments) => comments.filter(isNamed));
+    },
+  }),
+  operationFlag({
+    name: "import-tags-from",
+    aliases: ["import-vc-from"],
+    value: "FILE",
+    help: "Adds the NAME=VALUE on each line of FILE, or of standard input if FILE is -.",
+    plan(path) {
+      parseFileName(path);
+      const read = async ({ terminal, settings: { encoding } }: Job): Promise<Tags> =>
+        parseTags(await readInput(path, terminal), { encoding });
+      return { ...adding(read), takesOneFile: path === "-" };
+    },
+  }),
+  operationFlag({
+    name: "export-tags-to",
+    aliases: ["export-vc-to"],
+    value: "FILE",
+    help: "Writes all tags to FILE, or to standard output if FILE is -.",
+    plan: (path) => exporting(parseFileName(path)),
+  }),
+];
+
+export function removingTags(names: readonly string[]): Operation {
+  const isNamed = namedAnyOf(names);
+  return keeping((comments) => comments.filter((comment) => !isNamed(comment)));
+}
+
+function namedAnyOf(names: readonly string[]): (comment: string) => boolean {
+  const wanted = new Set<string | undefined>(names.map(foldTagName));
+  return (comment) => wanted.has(commentName(comment));
+}
+
+/** An operation that does nothing to a file without tags. */
+function withTags(use: (job: Job, block: VorbisCommentBlock) => void | Promise<void>): Operation {
+  return {
+    run(job) {
+      const block = findBlock(job.blocks, "vorbis-comment");
+      return block && use(job, block);
+    },
+  };
+}
+
+function showing(select: (block: VorbisCommentBlock) => string[]): Operation {
+  return withTags((job, block) => job.printLines(select(block).map((text) => job.printable(text))));
+}
+
+function exporting(path: string): Operation {
+  return withTags((job, { comments }) => {
+    const text = comments.map((comment) => `${job.printable(comment)}\n`).join("");
+    return job.export(path, encodeUtf8(text));
+  });
+}
+
+function keeping(select: (comments: string[]) => string[]): Operation {
+  const operation = withTags((job, block) => {
+    const comments = select(block.comments);
+    if (comments.length < block.comments.length) job.put({ ...block, comments }, block);
+  });
+  return { ...operation, edits: true };
+}
+
+/** `read` is called once, however many files there are: a pipe cannot be read twice. */
+function adding(read: (job: Job) => Promise<Tags>): Operation {
+  let tags: Promise<Tags> | undefined;
+  return {
+    edits: true,
+    async run(job) {
+      const added = toComments(await (tags ??= read(job)));
+      const old = findBlock(job.blocks, "vorbis-comment");
+      const block = old ?? tagsToBlock([]);
+      if (added.length > 0) job.put({ ...block, comments: block.comments.concat(added) }, old);
+    },
+  };
+}

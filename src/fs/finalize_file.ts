@@ -1,0 +1,37 @@
+import { finalizeMetadata, type FinalizeOptions } from "../decode/finalize_metadata.ts";
+import { arrayOf, checkOptions } from "../format/arguments.ts";
+import type { MetadataBlock } from "../metadata/block.ts";
+import { applyEdit } from "../metadata/metadata_edit.ts";
+import { READ_METADATA_CHECKS } from "../metadata/read_metadata.ts";
+import { isSeekPointRequest } from "../metadata/seek_table_builder.ts";
+import { fileStream } from "./file_stream.ts";
+import { pathOf } from "./paths.ts";
+import { replaceMetadata, SAVE_CHECKS, type SaveOptions } from "./replace_metadata.ts";
+
+/**
+ * Fills in the length, frame sizes, MD5 and seek table of a FLAC file that was saved from a stream.
+ * The audio is checked, and not encoded again. A failure leaves the original as it was.
+ *
+ * @example
+ * ```ts
+ * import { finalizeFile } from "@flacstream/flacstream/fs";
+ *
+ * async function afterRecording(path: string) {
+ *   await finalizeFile(path, { seekPoints: [{ interval: 5 }] });
+ * }
+ * ```
+ */
+export async function finalizeFile(
+  path: string | URL,
+  options: FinalizeOptions & SaveOptions = {},
+): Promise<void> {
+  const seekPointsCheck = { seekPoints: arrayOf(isSeekPointRequest) };
+  checkOptions(options, { ...seekPointsCheck, ...READ_METADATA_CHECKS, ...SAVE_CHECKS });
+  const { output, preserveModtime, ...scanning } = options;
+  const { limits, signal } = options;
+  await replaceMetadata(pathOf(path), ({ file, head }) => {
+    const edit = async (): Promise<MetadataBlock[]> =>
+      (await finalizeMetadata(fileStream(file), scanning)).blocks;
+    return applyEdit(head, { edit });
+  }, { output, preserveModtime, limits, signal });
+}

@@ -1,0 +1,47 @@
+import fs from "node:fs/promises";
+import { resolve } from "node:path";
+import { type FlacInputOptions, INPUT_CHECKS } from "../decode/decoder_options.ts";
+import type { FlacReader } from "../decode/seek/flac_reader.ts";
+import { openFlac } from "../decode/seek/open_flac.ts";
+import { checkOptions, isSignal } from "../format/arguments.ts";
+import { FlacError } from "../format/error.ts";
+import { isSameVersion, pathOf } from "./paths.ts";
+
+/**
+ * `openFlac` for a path. The file is open only during each read, so there is nothing to close; a read
+ * after it has changed is a `FlacError` with the code `source_changed`.
+ *
+ * @example
+ * ```ts
+ * import { openFlacFile } from "@flacstream/flacstream/fs";
+ *
+ * async function firstSecond(path: string) {
+ *   const reader = await openFlacFile(path);
+ *   return reader.read({ end: reader.format.sampleRate });
+ * }
+ * ```
+ */
+export async function openFlacFile(
+  path: string | URL,
+  options: FlacInputOptions & { signal?: AbortSignal } = {},
+): Promise<FlacReader> {
+  checkOptions(options, { ...INPUT_CHECKS, signal: isSignal });
+  const absolute = resolve(pathOf(path));
+  const first = await fs.stat(absolute);
+  if (!first.isFile()) {
+    throw new TypeError("The path is not of a regular file: use FlacDecoderStream to read a pipe");
+  }
+  const read = async (position: number, length: number): Promise<Uint8Array> => {
+    const file = await fs.open(absolute, "r");
+    try {
+      const bytes = new Uint8Array(length);
+      const { bytesRead } = await file.read(bytes, 0, length, position);
+      if (isSameVersion(await file.stat(), first)) return bytes.subarray(0, bytesRead);
+      const message = `The file changed before byte ${position} was read: open it again`;
+      throw new FlacError("source_changed", message, { offset: position });
+    } finally {
+      await file.close();
+    }
+  };
+  return await openFlac({ size: first.size, read }, options);
+}

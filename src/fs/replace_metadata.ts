@@ -1,0 +1,158 @@
+import syncFs, { type Stats } from "node:fs";
+import fs, { type FileHandle } from "node:fs/promises";
+import { isBoolean, isSignal, type OptionChecks } from "../format/arguments.ts";
+import { FlacError } from "../format/error.ts";
+import { type Head, parseHead } from "../metadata/parse_head.ts";
+import { parseStart } from "../metadata/parse_start.ts";
+import type { ReadMetadataOptions } from "../metadata/read_metadata.ts";
+import { fileStream } from "./file_stream.ts";
+import { isPath, isSameVersion, pathOf } from "./paths.ts";
+import { writeOutput } from "./with_output_file.ts";
+
+/** Where and how a changed file is saved. */
+export interface SaveOptions {
+  /** Writes a new file here, and leaves the original as it is. */
+  output?: string | URL;
+  /** Gives the result the original's time of modification. */
+  preserveModtime?: boolean;
+  /** Stops the work, and leaves the original as it was. */
+  signal?: AbortSignal;
+}
+
+export const SAVE_CHECKS: OptionChecks<SaveOptions> = {
+  output: isPath,
+  preserveModtime: isBoolean,
+  signal: isSignal,
+};
+
+/** The file that is being edited. */
+export interface Original {
+  file: FileHandle;
+  head: Head;
+}
+
+/** All that is needed to save a change. */
+interface Change extends Original, SaveOptions {
+  path: string;
+  stats: Stats;
+  /** The new marker and blocks. */
+  bytes: Uint8Array;
+}
+
+const COPY_BYTES = 1 << 20;
+
+/**
+ * Puts what `replace` gives, if anything, in place of a file's marker and blocks. Bytes of the same
+ * length are written over the old ones; otherwise a new file takes the place of the old.
+ */
+export async function replaceMetadata(
+  path: string,
+  replace: (original: Original) => Promise<Uint8Array | undefined>,
+  options: SaveOptions & ReadMetadataOptions,
+): Promise<void> {
+  // Asked first, since opening a named pipe would wait for a writer.
+  const kind = await fs.stat(path);
+  if (!kind.isFile()) {
+    throw new FlacError("unsupported", "Only a regular file can be edited, and this is not one");
+  }
+  const file = await fs.open(path, "r");
+  try {
+    const stats = await file.stat();
+    const head = await parseStart(fileStream(file), (input) => parseHead(input, options), options);
+    const bytes = await replace({ file, head });
+    if (!bytes) return;
+    const change = { ...options, path, file, head, stats, bytes };
+    if (options.output !== undefined) return await copy(change, pathOf(options.output));
+    // Opened even for a rewrite, which would otherwise get around a file's being read-only.
+    const writable = await fs.open(path, "r+");
+    const fits = bytes.length === head.audioOffset - head.markerOffset;
+    try {
+      if (fits) await patch(change, writable);
+    } finally {
+      // What was written is synced by now, so a failure to close is no failure to save.
+      await writable.close().catch(() => {});
+    }
+    if (!fits) await copy(change, path);
+  } finally {
+    await file.close().catch(() => {});
+  }
+}
+
+async function patch(change: Change, writable: FileHandle): Promise<void> {
+  const { bytes, head, signal } = change;
+  const old = new Uint8Array(bytes.length);
+  await readFully(change.file, { bytes: old, position: head.markerOffset });
+  let [start, end] = [0, bytes.length];
+  while (start < end && bytes[start] === old[start]) start++;
+  while (start < end && bytes[end - 1] === old[end - 1]) end--;
+
+  // Synchronous, so that no handler of Ctrl-C can end the process halfway.
+  let reached = start;
+  const put = (source: Uint8Array, limit: number): void => {
+    for (reached = start; reached < limit;) {
+      const position = head.markerOffset + reached;
+      reached += syncFs.writeSync(writable.fd, source, reached, limit - reached, position);
+    }
+  };
+  await checkUnchanged(change);
+  signal?.throwIfAborted();
+  try {
+    put(bytes, end);
+    await keepTimes(change, writable);
+    await writable.sync();
+  } catch (error) {
+    try {
+      put(old, reached);
+    } catch {
+      // Nothing more can be done, and the first failure is the one to report.
+    }
+    throw error;
+  }
+}
+
+async function copy(change: Change, path: string): Promise<void> {
+  const { file, head, stats, bytes, signal } = change;
+  await writeOutput(path, async (output) => {
+    const buffer = new Uint8Array(COPY_BYTES);
+    const copyRange = async (position: number, end: number): Promise<void> => {
+      for (; position < end; position += COPY_BYTES) {
+        signal?.throwIfAborted();
+        const piece = buffer.subarray(0, Math.min(COPY_BYTES, end - position));
+        await readFully(file, { bytes: piece, position });
+        await output.writeFile(piece);
+      }
+    };
+    await copyRange(0, head.markerOffset);
+    await output.writeFile(bytes);
+    await copyRange(head.audioOffset, stats.size);
+    await checkUnchanged(change);
+    await keepTimes(change, output);
+    // Windows will not rename over a file that is open.
+    await file.close();
+  }, { signal });
+}
+
+async function keepTimes({ preserveModtime, stats }: Change, file: FileHandle): Promise<void> {
+  if (preserveModtime) await file.utimes(stats.atimeMs / 1000, stats.mtimeMs / 1000);
+}
+
+/** Another program may be recording to the file or tagging it, and its work must not be lost. */
+async function checkUnchanged({ path, stats }: Change): Promise<void> {
+  if (!isSameVersion(await fs.stat(path), stats)) throw changed();
+}
+
+function changed(): FlacError {
+  const message = "The file changed while it was being edited, so the edit was dropped: try again";
+  return new FlacError("source_changed", message);
+}
+
+async function readFully(
+  file: FileHandle,
+  { bytes, position }: { bytes: Uint8Array; position: number },
+): Promise<void> {
+  for (let at = 0; at < bytes.length;) {
+    const { bytesRead } = await file.read(bytes, at, bytes.length - at, position + at);
+    if (bytesRead === 0) throw changed();
+    at += bytesRead;
+  }
+}
