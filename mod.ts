@@ -49,7 +49,7 @@ export type { Gap } from "./src/decode/recovery.ts";
 export type { SampleArrays, SampleBlock, SampleOptions } from "./src/decode/sample_block.ts";
 export type { FlacReader } from "./src/decode/seek/flac_reader.ts";
 export type { HttpOptions } from "./src/decode/seek/http_source.ts";
-export type { LocalSource, SeekableSource } from "./src/decode/seek/local_source.ts";
+export type { LocalSource } from "./src/decode/seek/local_source.ts";
 export { openFlac, type OpenFlacOptions } from "./src/decode/seek/open_flac.ts";
 export type { AudioFormat } from "./src/format/audio_format.ts";
 export { FlacError, type FlacErrorCode, type FlacErrorOptions } from "./src/format/error.ts";

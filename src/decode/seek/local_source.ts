@@ -1,30 +1,8 @@
+import type { RandomAccessInput } from "../../container/foreign/read_foreign_metadata.ts";
 import { integerIn, isBytes, show } from "../../format/arguments.ts";
 import { FlacError } from "../../format/error.ts";
 import type { DenoFile, NodeFile } from "../../streams/file_sink.ts";
 import type { ByteSource } from "./byte_source.ts";
-
-/**
- * A resource of your own that can be read at any position, such as an object in a store.
- *
- * @example
- * ```ts
- * import { encode, openFlac, type SeekableSource } from "@flacstream/flacstream";
- *
- * const format = { sampleRate: 8000, channels: 1, bitsPerSample: 16 };
- * const flac = encode(new Uint8Array(16000), { format });
- * const source: SeekableSource = {
- *   size: flac.length,
- *   read: (position, length) => flac.subarray(position, position + length),
- * };
- * const reader = await openFlac(source);
- * ```
- */
-export interface SeekableSource {
-  /** The size of the resource in bytes. */
-  readonly size: number;
-  /** Gives from 1 to `length` bytes at `position`. Calls for different reads may overlap in time. */
-  read(position: number, length: number): Uint8Array | Promise<Uint8Array>;
-}
 
 /** A resource that is read without HTTP. A file is left open, and a `Deno.FsFile`'s position moves. */
 export type LocalSource =
@@ -32,7 +10,7 @@ export type LocalSource =
   | Blob
   | DenoFile & { read(bytes: Uint8Array): Promise<number | null> }
   | NodeFile
-  | SeekableSource;
+  | RandomAccessInput;
 
 type OpenFile = Extract<LocalSource, { stat: unknown }>;
 
@@ -43,8 +21,8 @@ const SEEK_START = 0;
 let turns: WeakMap<OpenFile, Promise<unknown>> | undefined;
 
 export async function openLocalSource(source: LocalSource): Promise<ByteSource> {
-  const seekable = await toSeekable(source);
-  const { size } = seekable;
+  const input = await randomAccessOf(source);
+  const { size } = input;
   integerIn(0)(size, "The source's size");
   return {
     size,
@@ -54,7 +32,7 @@ export async function openLocalSource(source: LocalSource): Promise<ByteSource> 
       while (start < end) {
         signal.throwIfAborted();
         const length = Math.min(PIECE_BYTES, end - start);
-        const bytes = await seekable.read(start, length);
+        const bytes = await input.read(start, length);
         isBytes(bytes, "What the source reads");
         if (bytes.length === 0) throw changed(start);
         yield bytes.subarray(0, length);
@@ -64,7 +42,7 @@ export async function openLocalSource(source: LocalSource): Promise<ByteSource> 
   };
 }
 
-function toSeekable(source: LocalSource): SeekableSource | Promise<SeekableSource> {
+function randomAccessOf(source: LocalSource): RandomAccessInput | Promise<RandomAccessInput> {
   if (source instanceof Uint8Array) {
     return { size: source.length, read: (at, length) => source.subarray(at, at + length) };
   }
@@ -80,11 +58,11 @@ function toSeekable(source: LocalSource): SeekableSource | Promise<SeekableSourc
     }
   }
   throw new TypeError(
-    `The source must be a URL, Blob, Uint8Array, open file or SeekableSource, not ${show(source)}`,
+    `The source must be a URL, Blob, Uint8Array, open file or RandomAccessInput, not ${show(source)}`,
   );
 }
 
-async function openFile(file: OpenFile): Promise<SeekableSource> {
+async function openFile(file: OpenFile): Promise<RandomAccessInput> {
   const stat = await file.stat();
   if (!(typeof stat.isFile === "function" ? stat.isFile() : stat.isFile)) {
     throw new TypeError("The source is not a regular file: use FlacDecoderStream to read a pipe");
