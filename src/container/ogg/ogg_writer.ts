@@ -28,21 +28,16 @@ interface Packet {
 /** The most that one page holds. A packet of exactly this size needs a second page to end it. */
 const PAGE_CAPACITY = 255 * 255;
 
-/**
- * Wraps FLAC in Ogg. Each packet has pages of its own, so a frame leaves as soon as it is made and
- * the pages depend on nothing but the frames.
- */
+/** Wraps FLAC in Ogg. Each packet has pages of its own, so they depend on nothing but the frames. */
 export class OggWriter {
   readonly #serialNumber: number;
-  readonly #blockSize: number;
   #nextPage = 0;
   #samples = 0;
-  #ended = false;
+  /** A frame that may prove to be the last. */
+  #held: Packet | undefined;
 
-  /** `blockSize` is the size that the audio is cut into, so that a shorter block marks the end. */
-  constructor({ serialNumber, blockSize }: { serialNumber: number; blockSize: number }) {
+  constructor({ serialNumber }: { serialNumber: number }) {
     this.#serialNumber = serialNumber;
-    this.#blockSize = blockSize;
   }
 
   /**
@@ -64,26 +59,32 @@ export class OggWriter {
     return this.#paginate(packets, 0);
   }
 
-  /** The pages for whole blocks, and perhaps the short one that ends the stream. */
-  frames({ bytes, frames }: Frames): Uint8Array {
+  /**
+   * The pages that can be sent now, which may be none. The last page has to say that it is the last,
+   * so a frame waits for the next call unless `more` promises that audio follows it.
+   */
+  frames({ bytes, frames }: Frames, more: boolean = false): Uint8Array {
+    const packets = this.#held ? [this.#held] : [];
     let at = 0;
-    const packets = frames.map(({ byteLength, blockSize }) => ({
-      bytes: bytes.subarray(at, at += byteLength),
-      granule: this.#samples += blockSize,
-      flags: 0,
-    }));
-    if (packets.length > 0 && this.#samples % this.#blockSize !== 0) {
-      packets[packets.length - 1].flags = LAST_PAGE;
-      this.#ended = true;
+    for (const { byteLength, blockSize } of frames) {
+      this.#samples += blockSize;
+      packets.push({
+        bytes: bytes.subarray(at, at += byteLength),
+        granule: this.#samples,
+        flags: 0,
+      });
     }
+    const last = more ? undefined : packets.pop();
+    this.#held = last && { ...last, bytes: last.bytes.slice() };
     return this.#paginate(packets, this.#nextPage);
   }
 
-  /** The page that ends the stream, unless a short block has done so. */
+  /** The pages that end the stream. */
   finish(): Uint8Array {
-    // An empty packet rather than an empty page, since libFLAC notices the end only on a packet.
-    const last = { bytes: new Uint8Array(0), granule: this.#samples, flags: LAST_PAGE };
-    return this.#paginate(this.#ended ? [] : [last], this.#nextPage);
+    // An empty packet draws a warning from ogginfo, and libFLAC does not see a chain go on after
+    // an empty page. So the first is used only where there is no frame to end with.
+    const last = this.#held ?? { bytes: new Uint8Array(0), granule: this.#samples };
+    return this.#paginate([{ ...last, flags: LAST_PAGE }], this.#nextPage);
   }
 
   #paginate(packets: readonly Packet[], pageNumber: number): Uint8Array {

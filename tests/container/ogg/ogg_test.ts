@@ -25,15 +25,15 @@ const PADDING: MetadataBlock = { type: "padding", length: 70000 };
 /** Ogg does not look inside a frame, but for its first byte. */
 const frame = (length: number) => Uint8Array.from({ length }, (_, i) => 255 - i % 251);
 
-function batchOf(frames: Uint8Array[], blockSize = 100) {
+function batchOf(frames: Uint8Array[]) {
   return {
     bytes: concat(frames),
-    frames: frames.map((f) => ({ byteLength: f.length, blockSize })),
+    frames: frames.map((f) => ({ byteLength: f.length, blockSize: 100 })),
   };
 }
 
 function ogg(frames: Uint8Array[], serialNumber = 1) {
-  const writer = new OggWriter({ serialNumber, blockSize: 100 });
+  const writer = new OggWriter({ serialNumber });
   return concat([writer.header([INFO, TAGS]), writer.frames(batchOf(frames)), writer.finish()]);
 }
 
@@ -82,28 +82,28 @@ Deno.test("the packets of a link are the native stream, whatever their sizes", (
 Deno.test("pages carry flags and granule positions as the mapping asks", () => {
   const pages = pagesOf(ogg([frame(10), frame(70000)], 0xfedcba98));
   const fields = pages.map((page) => [page[5], Number(viewOf(page).getBigInt64(6, true))]);
-  assert.deepEqual(fields, [[2, 0], [0, 0], [0, 100], [0, -1], [1, 200], [4, 200]]);
+  assert.deepEqual(fields, [[2, 0], [0, 0], [0, 100], [0, -1], [5, 200]]);
   assert.equal(pages[0].length, 79);
   assert.ok(pages.every((page) => viewOf(page).getUint32(14, true) === 0xfedcba98));
 });
 
-Deno.test("a short block ends the stream on its own page", () => {
-  const writer = new OggWriter({ serialNumber: 1, blockSize: 100 });
-  writer.header([INFO, TAGS]);
-  assert.equal(writer.frames(batchOf([frame(9)], 30))[5], 4);
-  assert.equal(writer.finish().length, 0);
+Deno.test("a frame waits only while it may be the last", () => {
+  const writer = new OggWriter({ serialNumber: 1 });
+  assert.equal(pagesOf(writer.frames(batchOf([frame(9)]), true)).length, 1);
+  assert.equal(pagesOf(writer.frames(batchOf([frame(9), frame(9)]))).length, 1);
+  assert.deepEqual(pagesOf(writer.finish()).map((page) => page[5]), [4]);
 });
 
 Deno.test("pages do not depend on how frames are batched", () => {
   const frames = [10, 20, 30].map(frame);
-  const writer = new OggWriter({ serialNumber: 1, blockSize: 100 });
+  const writer = new OggWriter({ serialNumber: 1 });
   const header = writer.header([INFO, TAGS]);
-  const single = frames.map((one) => writer.frames(batchOf([one])));
+  const single = frames.map((one, index) => writer.frames(batchOf([one]), index === 1));
   assert.deepEqual(concat([header, ...single, writer.finish()]), ogg(frames));
 });
 
 Deno.test("the final header replaces the first, and has the comments second", () => {
-  const writer = new OggWriter({ serialNumber: 1, blockSize: 100 });
+  const writer = new OggWriter({ serialNumber: 1 });
   const first = writer.header([INFO, PADDING, TAGS]);
   const audio = writer.frames(batchOf([frame(9)]));
   const final = { ...INFO, totalSamples: 100 };
