@@ -23,13 +23,21 @@ export function testbenchFiles(folders = ["subset", "uncommon", "rfc9639"]) {
   });
 }
 
+type Finished = { code: number | null; stdout: Uint8Array; stderr: string };
 type RunOptions = { input?: Uint8Array; cwd?: string; env?: Record<string, string> };
 
 /** Runs a program to its end, whatever its exit code. */
-export function attempt(program: string, args: string[], options: RunOptions = {}) {
+export function attempt(program: string, args: string[], options: RunOptions = {}): Finished {
+  if (options.input) {
+    // Deno writes all input before it reads any output, which deadlocks; a shell feeds the pipe instead.
+    using dir = tempDir();
+    Deno.writeFileSync(dir.file("input"), options.input);
+    const script = ["-c", 'cat "$0" | "$@"', dir.file("input"), program, ...args];
+    return attempt("sh", script, { ...options, input: undefined });
+  }
   const env = { ...Deno.env.toObject(), LC_ALL: "C.UTF-8", ...options.env };
   const child = spawnSync(program, args, { ...options, env, maxBuffer: 2 ** 30 });
-  if (child.error && child.status === null) {
+  if ((child.error && child.status === null) || child.status === 127) {
     throw new Error(`Cannot run ${program}, which this test needs`, { cause: child.error });
   }
   return { code: child.status, stdout: new Uint8Array(child.stdout), stderr: String(child.stderr) };
