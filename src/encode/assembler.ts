@@ -9,6 +9,7 @@ import type { EncodeResult } from "./encode_result.ts";
 import type { FrameBatch } from "./frame_encoder.ts";
 import type { IntakeStart } from "./intake.ts";
 import { type MetadataPlan, planMetadata } from "./plan_metadata.ts";
+import type { PcmRun } from "./run_converter.ts";
 import { unpatchable } from "./sample_range.ts";
 
 /** "FLAC". A random one would make the output depend on more than audio and options. */
@@ -30,7 +31,7 @@ export class Assembler {
   #maxFrameSize = 0;
 
   constructor(start: IntakeStart, options: EncodeOptions) {
-    const { format, totalSamples, coding: { blockSize, minBlockSize, maxBlockSize } } = start;
+    const { format, totalSamples, coding: { minBlockSize, maxBlockSize } } = start;
     const { output, serialNumber = DEFAULT_SERIAL_NUMBER } = options;
     this.#options = options;
     this.#announced = {
@@ -47,20 +48,20 @@ export class Assembler {
       sampleRate: format.sampleRate,
       totalSamples: totalSamples || undefined,
     });
-    if (output === "ogg") this.#ogg = new OggWriter({ serialNumber, blockSize });
+    if (output === "ogg") this.#ogg = new OggWriter({ serialNumber });
     this.header = this.#describe(this.#announced).header;
     this.#outputBytes = this.header.length;
   }
 
-  /** The bytes to send for the next frames, which took the input to `inputBytes`. */
-  add(batch: FrameBatch, inputBytes: number): Uint8Array {
+  /** The bytes to send for the frames of the next run. In Ogg they may be none. */
+  add(batch: FrameBatch, { inputBytes, more }: Pick<PcmRun, "inputBytes" | "more">): Uint8Array {
     for (const frame of batch.frames) {
       this.#seekTable.add(frame);
       this.#samples += frame.blockSize;
       this.#minFrameSize = Math.min(this.#minFrameSize || Infinity, frame.byteLength);
       this.#maxFrameSize = Math.max(this.#maxFrameSize, frame.byteLength);
     }
-    return this.#report(this.#ogg?.frames(batch) ?? batch.bytes, inputBytes);
+    return this.#report(this.#ogg?.frames(batch, more) ?? batch.bytes, inputBytes);
   }
 
   /** The bytes to send last, which may be none, and the result. */

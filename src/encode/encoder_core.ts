@@ -55,10 +55,11 @@ export class EncoderCore implements Core<EncoderInput, Uint8Array> {
     for (const event of events) {
       if ("pcm" in event) {
         const { start: { format }, frames, assembler } = this.#stream!;
-        const { pcm, firstSample, inputBytes } = event;
+        const { pcm, firstSample } = event;
         const batch = frames.encode(pcm, firstSample, this.#md5);
         if (this.#options.verify) verifyFrames(batch.bytes, { pcm, format, firstSample });
-        yield assembler.add(batch, inputBytes);
+        const bytes = assembler.add(batch, event);
+        if (bytes.length > 0) yield bytes;
       } else {
         const assembler = new Assembler(event, this.#options);
         this.#stream = { start: event, frames: new FrameEncoder(event.coding), assembler };

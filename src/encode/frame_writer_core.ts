@@ -5,7 +5,6 @@ import { UNKNOWN_MD5 } from "../format/stream_info.ts";
 import { FrameDecoder } from "../kernel/frame_decoder.ts";
 import { Md5 } from "../kernel/md5.ts";
 import { layoutOf } from "../pcm/pcm_format.ts";
-import { concat } from "../streams/bytes.ts";
 import type { Core } from "../streams/core.ts";
 import { Assembler } from "./assembler.ts";
 import type { EncodedBlock } from "./blocks.ts";
@@ -20,8 +19,6 @@ export class FrameWriterCore implements Core<EncodedBlock, Uint8Array> {
   readonly #options: EncodeOptions;
   readonly #decoded = new Md5();
   #stream: { format: AudioFormat; coding: Coding; assembler: Assembler } | undefined;
-  /** The pieces of a block that was cut up, which leave together. */
-  #held: { bytes: Uint8Array<ArrayBuffer>; blockSize: number }[] = [];
   #samples = 0;
   #sawShortBlock = false;
   #md5 = UNKNOWN_MD5;
@@ -42,11 +39,13 @@ export class FrameWriterCore implements Core<EncodedBlock, Uint8Array> {
     this.#md5 = block.md5 ?? UNKNOWN_MD5;
     const { blockSize } = block;
     if (blockSize === 0) return;
-    const bytes = writeFrame(block, this.#stream!.coding);
+    const { coding, assembler } = this.#stream!;
+    const bytes = writeFrame(block, coding);
     if (this.#options.verify) this.#verify(bytes, block);
-    this.#held.push({ bytes, blockSize });
     this.#samples += blockSize;
-    if (this.#samples % this.#stream!.coding.blockSize === 0) yield this.#release();
+    const frames = [{ byteLength: bytes.length, blockSize }];
+    const output = assembler.add({ bytes, frames }, { inputBytes: 0, more: false });
+    if (output.length > 0) yield output;
   }
 
   *finish(): Generator<Uint8Array> {
@@ -55,7 +54,6 @@ export class FrameWriterCore implements Core<EncodedBlock, Uint8Array> {
       if (!format) throw new TypeError("FrameWriter got no block, and has no format to go by");
       yield this.#begin(layoutOf(format, floatToBits));
     }
-    if (this.#held.length > 0) yield this.#release();
     const { trailer, result } = this.#stream!.assembler.finish(this.#md5, 0);
     this.#result = result;
     if (trailer.length > 0) yield trailer;
@@ -70,13 +68,6 @@ export class FrameWriterCore implements Core<EncodedBlock, Uint8Array> {
     const assembler = new Assembler({ ...header, format, coding }, options);
     this.#stream = { format, coding, assembler };
     return assembler.header;
-  }
-
-  #release(): Uint8Array {
-    const held = this.#held.splice(0);
-    const frames = held.map(({ bytes, blockSize }) => ({ byteLength: bytes.length, blockSize }));
-    const bytes = held.length === 1 ? held[0].bytes : concat(held.map(({ bytes }) => bytes));
-    return this.#stream!.assembler.add({ bytes, frames }, 0);
   }
 
   /** Throws unless `block` continues the stream that the header has promised. */

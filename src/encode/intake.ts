@@ -1,8 +1,5 @@
 import type { AudioHeader } from "../container/audio_event.ts";
-import { FlacError } from "../format/error.ts";
-import { toCanonical } from "../kernel/pcm.ts";
 import type { MetadataBlock } from "../metadata/block.ts";
-import type { PcmLayout } from "../pcm/pcm_layout.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { type Core, ParserCore } from "../streams/core.ts";
 import { BlockCutter } from "./block_cutter.ts";
@@ -11,16 +8,8 @@ import { type EncodeOptions, SINGLE_BLOCKS } from "./encode_options.ts";
 import { bytesOf, type EncoderInput } from "./encoder_input.ts";
 import type { StreamStart } from "./plan_metadata.ts";
 import { readAudio } from "./read_audio.ts";
+import { type PcmRun, RunConverter } from "./run_converter.ts";
 import { SampleRange } from "./sample_range.ts";
-
-/** Whole blocks of canonical PCM, of which only the stream's last may be short. */
-export interface PcmRun {
-  /** Valid until the next event. */
-  pcm: Uint8Array;
-  firstSample: number;
-  /** The input's bytes up to the end of the run. */
-  inputBytes: number;
-}
 
 export type IntakeStart = StreamStart & { coding: Coding };
 
@@ -31,8 +20,6 @@ export type IntakeEvent = IntakeStart | PcmRun;
 export class Intake implements Core<EncoderInput, IntakeEvent> {
   readonly #options: EncodeOptions;
   readonly #parser: ParserCore<IntakeEvent, number>;
-  #samples = 0;
-  #clipped = 0;
 
   constructor(options: EncodeOptions) {
     this.#options = options;
@@ -74,7 +61,7 @@ export class Intake implements Core<EncoderInput, IntakeEvent> {
     // Blocks are cut before they are converted, so that tiny chunks cost no call to the kernel.
     const stride = layout.bytesPerSample * channels;
     const cutter = new BlockCutter(coding.blockSize * stride);
-    const context = { layout, format, range };
+    const converter = new RunConverter({ layout, format, range }, options);
     let end = input.position;
     for (const piece of events as Iterable<Uint8Array | undefined>) {
       if (!piece) {
@@ -86,48 +73,18 @@ export class Intake implements Core<EncoderInput, IntakeEvent> {
       for (const { run, left } of cutter.cut(piece.subarray(from * stride, to * stride))) {
         // Compressed input is behind its audio by no fixed distance.
         const inputBytes = header.metadata ? input.position : end - left;
-        yield this.#convert(run, { ...context, inputBytes });
+        yield converter.convert(run, { inputBytes, more: left > 0 });
       }
       if (range.done) break;
     }
 
-    const { rest } = cutter;
-    const last = rest.length > 0 && this.#convert(rest, { ...context, inputBytes: end });
+    // The length is judged first, so that a stream which fails does not end as a good one does.
     range.finish(input.position);
-    if (last) yield last;
-    if (this.#clipped > 0) {
-      const count = `${this.#clipped} float sample${this.#clipped === 1 ? "" : "s"}`;
-      const message = `Clipped ${count} beyond the range of ${bitsPerSample} bits`;
-      options.onWarning?.({ code: "clipped", message });
+    if (cutter.rest.length > 0) {
+      yield converter.convert(cutter.rest, { inputBytes: end, more: false });
     }
+    converter.finish();
     return input.position;
-  }
-
-  #convert(
-    run: Uint8Array,
-    { layout, format, range, inputBytes }: {
-      layout: PcmLayout;
-      format: StreamStart["format"];
-      range: SampleRange;
-      inputBytes: number;
-    },
-  ): PcmRun {
-    const firstSample = this.#samples;
-    this.#samples += run.length / layout.bytesPerSample / layout.channels;
-    range.admit(this.#samples, inputBytes);
-    const { pcm, clipped, badIndex } = toCanonical(run, layout);
-    if (badIndex >= 0) {
-      const sample = range.start + firstSample + Math.floor(badIndex / layout.channels);
-      const offset = inputBytes - run.length + badIndex * layout.bytesPerSample;
-      const fault = layout.encoding === "float"
-        ? "is not a number"
-        : `does not fit the stated ${layout.bitsPerSample} bits`;
-      const message = `Sample ${sample} at byte ${offset} ${fault}: check the format of the input`;
-      throw new FlacError("sample_out_of_range", message, { offset, sample });
-    }
-    this.#clipped += clipped;
-    this.#options.onPcm?.(pcm, format);
-    return { pcm, firstSample, inputBytes };
   }
 
   /** The blocks of a FLAC input that a valid stream may hold beside its own STREAMINFO. */

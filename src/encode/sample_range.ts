@@ -65,6 +65,7 @@ export class SampleRange {
     const { totalSamples: expected, patchable, allowTruncated, onWarning } = this.#options;
     const [count, declared, found] = [this.#count, this.#declared, this.#position];
     this.#checkStart(found);
+    this.admit(count, offset);
     if (expected !== undefined) {
       if (count !== expected) throw unexpected(count, { expected, offset });
     } else if (found < Math.min(declared, this.#end)) {

@@ -1,0 +1,63 @@
+import type { AudioFormat } from "../format/audio_format.ts";
+import { FlacError } from "../format/error.ts";
+import { toCanonical } from "../kernel/pcm.ts";
+import type { PcmLayout } from "../pcm/pcm_layout.ts";
+import type { EncodeOptions } from "./encode_options.ts";
+import type { SampleRange } from "./sample_range.ts";
+
+/** Whole blocks of canonical PCM, of which only the stream's last may be short. */
+export interface PcmRun {
+  /** Valid until the next event. */
+  pcm: Uint8Array;
+  firstSample: number;
+  /** The input's bytes up to the end of the run. */
+  inputBytes: number;
+  /** Whether it is already certain that more audio follows. */
+  more: boolean;
+}
+
+/** Turns runs of the input's samples into canonical PCM, and refuses what must not be encoded. */
+export class RunConverter {
+  readonly #layout: PcmLayout;
+  readonly #format: AudioFormat;
+  readonly #range: SampleRange;
+  readonly #options: EncodeOptions;
+  #samples = 0;
+  #clipped = 0;
+
+  constructor(
+    stream: { layout: PcmLayout; format: AudioFormat; range: SampleRange },
+    options: EncodeOptions,
+  ) {
+    this.#layout = stream.layout;
+    this.#format = stream.format;
+    this.#range = stream.range;
+    this.#options = options;
+  }
+
+  convert(run: Uint8Array, { inputBytes, more }: Pick<PcmRun, "inputBytes" | "more">): PcmRun {
+    const { bytesPerSample, channels, bitsPerSample, encoding } = this.#layout;
+    const firstSample = this.#samples;
+    this.#samples += run.length / bytesPerSample / channels;
+    this.#range.admit(this.#samples, inputBytes);
+    const { pcm, clipped, badIndex } = toCanonical(run, this.#layout);
+    if (badIndex >= 0) {
+      const sample = this.#range.start + firstSample + Math.floor(badIndex / channels);
+      const offset = inputBytes - run.length + badIndex * bytesPerSample;
+      const fault = encoding === "float" ? "is not a number" : `does not fit ${bitsPerSample} bits`;
+      const message = `Sample ${sample} at byte ${offset} ${fault}: check the format of the input`;
+      throw new FlacError("sample_out_of_range", message, { offset, sample });
+    }
+    this.#clipped += clipped;
+    this.#options.onPcm?.(pcm, this.#format);
+    return { pcm, firstSample, inputBytes, more };
+  }
+
+  /** Warns, once for the whole stream, of floats that were clipped. */
+  finish(): void {
+    if (this.#clipped === 0) return;
+    const count = `${this.#clipped} float sample${this.#clipped === 1 ? "" : "s"}`;
+    const message = `Clipped ${count} beyond the range of ${this.#format.bitsPerSample} bits`;
+    this.#options.onWarning?.({ code: "clipped", message });
+  }
+}

@@ -1,0 +1,55 @@
+/** Ways to run the encoder, and to look at what it made. */
+import { BlockAnalyzer } from "../../src/encode/block_analyzer.ts";
+import type { PlannedBlock } from "../../src/encode/blocks.ts";
+import type { EncodeOptions } from "../../src/encode/encode_options.ts";
+import { FlacEncoderStream } from "../../src/encode/flac_encoder_stream.ts";
+import { FrameWriter } from "../../src/encode/frame_writer.ts";
+import { PcmChunker } from "../../src/encode/pcm_chunker.ts";
+import { SubframeEncoder } from "../../src/encode/subframe_encoder.ts";
+import { parseMetadata } from "../../src/metadata/parse_metadata.ts";
+import { ParserCore, runCore } from "../../src/streams/core.ts";
+import { chunked, collect } from "./streams.ts";
+
+/** The format of `wav()` by default. */
+export const MONO = { sampleRate: 8000, channels: 1, bitsPerSample: 16 };
+export const CD = { sampleRate: 44100, channels: 2, bitsPerSample: 16 };
+
+/** Encodes with `FlacEncoderStream`, in chunks of `size`. */
+export async function viaStream(input: Uint8Array, options: EncodeOptions = {}, size?: number) {
+  const encoder = new FlacEncoderStream(options);
+  const bytes = await collect(chunked(input, size).pipeThrough(encoder));
+  return { bytes, ...await encoder.result };
+}
+
+type Detour = { size?: number; change?: (block: PlannedBlock) => PlannedBlock[] };
+
+/** Encodes with the four stages, and `change` as a fifth after the analyzer. */
+export async function viaStages(input: Uint8Array, options: EncodeOptions, detour: Detour = {}) {
+  const { size, change = (block) => [block] } = detour;
+  const writer = new FrameWriter(options);
+  const fifth = new TransformStream<PlannedBlock, PlannedBlock>({
+    transform: (block, controller) => change(block).forEach((each) => controller.enqueue(each)),
+  });
+  const flac = chunked(input, size).pipeThrough(new PcmChunker(options))
+    .pipeThrough(new BlockAnalyzer(options)).pipeThrough(fifth)
+    .pipeThrough(new SubframeEncoder()).pipeThrough(writer);
+  return { bytes: await collect(flac), ...await writer.result };
+}
+
+/** The metadata of a native FLAC file, and the types of its blocks after STREAMINFO. */
+export function metadataOf(flac: Uint8Array) {
+  const core = new ParserCore((input) => parseMetadata(input));
+  Array.from(runCore(core, flac));
+  const metadata = core.outcome!.value;
+  return { ...metadata, types: metadata.blocks.slice(1).map(({ type }) => type) };
+}
+
+/** An `onWarning` option, and the codes and messages that it has heard. */
+export function listener() {
+  const codes: string[] = [], messages: string[] = [];
+  const onWarning = ({ code, message }: { code: string; message: string }) => {
+    codes.push(code);
+    messages.push(message);
+  };
+  return { codes, messages, onWarning };
+}
