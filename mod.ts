@@ -58,3 +58,14 @@ export * from "./src/metadata/mod.ts";
 export { type ReplayGain, ReplayGainAnalyzer } from "./src/replaygain/replay_gain_analyzer.ts";
 export { replayGainTags } from "./src/replaygain/replay_gain_tags.ts";
 export type { SeekPointRequest } from "./src/metadata/seek_table_builder.ts";
+
+export type { BitVec } from "./src/bits/bit_vec.ts";
+export type {
+  ConstantPlan,
+  FixedPlan,
+  LpcPlan,
+  RicePlan,
+  StereoMode,
+  SubframePlan,
+  VerbatimPlan,
+} from "./src/format/subframe.ts";
