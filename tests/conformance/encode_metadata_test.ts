@@ -91,6 +91,8 @@ Deno.test("Finalized Ogg passes ogginfo and flac -t, whatever its last block", a
     // To flac, a total of 0 is unknown, and worth a warning.
     run("flac", ["-s", "-t", ...length > 0 ? ["-w"] : [], path]);
     assert.equal(md5(run("flac", [...RAW, path])), md5(pcm));
+    // ogginfo objects to any stream without audio, that of flac too.
+    if (length === 0) continue;
     const report = new TextDecoder().decode(run("ogginfo", [path]));
     assert.match(report, /serial: 00000abc/);
     assert.doesNotMatch(report, /warning|error/i);
