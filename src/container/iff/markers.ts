@@ -1,4 +1,4 @@
-import { spells } from "../../streams/bytes.ts";
+import { spells, toLatin1 } from "../../streams/bytes.ts";
 import { FILE_IDS } from "./dialect.ts";
 
 /** Names of chunks that programs write after the audio, and the first bytes of tags. */
@@ -6,17 +6,29 @@ const TRAILER_IDS = "LIST,list,id3 ,ID3,TAG,APET,cue ,smpl,inst,acid,bext,iXML,a
   "C2PA,JUNK,junk,PAD ,FLLR,PEAK,levl,fact,DISP,plst,chna,LGWV,ResU,AFAn,umid,minf,regn," +
   "ANNO,NAME,AUTH,(c) ,COMT,MARK,INST,APPL,CHAN";
 
-let markers: string[] | undefined;
-/** Flags each pair of bytes that is the first or the second pair of some marker. */
-let pairs: Uint8Array | undefined;
+const STARTS = 1;
+const CONTINUES = 2;
 
-function allMarkers(): string[] {
-  return markers ??= [...FILE_IDS, ...TRAILER_IDS.split(",")];
+/** The names that can end audio, and for each pair of bytes whether it starts or continues one. */
+let table: { markers: string[]; pairs: Uint8Array } | undefined;
+
+function markerTable(): NonNullable<typeof table> {
+  if (table) return table;
+  const markers = [...FILE_IDS, ...TRAILER_IDS.split(",")];
+  const pairs = new Uint8Array(1 << 16);
+  for (const id of markers) {
+    const [a, b, c, d] = toLatin1(id);
+    pairs[a << 8 | b] |= STARTS;
+    pairs[b << 8 | c] |= CONTINUES;
+    for (let next = d ?? 0; next <= (d ?? 255); next++) pairs[c << 8 | next] |= CONTINUES;
+  }
+  return table = { markers, pairs };
 }
 
 /** Whether a well-known name starts `bytes`: that of a file, a tag or a chunk. */
 export function startsWithMarker(bytes: Uint8Array): boolean {
-  return [...allMarkers(), "fmt ", "data", "COMM", "SSND"].some((id) => spells(bytes, id));
+  const starts = (id: string): boolean => spells(bytes, id);
+  return markerTable().markers.some(starts) || ["fmt ", "data", "COMM", "SSND"].some(starts);
 }
 
 /**
@@ -27,28 +39,29 @@ export function findMarker(
   bytes: Uint8Array,
   { from, fits }: { from: number; fits: (index: number) => boolean },
 ): number {
-  const flags = pairs ??= flagPairs();
-  const matches = (at: number): boolean =>
-    at >= from &&
-    (fits(at) ? allMarkers() : FILE_IDS).some((id) =>
-      id.charCodeAt(0) === bytes[at] && spells(bytes, id.slice(0, bytes.length - at), at)
-    );
-
-  // Every marker has three bytes or more, so it is enough to look at every other pair.
-  let at = from;
-  for (const last = bytes.length - 1; at < last; at += 2) {
-    if (flags[bytes[at] << 8 | bytes[at + 1]] === 0) continue;
-    if (matches(at - 1)) return at - 1;
-    if (matches(at)) return at;
+  const { markers, pairs } = markerTable();
+  const { length } = bytes;
+  for (let pair = from; pair < length + 2; pair += 3) {
+    pair = nextPair(bytes, pair);
+    for (let at = Math.max(from, pair - 2); at <= pair && at < length; at++) {
+      if (at + 1 < length && !(pairs[bytes[at] << 8 | bytes[at + 1]] & STARTS)) continue;
+      for (const id of fits(at) ? markers : FILE_IDS) {
+        if (id.charCodeAt(0) === bytes[at] && spells(bytes, id.slice(0, length - at), at)) {
+          return at;
+        }
+      }
+    }
   }
-  for (at--; at < bytes.length; at++) if (matches(at)) return at;
-  return bytes.length;
+  return length;
 }
 
-function flagPairs(): Uint8Array {
-  const flags = new Uint8Array(1 << 16);
-  for (const id of allMarkers()) {
-    for (const at of [0, 1]) flags[id.charCodeAt(at) << 8 | id.charCodeAt(at + 1)] = 1;
-  }
-  return flags;
+/**
+ * Steps from `at` to a pair of bytes that may lie in a marker, or to the end. Four bytes hold three
+ * pairs, so every third will do. All audio of unknown length passes through this loop.
+ */
+function nextPair(bytes: Uint8Array, at: number): number {
+  const { pairs } = markerTable();
+  const last = bytes.length - 1;
+  while (at < last && pairs[bytes[at] << 8 | bytes[at + 1]] === 0) at += 3;
+  return at;
 }

@@ -16,6 +16,8 @@ function buildTables(): Int32Array {
 /** Ogg's CRC-32 (not reflected, not inverted) of `bytes`, carried on from `crc`. */
 export function crc32(bytes: Uint8Array, crc: number = 0): number {
   const table = tables ??= buildTables();
+  // As a signed integer, the sum stays in a register.
+  crc |= 0;
   let at = 0;
   for (const last = bytes.length - 8; at <= last; at += 8) {
     crc = table[0x700 | crc >>> 24 ^ bytes[at]] ^
