@@ -59,7 +59,8 @@ export { type ReplayGain, ReplayGainAnalyzer } from "./src/replaygain/replay_gai
 export { replayGainTags } from "./src/replaygain/replay_gain_tags.ts";
 export type { SeekPointRequest } from "./src/metadata/seek_table_builder.ts";
 
-export type { BitVec } from "./src/bits/bit_vec.ts";
+export type { BitOrder } from "./src/bits/bit_field.ts";
+export type { BitRange, BitVec } from "./src/bits/bit_vec.ts";
 export type {
   ConstantPlan,
   FixedPlan,
