@@ -58,7 +58,9 @@ function randomAccessOf(source: LocalSource): RandomAccessInput | Promise<Random
     }
   }
   throw new TypeError(
-    `The source must be a URL, Blob, Uint8Array, open file or RandomAccessInput, not ${show(source)}`,
+    `The source must be a URL, Blob, Uint8Array, open file or RandomAccessInput, not ${
+      show(source)
+    }`,
   );
 }
 

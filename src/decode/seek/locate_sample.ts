@@ -16,16 +16,26 @@ export interface FrameMap extends ProbeOptions {
   sampleBytes: number;
 }
 
-/** Where to start decoding, and how dense the audio is there. */
+/** Where to start decoding, and generous estimates of how much to read from there. */
 export interface Approach extends Landmark {
+  bytesToTarget: number;
   bytesPerSample: number;
 }
 
+/** One side of the stretch that holds the target, and the bytes for each sample if seen there. */
+interface Bound extends Landmark {
+  density?: number;
+}
+
 /** Decoding through this much costs less than another round trip to narrow it. */
-const NEAR_BYTES = 1 << 18;
+const NEAR_BYTES = 340_000;
+/** Reading a little too much costs less than a second request. */
+const MARGIN = 1.25;
 const MIN_PROBE_BYTES = 1 << 14;
 /** A seek table that has not led to the place by then is wrong, or too sparse to help. */
 const HINTED_PROBES = 2;
+/** Estimates that have not led to the place by then take turns with plain bisection. */
+const ESTIMATED_PROBES = 8;
 /** Frame numbers that are out of order cannot keep a search going for longer. */
 const MAX_PROBES = 80;
 
@@ -39,37 +49,49 @@ export async function locateSample(
 ): Promise<Approach> {
   const { source, map } = context;
   const near = Math.max(NEAR_BYTES, 2 * map.frameBytes);
-  let low = map.first;
-  let high: Landmark = { offset: source.size, sample: map.totalSamples };
-  let bytesPerSample = slope(low, high) || map.sampleBytes;
-  let lastWidth = Infinity;
+  let low: Bound = map.first;
+  let high: Bound = { offset: source.size, sample: map.totalSamples };
 
   for (let probes = 0; probes < MAX_PROBES; probes++) {
-    // No audio is much larger than its PCM, so each end of the bracket also bounds the other.
+    // No audio is much larger than its PCM.
     const most = Math.min(high.offset, low.offset + (target - low.sample) * map.sampleBytes);
-    const least = Math.max(low.offset, high.offset - (high.sample - target) * map.sampleBytes);
     if (most - low.offset <= near) break;
 
     const hints = probes < HINTED_PROBES ? map.hints : [];
-    const [before, after] = neighbours(target, { low, high, hints });
-    const rate = slope(before, after) || bytesPerSample;
+    const bisect = probes >= ESTIMATED_PROBES && probes % 2 === 0;
+    const estimate = bisect
+      ? undefined
+      : estimateOffset(target, narrowed(target, { low, high, hints }));
     // A probe that falls a little short ends the search, and one that overshoots does not.
-    const estimate = before.offset + (target - before.sample) * rate - near / 6 - map.frameBytes;
-    const stalled = most - least > lastWidth / 2 && probes > 2;
-    lastWidth = most - least;
-    const guess = stalled ? (least + most) / 2 : Math.max(estimate, least - near / 2);
+    const guess = estimate === undefined
+      ? (low.offset + most) / 2
+      : estimate - near / 5 - map.frameBytes;
     const offset = Math.floor(Math.min(Math.max(guess, low.offset + near / 2), most - near / 2));
 
     const seen = (await probe({ ...context, offset, until: high.offset }))
       .filter(({ sample }) => sample > low.sample);
-    if (seen.length > 1) bytesPerSample = slope(seen[0], seen[seen.length - 1]) || bytesPerSample;
+    const density = seen.length > 1 ? slope(seen[0], seen[seen.length - 1]) : undefined;
     const past = seen.find(({ sample }) => sample > target);
     const reached = seen.findLast(({ sample }) => sample <= target);
-    if (reached) low = reached;
-    if (!reached) high = { offset, sample: past?.sample ?? high.sample };
+    if (reached) low = { ...reached, density };
+    if (!reached) high = { offset, sample: past?.sample ?? high.sample, density };
     else if (past) high = past;
   }
-  return { ...low, bytesPerSample };
+  const density = Math.max(low.density ?? 0, high.density ?? 0) || slope(low, high);
+  const bytesPerSample = Math.min(density * MARGIN || Infinity, map.sampleBytes);
+  const bytesToTarget = Math.min(high.offset - low.offset, (target - low.sample) * bytesPerSample);
+  return { offset: low.offset, sample: low.sample, bytesToTarget, bytesPerSample };
+}
+
+/** Where `target` should lie, unless the audio between the bounds is too uneven to tell. */
+function estimateOffset(target: number, [low, high]: [Bound, Bound]): number | undefined {
+  const mean = slope(low, high);
+  const afterLow = (target - low.sample) * (low.density || Infinity);
+  const beforeHigh = (high.sample - target) * (high.density || Infinity);
+  const isEven = ({ density = mean }: Bound): boolean => Math.abs(density - mean) < mean / 4;
+  if (isEven(low) && isEven(high)) return low.offset + (target - low.sample) * mean;
+  if (!(Math.min(afterLow, beforeHigh) < (high.offset - low.offset) / 2)) return undefined;
+  return afterLow < beforeHigh ? low.offset + afterLow : high.offset - beforeHigh;
 }
 
 /** Bytes for each sample between two places, or 0 if that cannot be told. */
@@ -78,11 +100,11 @@ function slope(from: Landmark, to: Landmark): number {
   return ratio > 0 && ratio < Infinity ? ratio : 0;
 }
 
-/** The closest places on either side of `target`, from the hints that agree with the bracket. */
-function neighbours(
+/** The bounds, moved in to the closest hints that agree with them. */
+function narrowed(
   target: number,
-  { low, high, hints }: { low: Landmark; high: Landmark; hints: Landmark[] },
-): [Landmark, Landmark] {
+  { low, high, hints }: { low: Bound; high: Bound; hints: Landmark[] },
+): [Bound, Bound] {
   for (const hint of hints) {
     if (!slope(low, hint) || hint.sample <= low.sample) continue;
     if (hint.offset >= high.offset || hint.sample >= high.sample) continue;

@@ -15,9 +15,6 @@ export interface RangeContext {
   signal: AbortSignal | undefined;
 }
 
-/** Reading a little too much costs less than a second request. */
-const MARGIN = 1.2;
-
 /** A stream that seeks when it is first read, and decodes no faster than it is read. */
 export function readRange<Output>(
   renderer: Renderer<Output>,
@@ -50,7 +47,8 @@ async function* decodeRange<Output>(
   if (map) {
     const { start = 0, end = Infinity } = options;
     const target = Math.min(start, map.totalSamples - 1);
-    const { offset, sample, bytesPerSample } = await locateSample(target, { source, map, signal });
+    const approach = await locateSample(target, { source, map, signal });
+    const { offset, sample, bytesToTarget, bytesPerSample } = approach;
     const read = function* (input: ByteQueue, options: ReadFlacOptions): Parser<void, FlacEvent> {
       yield { type: "start", info };
       const link = openLink(info.streamInfo, { ...options, seekedTo: sample });
@@ -58,7 +56,7 @@ async function* decodeRange<Output>(
       yield* link.end(input.position);
     };
     core = new DecoderCore(renderer, { ...options, resume: { offset, read } });
-    const length = (end - sample) * bytesPerSample * MARGIN + 2 * map.frameBytes;
+    const length = bytesToTarget + (end - start) * bytesPerSample + 2 * map.frameBytes;
     chunks = readOnward(source, { start: offset, length, signal });
   } else {
     core = new DecoderCore(renderer, options);
