@@ -70,3 +70,6 @@ export type {
   SubframePlan,
   VerbatimPlan,
 } from "./src/format/subframe.ts";
+export type { FrameHeader } from "./src/format/frame_header.ts";
+export type { Subframe, SubframeContent } from "./src/format/subframe.ts";
+export { useKernelModule } from "./src/kernel/load.ts";

@@ -12,7 +12,7 @@ const KERNEL = fileURLToPath(new URL("../src/kernel", import.meta.url));
 
 /**
  * The kernel is kept in syntax that `deno fmt` and `deno lint` accept. In AssemblyScript, imports have
- * no `type` and no extension, and `@inline` is a decorator on functions, not a doc tag.
+ * no `type` and no extension, an enum must be `const` to cost nothing, and `@inline` is a decorator.
  */
 function toAssemblyScript(source: string): string {
   return source
@@ -20,6 +20,7 @@ function toAssemblyScript(source: string): string {
       /^(import|export) [^;(]* from "[^"]+";/gm,
       (line) => line.replaceAll(/\btype |\.ts\b/g, ""),
     )
+    .replaceAll(/^(export )?enum /gm, "$1const enum ")
     .replaceAll(/@inline(\s*\*\/)/g, "$1 @inline");
 }
 

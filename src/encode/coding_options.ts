@@ -129,7 +129,7 @@ export function resolveCoding(
   const preset = presetOf(level), limits = subsetLimits(sampleRate);
   const maxLpcOrder = options.maxLpcOrder ??
     (level === VARIABLE_LEVEL ? limits.maxLpcOrder : preset.maxLpcOrder);
-  const size = options.blockSize ?? presetBlockSize(maxLpcOrder);
+  const size = options.blockSize ?? presetBlockSize(maxLpcOrder, sampleRate);
   const sizes = level === VARIABLE_LEVEL && options.blockSize === undefined
     ? variableSizes(limits.blockSize)
     : { blockSize: size, minBlockSize: size, maxBlockSize: size };
@@ -154,9 +154,9 @@ export function resolveCoding(
   };
 }
 
-/** As in `flac`, the default follows the kind of predictor, not the level. */
-function presetBlockSize(maxLpcOrder: number): number {
-  return maxLpcOrder === 0 ? 1152 : 4096;
+/** Fixed predictors do best with blocks of about 50 ms. Linear ones have more to pay off. */
+function presetBlockSize(maxLpcOrder: number, sampleRate: number): number {
+  return maxLpcOrder > 0 ? 4096 : sampleRate < 40000 ? 1152 : 2304;
 }
 
 /** Frames start on a grid of about an eighth of the largest, within spans of four times that. */

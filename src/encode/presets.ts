@@ -25,15 +25,15 @@ type Row = [MidSide, number, number, string, number, number, boolean, number];
 // deno-fmt-ignore
 const ROWS: readonly Row[] = [
   // mid-side,  LPC, partitions, windows,    sampling, margin, exact Rice, refits
-  ["off",         0, 4, "tukey(0.5)",         12,   0, false, 0],
-  ["adaptive",    0, 4, "tukey(0.5)",         12,   0, false, 0],
-  ["exhaustive",  0, 4, "tukey(0.5)",          4,   0, false, 0],
-  ["off",         6, 5, "tukey(0.5)",         28,   0, false, 0],
-  ["adaptive",    8, 5, "tukey(0.5)",         28,   0, false, 0],
-  ["exhaustive",  8, 5, "tukey(0.5)",         28,   0, false, 0],
-  ["exhaustive",  8, 6, "subdivide_tukey(2)", 12,   0, false, 0],
-  ["exhaustive", 12, 6, "subdivide_tukey(2)", 12,   0, true,  0],
-  ["exhaustive", 12, 6, "subdivide_tukey(3)", 12,   0, true,  0],
+  ["off",         0, 5, "tukey(0.5)",          28,   0, false, 0],
+  ["adaptive",    0, 5, "tukey(0.5)",          28,   0, false, 0],
+  ["exhaustive",  0, 5, "tukey(0.5)",          12,  30, false, 0],
+  ["off",         8, 5, "tukey(0.5)",          28,   0, false, 0],
+  ["adaptive",    8, 5, "tukey(0.5)",          28,   0, false, 0],
+  ["exhaustive", 10, 5, "tukey(0.5)",          60,   0, false, 0],
+  ["exhaustive", 12, 6, "tukey(0.5)",          28,  30, false, 0],
+  ["exhaustive", 12, 6, "subdivide_tukey(2)",  28,  30, false, 0],
+  ["exhaustive", 12, 6, "subdivide_tukey(3)",  28,  30, false, 0],
   ["exhaustive", 12, 8, "tukey(0.5);subdivide_tukey(3)", 4, 200, true, 4],
 ];
 

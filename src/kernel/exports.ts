@@ -19,7 +19,7 @@ export interface KernelExports {
 
   createFrame(blockSize: number, channels: number, depth: number, stereo: Stereo): Address;
   frameSubframe(frame: Address, channel: number): Address;
-  frameLane(frame: Address, channel: number): Address;
+  frameStored(frame: Address, channel: number): Address;
   parseFrame(frame: Address, cursor: Address, bytes: Address, length: number): Outcome;
   restoreFrame(frame: Address, pcm: Address): Outcome;
 

@@ -38,8 +38,8 @@ export function readSubframes(
   const subframes = Array.from({ length: header.channels }, (_, channel): Subframe => {
     const address = kernel.call.frameSubframe(frame, channel);
     const plan = readPlan(kernel, address), struct = structAt(kernel, address);
-    const lane = new Float64Array(kernel.bytes.buffer, kernel.call.frameLane(frame, channel));
-    const samples = (length: number): number[] => Array.from({ length }, (_, i) => lane[2 * i]);
+    const stored = new Float64Array(kernel.bytes.buffer, kernel.call.frameStored(frame, channel));
+    const samples = (length: number): number[] => Array.from(stored.subarray(0, length));
     const subframe = { ...plan, bitLength: struct.bits, warmUp: samples(warmUpLength(plan)) };
     if (!options.residual || plan.type === "constant") return subframe;
     if (plan.type === "verbatim") return { ...subframe, residual: samples(header.blockSize) };

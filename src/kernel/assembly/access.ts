@@ -59,6 +59,11 @@ export function fold(value: i32): u32 {
 }
 
 /** @inline */
+export function foldLanes(values: v128): v128 {
+  return v128.xor(i32x4.add(values, values), i32x4.shr_s(values, 31));
+}
+
+/** @inline */
 export function unfold(folded: u32): i32 {
   return (folded >> 1) ^ -(folded & 1);
 }

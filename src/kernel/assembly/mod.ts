@@ -4,7 +4,7 @@ export { crc16 } from "./crc.ts";
 export { md5Blocks } from "./md5.ts";
 export { fromCanonical, pack, toCanonical, toFloats, unpack } from "./pcm.ts";
 
-export { createFrame, frameLane, frameSubframe } from "./decode/frame.ts";
+export { createFrame, frameStored, frameSubframe } from "./decode/frame.ts";
 export { parseFrame } from "./decode/parse.ts";
 export { restoreFrame } from "./decode/restore.ts";
 

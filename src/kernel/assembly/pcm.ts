@@ -1,6 +1,6 @@
 /** Conversions to and from canonical PCM: interleaved, signed, little-endian, low-aligned. */
 import { Encoding } from "../abi.ts";
-import { at, get, set } from "./access.ts";
+import { at, bytesOf, get, set } from "./access.ts";
 
 /** Mirrored by `putLayout` in pcm.ts. */
 @unmanaged
@@ -90,10 +90,6 @@ export function unpack(target: usize, source: usize, count: i32, stride: i32, de
   const end = at<i32>(target, count), spare = 32 - depth;
   if (stride == 2 && depth > 8) {
     for (; target < end; target += 16, source += 8) v128.store(target, v128.load16x4_s(source));
-  } else if (stride == 4) {
-    for (; target < end; target += 16, source += 16) {
-      v128.store(target, i32x4.shr_s(i32x4.shl(v128.load(source), spare), spare));
-    }
   } else {
     for (; target < end; target += 16, source += 4 * stride) {
       let v = v128.load32_zero(source);
@@ -102,6 +98,15 @@ export function unpack(target: usize, source: usize, count: i32, stride: i32, de
       v = v128.load32_lane(source + 3 * stride, v, 3);
       v128.store(target, i32x4.shr_s(i32x4.shl(v, spare), spare));
     }
+  }
+}
+
+/** As `unpack` for both channels of 16-bit stereo, the usual case, in one pass. */
+export function unpackPair(left: usize, right: usize, source: usize, count: i32): void {
+  for (let i: usize = 0, end = bytesOf<i32>(count); i < end; i += 16) {
+    const v = v128.load(source + i);
+    v128.store(left + i, i32x4.shr_s(i32x4.shl(v, 16), 16));
+    v128.store(right + i, i32x4.shr_s(v, 16));
   }
 }
 

@@ -11,19 +11,16 @@ export class Frame {
   depth: i32;
   stereo: Stereo;
   subframes: usize;
-  /**
-   * The samples as doubles, which hold 33 bits and any prediction exactly. Channels lie in pairs,
-   * interleaved, so that one vector is a sample of each.
-   */
+  /** Room for a double for each sample of each channel: a double holds 33 bits. */
   samples: usize;
 
   subframe(channel: i32): Subframe {
     return get<Subframe>(this.subframes, channel);
   }
 
-  /** The address of a channel's first sample. The rest follow 16 bytes apart. */
-  lane(channel: i32): usize {
-    return at<v128>(this.samples, (channel >> 1) * this.blockSize) + 8 * (channel & 1);
+  /** The samples that a channel's subframe holds as they are: one, its warm-up, or all. */
+  stored(channel: i32): usize {
+    return at<f64>(this.samples, channel * this.blockSize);
   }
 }
 
@@ -35,7 +32,7 @@ export function createFrame(blockSize: i32, channels: i32, depth: i32, stereo: S
   frame.stereo = stereo;
   frame.subframes = allocate(4 * channels);
   for (let i = 0; i < channels; i++) set<Subframe>(frame.subframes, i, createSubframe(blockSize));
-  frame.samples = allocate(16 * blockSize * ((channels + 1) >> 1));
+  frame.samples = allocate(8 * blockSize * channels);
   return frame;
 }
 
@@ -43,6 +40,6 @@ export function frameSubframe(frame: Frame, channel: i32): Subframe {
   return frame.subframe(channel);
 }
 
-export function frameLane(frame: Frame, channel: i32): usize {
-  return frame.lane(channel);
+export function frameStored(frame: Frame, channel: i32): usize {
+  return frame.stored(channel);
 }

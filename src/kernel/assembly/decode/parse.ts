@@ -1,6 +1,6 @@
 /** Parses subframes (RFC 9639, section 9.2). It can stop anywhere, and go on with more input. */
 import { ESCAPED, Outcome, SubframeType } from "../../abi.ts";
-import { at, fold, set } from "../access.ts";
+import { fold, set } from "../access.ts";
 import { isSide, type Subframe } from "../subframe.ts";
 import {
   limit,
@@ -32,9 +32,9 @@ function readHeader(frame: Frame, subframe: Subframe, cursor: Cursor): Outcome {
   } else if (code < 8 || code > 12) return Outcome.ReservedType;
   if (subframe.order > frame.blockSize) return Outcome.OrderPastBlock;
 
-  const lane = frame.lane(cursor.channel);
-  const stored = code == SubframeType.Constant ? 1 : subframe.order;
-  for (let i = 0; i < stored; i++) store<f64>(at<v128>(lane, i), f64(readSigned(depth)));
+  const stored = frame.stored(cursor.channel);
+  const count = code == SubframeType.Constant ? 1 : subframe.order;
+  for (let i = 0; i < count; i++) set<f64>(stored, i, f64(readSigned(depth)));
 
   cursor.sample = code == SubframeType.Constant ? frame.blockSize : subframe.order;
   cursor.partitionEnd = subframe.predicts ? 0 : frame.blockSize;
@@ -64,12 +64,12 @@ function readHeader(frame: Frame, subframe: Subframe, cursor: Cursor): Outcome {
 
 /** Reads the rest of an escaped partition, or of a verbatim subframe. */
 function readPlain(frame: Frame, subframe: Subframe, cursor: Cursor): Outcome {
-  const width = cursor.parameter - ESCAPED, lane = frame.lane(cursor.channel);
+  const width = cursor.parameter - ESCAPED, stored = frame.stored(cursor.channel);
   for (let i = cursor.sample; i < cursor.partitionEnd; cursor.sample = ++i) {
     if (position + width > limit) return Outcome.Incomplete;
     const value = readSigned(width);
     if (cursor.parameterBits) set<u32>(subframe.residual, i, fold(i32(value)));
-    else store<f64>(at<v128>(lane, i), f64(value));
+    else set<f64>(stored, i, f64(value));
   }
   return Outcome.Whole;
 }

@@ -1,96 +1,64 @@
 /**
- * Turns parsed subframes into PCM, two channels at a time.
+ * Turns parsed subframes into PCM, two channels at a time, one in each lane of a vector of doubles.
  *
  * A sample has at most 33 bits, a coefficient 15, and there are at most 32 of them, so every sum here
- * stays below 2^53 units and is exact in a double. Scaling by a power of two is exact too, which puts
- * each channel's own shift into its coefficients.
+ * stays below 2^53 units and is exact. Scaling by a power of two is exact too, which puts each
+ * channel's own shift into its coefficients.
  */
-import { MAX_ORDER, Outcome, Stereo, SubframeType } from "../../abi.ts";
+import { MAX_ORDER, Outcome, SubframeType } from "../../abi.ts";
 import { at, get, swapHalves } from "../access.ts";
 import { allocate } from "../arena.ts";
 import { canonicalWidth } from "../pcm.ts";
 import type { Subframe } from "../subframe.ts";
 import type { Frame } from "./frame.ts";
 
-/** Fills a lane after its warm-up samples with what is to be added to the prediction. */
-function spreadResidual(subframe: Subframe, lane: usize, blockSize: i32): void {
-  if (subframe.type == SubframeType.Constant) {
-    for (let i = 1; i < blockSize; i++) store<f64>(at<v128>(lane, i), load<f64>(lane));
-  } else if (subframe.predicts) {
-    let source = at<u32>(subframe.residual, subframe.order);
-    const end = at<v128>(lane, blockSize);
-    for (let target = at<v128>(lane, subframe.order); target < end; target += 16, source += 4) {
-      const folded = load<u32>(source);
-      store<f64>(target, f64(i32(folded >> 1) ^ -i32(folded & 1)));
-    }
+/** @inline */
+function unfoldLanes(folded: v128): v128 {
+  return v128.xor(i32x4.shr_u(folded, 1), i32x4.shr_s(i32x4.shl(folded, 31), 31));
+}
+
+/** Puts two residuals side by side in `lanes`. */
+function spread(lanes: usize, a: usize, b: usize, length: i32): void {
+  for (const end = at<v128>(lanes, length); lanes < end; lanes += 64, a += 16, b += 16) {
+    const x = unfoldLanes(v128.load(a)), y = unfoldLanes(v128.load(b));
+    const early = i32x4.shuffle(x, y, 0, 4, 1, 5), late = i32x4.shuffle(x, y, 2, 6, 3, 7);
+    v128.store(lanes, f64x2.convert_low_i32x4_s(early));
+    v128.store(lanes, f64x2.convert_low_i32x4_s(swapHalves(early)), 16);
+    v128.store(lanes, f64x2.convert_low_i32x4_s(late), 32);
+    v128.store(lanes, f64x2.convert_low_i32x4_s(swapHalves(late)), 48);
   }
 }
 
-/** The term of the sample `age` before the one at `p`. @inline */
-function term(weights: usize, p: usize, age: i32): v128 {
-  return f64x2.mul(v128.load(weights + 16 * (age - 1)), v128.load(p - 16 * age));
-}
-
-/** The terms of four samples, the latest of them `age` before the one at `p`. @inline */
-function fourTerms(weights: usize, p: usize, age: i32): v128 {
-  return f64x2.add(
-    f64x2.add(term(weights, p, age + 3), term(weights, p, age + 2)),
-    f64x2.add(term(weights, p, age + 1), term(weights, p, age)),
-  );
-}
-
-/** Adds the prediction to each sample from `p` on. The latest ones are kept in registers. @inline */
-function predict(p: usize, end: usize, weights: usize, order: i32): void {
-  const w1 = v128.load(weights), w2 = v128.load(weights, 16);
-  const w3 = v128.load(weights, 32), w4 = v128.load(weights, 48);
-  let x1 = v128.load(p - 16),
-    x2 = v128.load(p - 32),
-    x3 = v128.load(p - 48),
-    x4 = v128.load(p - 64);
-  for (; p < end; p += 16) {
-    let sum = v128.load(p);
-    for (let age = 13; age <= order; age += 4) sum = f64x2.add(sum, fourTerms(weights, p, age));
-    if (order > 8) sum = f64x2.add(sum, fourTerms(weights, p, 9));
-    if (order > 4) sum = f64x2.add(sum, fourTerms(weights, p, 5));
-    sum = f64x2.add(sum, f64x2.add(f64x2.mul(w4, x4), f64x2.mul(w3, x3)));
-    sum = f64x2.add(f64x2.add(sum, f64x2.mul(w2, x2)), f64x2.mul(w1, x1));
-    x4 = x3;
-    x3 = x2;
-    x2 = x1;
-    v128.store(p, x1 = f64x2.floor(sum));
-  }
-}
-
-/** Sets one lane of `weights`, and restores that lane's samples up to `count` one by one. */
-function startLane(subframe: Subframe, lane: usize, weights: usize, count: i32): void {
-  const scale = 1 / f64(1 << subframe.shift);
+/**
+ * Sets one lane of `weights`, and puts the subframe's stored samples in its lane, as the residuals that
+ * would give them after a past of zeros. Prediction then needs no special start.
+ */
+function startLane(
+  subframe: Subframe,
+  stored: usize,
+  lane: usize,
+  weights: usize,
+  length: i32,
+): void {
+  const scale = 1 / f64(1 << subframe.shift), step = i32(subframe.type != SubframeType.Constant);
   for (let j = 0; j < MAX_ORDER; j++) {
     store<f64>(at<v128>(weights, j), f64(get<i16>(subframe.coefficients, j)) * scale);
   }
-  for (let i = subframe.order; i < count; i++) {
-    let sum = load<f64>(at<v128>(lane, i));
-    for (let j = 0; j < subframe.order; j++) {
-      sum += load<f64>(at<v128>(weights, j)) * load<f64>(at<v128>(lane, i - 1 - j));
+  const order = subframe.order, count = subframe.predicts ? order : length;
+  for (let i = 0; i < count; i++) {
+    let sum: f64 = 0;
+    for (let j = 0; j < min(i, order); j++) {
+      sum += load<f64>(at<v128>(weights, j)) * get<f64>(stored, i - 1 - j);
     }
-    store<f64>(at<v128>(lane, i), floor(sum));
+    store<f64>(at<v128>(lane, i), get<f64>(stored, i * step) - floor(sum));
   }
 }
 
-function restorePair(a: Subframe, b: Subframe, lanes: usize, blockSize: i32, weights: usize): void {
-  spreadResidual(a, lanes, blockSize);
-  spreadResidual(b, lanes + 8, blockSize);
-  const order = (max(a.order, b.order) + 3) & ~3;
-  if (order == 0) return;
-  startLane(a, lanes, weights, min(order, blockSize));
-  startLane(b, lanes + 8, weights + 8, min(order, blockSize));
-  const start = at<v128>(lanes, order), end = at<v128>(lanes, blockSize);
-  if (order == 4) predict(start, end, weights, 4);
-  else if (order == 8) predict(start, end, weights, 8);
-  else predict(start, end, weights, order);
-}
-
-/** Adding this to a double rounds it to a whole number, and leaves that in the low bits. */
-const ROUNDER: f64 = 6755399441055744;
+/**
+ * Adding 1.5 × 2^52 to a double rounds it to a whole number, and leaves that in the low bits; a quarter
+ * before it sends halves up. Read from memory, since V8 rebuilds a literal at each use.
+ */
+const ROUNDERS = memory.data<f64>([6755399441055744, 0.25]);
 
 /** For each sample width, the bytes of two 64-bit lanes that make two packed samples. */
 // deno-fmt-ignore
@@ -101,40 +69,90 @@ const PACKINGS = memory.data<i8>([
   0, 1, 2, 3, 8, 9, 10, 11,
 ]);
 
-/** Puts back wasted bits, undoes stereo coding and packs a pair. Returns whether all samples fit. */
-function writePair(frame: Frame, channel: i32, a: Subframe, b: Subframe, pcm: usize): bool {
-  // Each output is its own lane times `own`, plus the other times `other`, with halves rounded up.
-  const stereo = frame.stereo;
-  const scale = f64x2(f64(u64(1) << a.wastedBits), f64(u64(1) << b.wastedBits));
-  let own = f64x2(1, 1), other = f64x2(stereo == Stereo.SideRight ? 1 : 0, 0);
-  if (stereo == Stereo.LeftSide) {
-    own = f64x2(1, -1);
-    other = f64x2(0, 1);
-  } else if (stereo == Stereo.MidSide) {
-    own = f64x2(1, -0.5);
-    other = f64x2(0.5, 1);
-  }
-  own = f64x2.mul(own, scale);
-  other = f64x2.mul(other, swapHalves(scale));
+/** For each stereo mode: what each lane of the output takes from its own lane, and from the other. */
+// deno-fmt-ignore
+const MIXES = memory.data<f64>([
+  1, 1,     0, 0,
+  1, -1,    0, 1,
+  1, 1,     1, 0,
+  1, -0.5,  0.5, 1,
+]);
 
+/** @inline */
+function addProduct(sum: v128, a: v128, b: v128): v128 {
+  return f64x2.add(sum, f64x2.mul(a, b));
+}
+
+/** Adds the terms of the samples 13 to `order` before the one at `p`, four at a time. @inline */
+function addOldTerms(sum: v128, weights: usize, p: usize, order: i32): v128 {
+  for (let age = 13; age <= order; age += 4) {
+    const w = at<v128>(weights, age - 1), x = at<v128>(p, -age - 3);
+    const near = addProduct(
+      f64x2.mul(v128.load(w), v128.load(x, 48)),
+      v128.load(w, 16),
+      v128.load(x, 32),
+    );
+    const far = addProduct(
+      f64x2.mul(v128.load(w, 32), v128.load(x, 16)),
+      v128.load(w, 48),
+      v128.load(x),
+    );
+    sum = f64x2.add(sum, f64x2.add(near, far));
+  }
+  return sum;
+}
+
+/**
+ * Predicts, puts back wasted bits, undoes stereo coding and packs. Each sample waits for the one before
+ * it, and the rest of the work fits in that wait. Returns whether all samples fit their depth. @inline
+ */
+function restorePair(
+  frame: Frame,
+  channel: i32,
+  scale: v128,
+  lanes: usize,
+  weights: usize,
+  pcm: usize,
+  order: i32,
+): bool {
+  const own = f64x2.mul(v128.load(MIXES + 32 * frame.stereo), scale);
+  const other = f64x2.mul(v128.load(MIXES + 32 * frame.stereo, 16), swapHalves(scale));
   const width = canonicalWidth(frame.depth), stride = width * frame.channels;
   const packing = v128.load(PACKINGS + 8 * (width - 1));
   const mine = u64(-1) >> u64(64 - 8 * width * min(2, frame.channels - channel));
   const shared = frame.channels > 2;
-  const rounder = f64x2.splat(ROUNDER), quarter = f64x2.splat(0.25);
+  const rounder = v128.load64_splat(ROUNDERS), quarter = v128.load64_splat(ROUNDERS, 8);
   const lowest = i64x2.sub(rounder, i64x2.splat(i64(1) << (frame.depth - 1)));
-  let excess = i64x2.splat(0);
+
+  const w1 = get<v128>(weights, 0), w2 = get<v128>(weights, 1), w3 = get<v128>(weights, 2);
+  const w4 = get<v128>(weights, 3), w5 = get<v128>(weights, 4), w6 = get<v128>(weights, 5);
+  const w7 = get<v128>(weights, 6), w8 = get<v128>(weights, 7), w9 = get<v128>(weights, 8);
+  const w10 = get<v128>(weights, 9), w11 = get<v128>(weights, 10), w12 = get<v128>(weights, 11);
+  // `sN` is what the samples before the latest, `x`, add to the prediction of the Nth one after it.
+  let x = f64x2.splat(0), s1 = x, s2 = x, s3 = x, s4 = x, s5 = x, s6 = x, s7 = x, s8 = x;
+  let s9 = x, s10 = x, s11 = x, excess = x;
+
   let target = pcm + width * channel;
-  for (let p = frame.lane(channel), end = at<v128>(p, frame.blockSize); p < end; p += 16) {
-    const v = v128.load(p);
-    const mixed = f64x2.add(f64x2.mul(v, own), f64x2.mul(swapHalves(v), other));
-    const whole = f64x2.add(f64x2.add(mixed, quarter), rounder);
+  for (let p = lanes, end = at<v128>(p, frame.blockSize); p < end; p += 16, target += stride) {
+    let known = v128.load(p);
+    if (order > 12) known = addOldTerms(known, weights, p, order);
+    const next = f64x2.floor(addProduct(f64x2.add(known, s1), w1, x));
+    s1 = addProduct(s2, w2, x), s2 = addProduct(s3, w3, x), s3 = addProduct(s4, w4, x);
+    s4 = addProduct(s5, w5, x), s5 = addProduct(s6, w6, x), s6 = addProduct(s7, w7, x);
+    if (order <= 8) s7 = f64x2.mul(w8, x);
+    else {
+      s7 = addProduct(s8, w8, x), s8 = addProduct(s9, w9, x), s9 = addProduct(s10, w10, x);
+      s10 = addProduct(s11, w11, x), s11 = f64x2.mul(w12, x);
+    }
+    x = next;
+    if (order > 12) v128.store(p, x);
+
+    const whole = f64x2.add(addProduct(addProduct(quarter, x, own), swapHalves(x), other), rounder);
     excess = v128.or(excess, i64x2.sub(whole, lowest));
     const packed = i8x16.swizzle(whole, packing);
     if (shared) {
       store<u64>(target, load<u64>(target) & ~mine | i64x2.extract_lane(packed, 0) & mine);
     } else v128.store64_lane(target, packed, 0);
-    target += stride;
   }
   // The first sample to go astray is still exact, so it is caught whatever becomes of the rest.
   return !v128.any_true(i64x2.shr_u(excess, frame.depth));
@@ -142,18 +160,24 @@ function writePair(frame: Frame, channel: i32, a: Subframe, b: Subframe, pcm: us
 
 /** Writes the canonical PCM of a frame that was parsed in one go. */
 export function restoreFrame(frame: Frame, pcm: usize): Outcome {
-  const weights = allocate(16 * MAX_ORDER);
-  // The last of an odd number of channels is paired with silence.
-  const silence = changetype<Subframe>(allocate(offsetof<Subframe>() + 2 * MAX_ORDER));
-  silence.useFixed(0);
-  silence.type = SubframeType.Constant;
-  silence.wastedBits = 0;
+  const length = frame.blockSize, weights = allocate(16 * MAX_ORDER);
+  const lanes = at<v128>(allocate(16 * (MAX_ORDER + length)), MAX_ORDER);
   for (let channel = 0; channel < frame.channels; channel += 2) {
-    const lanes = frame.lane(channel), alone = channel + 1 == frame.channels;
-    const a = frame.subframe(channel), b = alone ? silence : frame.subframe(channel + 1);
-    if (alone) store<f64>(lanes, 0, 8);
-    restorePair(a, b, lanes, frame.blockSize, weights);
-    if (!writePair(frame, channel, a, b, pcm)) return Outcome.SampleTooLarge;
+    // The last of an odd number of channels is paired with itself.
+    const partner = min(channel + 1, frame.channels - 1);
+    const a = frame.subframe(channel), b = frame.subframe(partner), order = max(a.order, b.order);
+    spread(lanes, a.residual, b.residual, length);
+    startLane(a, frame.stored(channel), lanes, weights, length);
+    startLane(b, frame.stored(partner), lanes + 8, weights + 8, length);
+    memory.fill(at<v128>(lanes, -MAX_ORDER), 0, 16 * MAX_ORDER);
+
+    const scale = f64x2(f64(u64(1) << a.wastedBits), f64(u64(1) << b.wastedBits));
+    const fits = order <= 8
+      ? restorePair(frame, channel, scale, lanes, weights, pcm, 8)
+      : order <= 12
+      ? restorePair(frame, channel, scale, lanes, weights, pcm, 12)
+      : restorePair(frame, channel, scale, lanes, weights, pcm, order);
+    if (!fits) return Outcome.SampleTooLarge;
   }
   return Outcome.Whole;
 }

@@ -3,12 +3,9 @@ import { at, set } from "../access.ts";
 import { firstWord, limit, position, readBits, seek, skipZeros } from "./bit_reader.ts";
 import type { Cursor } from "./cursor.ts";
 
-/** Stores the value of the code at the top of `word`, and returns the code's length. @inline */
-function readCode(word: u64, k: u64, target: usize, offset: usize): u64 {
-  const zeros = clz(word), length = zeros + (k + 1);
-  // The code's top bit is the one that ends the zeros, and is worth one zero.
-  store<u32>(target + offset, u32((word >> -length) + ((zeros - 1) << k)));
-  return length;
+/** Stores the value of a code of `zeros` whose low bits are those of `word`. `unit` is 2^k. @inline */
+function storeCode(target: usize, zeros: u64, word: u64, unit: u32): void {
+  store<u32>(target, u32(zeros) * unit + (u32(word) & (unit - 1)));
 }
 
 /**
@@ -21,18 +18,27 @@ function readGroups(group: i32, target: usize, end: usize, k: u64): usize {
   let next = firstWord - (position >> 3) - 7;
   let word = load<u64>(next + 7) << u64(position & 7);
   let held = i64(56 - (position & 7));
-  const lastWord = firstWord - (limit >> 3) + 8;
-  for (end -= 4 * group; target <= end && next >= lastWord; target += 4 * group) {
+  const lastWord = firstWord - (limit >> 3) + 8, width = k + 1, unit = u32(1) << u32(k);
+  for (end -= 4 * group; target <= end; target += 4 * group) {
+    if (next < lastWord) break;
     word |= load<u64>(next) >> held;
     next -= usize((63 - held) >> 3);
     held |= 56;
 
-    let length = readCode(word, k, target, 0), used = length;
-    used += length = readCode(word <<= length, k, target, 4);
-    if (group > 2) used += length = readCode(word <<= length, k, target, 8);
-    if (group > 3) used += length = readCode(word <<= length, k, target, 12);
+    // A rotation brings a code's end to the bottom, and the next code to the top.
+    let zeros = clz(word), used = zeros;
+    storeCode(target, zeros, word = rotl(word, zeros + width), unit);
+    used += zeros = clz(word);
+    storeCode(target + 4, zeros, word = rotl(word, zeros + width), unit);
+    if (group > 2) {
+      used += zeros = clz(word);
+      storeCode(target + 8, zeros, word = rotl(word, zeros + width), unit);
+      used += zeros = clz(word);
+      storeCode(target + 12, zeros, word = rotl(word, zeros + width), unit);
+    }
+    used += width * group;
     if (i64(used) > held) break;
-    word <<= length;
+    word &= u64(-1) << used;
     held -= used;
   }
   seek(8 * i32(firstWord - next) - i32(held));

@@ -1,7 +1,7 @@
 /** Plans the subframes of one frame, and chooses its stereo mode. */
 import { Stereo, StereoSearch } from "../../abi.ts";
-import { get, set } from "../access.ts";
-import { estimateBits, firstLags, planSubframe } from "./plan_subframe.ts";
+import { bytesOf, get, set } from "../access.ts";
+import { draftPlan, estimateBits, firstLags, refinePlan } from "./plan_subframe.ts";
 import type { Signal } from "./signal.ts";
 import { MID, SIDE, type Workspace } from "./workspace.ts";
 
@@ -36,7 +36,8 @@ function planMode(work: Workspace, stereo: Stereo, quick: bool): i32 {
   let bits = 0;
   for (let i = 0; i < work.coding.channels; i++) {
     const signal = work.coded(stereo, i);
-    planSubframe(work, signal, quick);
+    if (quick) draftPlan(work, signal);
+    else refinePlan(work, signal);
     bits += signal.best.bits;
   }
   return bits;
@@ -60,7 +61,8 @@ function chooseStereo(work: Workspace, length: i32, quick: bool): Stereo {
   let fewest = i32.MAX_VALUE;
   for (let stereo = Stereo.Independent; stereo <= Stereo.MidSide; stereo++) {
     if (estimateOf(work, stereo) > threshold) continue;
-    const bits = planMode(work, stereo, false);
+    // Drafts are enough to choose by, unless the search is so deep that time is no object.
+    const bits = planMode(work, stereo, coding.refits == 0);
     if (bits < fewest) {
       fewest = bits;
       best = stereo;
@@ -78,8 +80,13 @@ function prepare(signal: Signal): void {
 function limitMinBitrate(work: Workspace, stereo: Stereo): void {
   const channels = work.coding.channels, last = work.coded(stereo, channels - 1);
   for (let i = 0; i < channels; i++) if (!work.coded(stereo, i).constant) return;
-  last.constant = last.planned = false;
-  planSubframe(work, last, true);
+  if (last.length == 1) return;
+  const plan = last.best;
+  plan.useFixed(1);
+  plan.parameterBits = 4;
+  plan.partitionOrder = 0;
+  set<i32>(plan.partitions, 0, 0);
+  memory.fill(plan.residual, 0, bytesOf<u32>(last.length));
 }
 
 /** Plans `length` samples of canonical PCM. The plans are the `best` of `work.coded(result, …)`. */

@@ -1,14 +1,14 @@
 /** The search for the smallest subframe of one signal. */
 import { Span, SubframeType } from "../../abi.ts";
-import { at, get, set } from "../access.ts";
-import { addWindowed } from "./autocorrelation.ts";
+import { get, set } from "../access.ts";
+import { addAutocorrelation } from "./autocorrelation.ts";
 import type { Window } from "./coding.ts";
 import { bestFixedOrder, fixedMean } from "./fixed_order.ts";
 import { bestOrder, bestShift, fitAutocorrelation, log2, quantize, residualBits } from "./model.ts";
 import { refit } from "./refit.ts";
 import { computeResidual } from "./residual.ts";
 import { countRice, planRice } from "./rice_plan.ts";
-import type { Signal } from "./signal.ts";
+import { Progress, type Signal } from "./signal.ts";
 import type { Workspace } from "./workspace.ts";
 import { headBits } from "./write_subframe.ts";
 
@@ -25,6 +25,7 @@ function tryTrial(work: Workspace, signal: Signal): void {
   bits += f64(headBits(trial, signal));
   if (bits >= f64(signal.best.bits)) return;
   trial.bits = i32(bits);
+  trial.wastedBits = signal.wastedBits;
   work.trial = signal.best;
   signal.best = trial;
 }
@@ -54,10 +55,10 @@ function correlate(work: Workspace, lags: usize, signal: Signal, window: Window)
   for (let lag = 0; lag <= work.coding.maxLpcOrder; lag++) set<f64>(lags, lag, 0);
   const from = i32(window.from * f32(signal.length)), to = i32(window.to * f32(signal.length));
   if (window.span == Span.Outside) {
-    addWindowed(work, lags, signal.samples, from, window);
-    addWindowed(work, lags, at<i32>(signal.samples, to), signal.length - to, window);
+    addAutocorrelation(work, lags, signal, 0, from, window);
+    addAutocorrelation(work, lags, signal, to, signal.length, window);
   } else {
-    addWindowed(work, lags, at<i32>(signal.samples, from), to - from, window);
+    addAutocorrelation(work, lags, signal, from, to, window);
   }
 }
 
@@ -68,11 +69,10 @@ export function firstLags(work: Workspace, signal: Signal): usize {
   return signal.autocorrelation;
 }
 
-function tryWindows(work: Workspace, signal: Signal, count: i32): void {
+function tryLaterWindows(work: Workspace, signal: Signal): void {
   const order = work.coding.maxLpcOrder;
   let whole = firstLags(work, signal);
-  tryLags(work, signal, whole);
-  for (let i = 1; i < count; i++) {
+  for (let i = 1; i < work.coding.windowCount; i++) {
     const window = work.coding.window(i);
     const lags = window.to - window.from == 1 ? whole = work.wholeLags : work.lags;
     correlate(work, lags, signal, window);
@@ -118,25 +118,33 @@ export function estimateBits(work: Workspace, signal: Signal, byModel: bool): f6
   return residualBits(get<f64>(model.errors, order), length) + f64(order * perOrder) + lowBits;
 }
 
-/** Leaves the best plan found in `signal.best`. A `quick` search stops at the first window. */
-export function planSubframe(work: Workspace, signal: Signal, quick: bool): void {
-  if (signal.planned) return;
-  signal.planned = true;
-  const coding = work.coding;
+/** Leaves a good plan in `signal.best`, from the first window and the fixed predictors. */
+export function draftPlan(work: Workspace, signal: Signal): void {
+  if (signal.progress >= Progress.Drafted) return;
+  signal.progress = Progress.Drafted;
   signal.best.type = signal.constant ? SubframeType.Constant : SubframeType.Verbatim;
   signal.best.bits = headBits(signal.best, signal);
-  if (!signal.constant) {
-    if (coding.maxLpcOrder) tryWindows(work, signal, quick ? 1 : coding.windowCount);
-    tryFixed(work, signal);
-    for (let round = 0; !quick && coding.maxLpcOrder && round < coding.refits; round++) {
-      const before = signal.best.bits;
+  signal.best.wastedBits = signal.wastedBits;
+  if (signal.constant) return;
+  if (work.coding.maxLpcOrder) tryLags(work, signal, firstLags(work, signal));
+  tryFixed(work, signal);
+}
+
+/** Goes on with the rest of the search that the settings ask for. */
+export function refinePlan(work: Workspace, signal: Signal): void {
+  draftPlan(work, signal);
+  if (signal.progress == Progress.Refined || signal.constant) return;
+  signal.progress = Progress.Refined;
+  const coding = work.coding;
+  if (coding.maxLpcOrder) {
+    tryLaterWindows(work, signal);
+    for (let round = 0, before = 0; round < coding.refits && signal.best.bits != before; round++) {
+      before = signal.best.bits;
       if (signal.best.predicts && refit(work, signal)) tryModel(work, signal);
-      if (signal.best.bits == before) break;
     }
   }
   const best = signal.best;
-  best.wastedBits = signal.wastedBits;
-  if (best.predicts && coding.exactRice && !coding.escapePartitions && !quick) {
+  if (best.predicts && coding.exactRice && !coding.escapePartitions) {
     best.bits = headBits(best, signal) + i32(countRice(work, best, signal.length, 1, false));
   }
 }

@@ -55,7 +55,7 @@ export function refit(work: Workspace, signal: Signal): bool {
   const plan = signal.best, length = signal.length, order = work.coding.maxLpcOrder;
   const count = length - order;
   if (count < 4 * order) return false;
-  const values = work.windowed, weights = work.weights, weighted = work.weighted;
+  const values = work.values, weights = work.weights, weighted = work.weighted;
   const size = length >> plan.partitionOrder;
   for (let i = 0; i < length; i++) {
     const scale = f64(u32(1) << (get<i32>(plan.partitions, i / size) & (ESCAPED - 1)));

@@ -17,14 +17,16 @@ function sumWide(values: usize, count: i32, shift: i32): u64 {
 
 /** The sum of `count` u32, each shifted right. @inline */
 function sumShifted(values: usize, count: i32, shift: i32): u64 {
-  const end = at<u32>(values, count & ~3);
-  let sums = i32x4.shr_u(v128.and(v128.load(end), firstLanes(count & 3)), shift), union = sums;
-  for (let p = values; p < end; p += 16) {
-    const v = i32x4.shr_u(v128.load(p), shift);
-    sums = i32x4.add(sums, v);
-    union = v128.or(union, v);
+  const end = at<u32>(values, count & ~7);
+  let a = i32x4.shr_u(v128.and(v128.load(end), firstLanes(count & 7)), shift);
+  let b = i32x4.shr_u(v128.and(v128.load(end, 16), firstLanes((count & 7) - 4)), shift);
+  let sums = i32x4.add(a, b), union = v128.or(a, b);
+  for (let p = values; p < end; p += 32) {
+    a = i32x4.shr_u(v128.load(p), shift), b = i32x4.shr_u(v128.load(p, 16), shift);
+    sums = i32x4.add(sums, i32x4.add(a, b));
+    union = v128.or(union, v128.or(a, b));
   }
-  // Fewer than 2^b values below 2^(32 - b) cannot wrap.
+  // Fewer than 2^n values below 2^(32 - n) cannot wrap.
   const wrapped = v128.any_true(i32x4.shr_u(union, clz(count)));
   return wrapped ? sumWide(values, count, shift) : u64(sumInts(sums));
 }

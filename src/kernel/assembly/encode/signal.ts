@@ -4,8 +4,12 @@ import { at, bitLength, bytesOf, get, orLanes, set } from "../access.ts";
 import { allocate, create } from "../arena.ts";
 import { createSubframe, type Subframe } from "../subframe.ts";
 
-/** Loops take up to this many samples a round, so the last sample is repeated as many times. */
-const OVERRUN = 16;
+/** How far the search for a signal's plan has come. */
+export enum Progress {
+  None,
+  Drafted,
+  Refined,
+}
 
 @unmanaged
 export class Signal {
@@ -20,6 +24,8 @@ export class Signal {
    * estimate needs, and the last is the low bit of each i32 here. Otherwise this is 0.
    */
   lowBits: usize;
+  /** What `peakBits` found, or 0. */
+  knownPeakBits: i32;
   /** The best way found to code it. */
   best: Subframe;
   /** The autocorrelation under the first window: `MAX_ORDER + 1` doubles. */
@@ -28,7 +34,7 @@ export class Signal {
   estimate: f64;
   correlated: bool;
   constant: bool;
-  planned: bool;
+  progress: Progress;
 
   /** @inline */
   sample(index: i32): i64 {
@@ -42,9 +48,11 @@ export class Signal {
     this.depth = depth;
     this.wastedBits = 0;
     this.lowBits = 0;
-    this.correlated = this.planned = false;
-    const last = i32x4.splat(get<i32>(this.samples, length - 1));
-    for (let i = 0; i < OVERRUN; i += 4) v128.store(at<i32>(this.samples, length + i), last);
+    this.correlated = false;
+    this.progress = Progress.None;
+    this.knownPeakBits = 0;
+    // Loops that take four samples at a time then meet no new value.
+    v128.store(at<i32>(this.samples, length), i32x4.splat(get<i32>(this.samples, length - 1)));
   }
 
   isConstant(): bool {
@@ -67,19 +75,21 @@ export class Signal {
     this.depth -= count;
     const shift = count - i32(this.lowBits != 0);
     this.lowBits = 0;
-    for (let p = this.samples, end = at<i32>(p, this.length + OVERRUN); p < end; p += 16) {
+    for (let p = this.samples, end = at<i32>(p, this.length); p < end; p += 16) {
       v128.store(p, i32x4.shr_s(v128.load(p), shift));
     }
   }
 
-  /** The bits, sign included, that the largest of `samples` really takes. */
+  /** A bound on the bits of a sample, sign included: exact where the depth alone is over 16. */
   peakBits(): i32 {
+    if (this.depth <= 16 || this.lowBits) return this.depth;
+    if (this.knownPeakBits) return this.knownPeakBits;
     let union = i32x4.splat(0);
     for (let p = this.samples, end = at<i32>(p, this.length); p < end; p += 16) {
       const v = v128.load(p);
       union = v128.or(union, v128.xor(v, i32x4.shr_s(v, 31)));
     }
-    return bitLength(orLanes(union)) + 1;
+    return this.knownPeakBits = bitLength(orLanes(union)) + 1;
   }
 }
 

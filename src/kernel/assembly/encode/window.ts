@@ -1,6 +1,7 @@
 /** Draws windows. It uses only exactly rounded operations, so every runtime draws the same ones. */
 import { Curve } from "../../abi.ts";
 import { at } from "../access.ts";
+import { allocate, create } from "../arena.ts";
 import type { Window } from "./coding.ts";
 
 /** `a` times `b`, plus `c`. @inline */
@@ -40,8 +41,8 @@ function height(window: Window, u: v128): v128 {
   return power;
 }
 
-/** Fills `length` floats at `target`. */
-export function drawWindow(target: usize, length: i32, window: Window): void {
+/** Fills `length` floats at `target`, and puts four zeros after them. */
+function drawWindow(target: usize, length: i32, window: Window): void {
   const slope = max<f32>(window.taper * f32(length) / 2, 0.25);
   const one = f32x4.splat(1), step = f32x4.splat(-1 / slope);
   for (let i = 0; 2 * i < length; i += 4) {
@@ -55,4 +56,37 @@ export function drawWindow(target: usize, length: i32, window: Window): void {
     v128.store(at<f32>(target, i), v);
     v128.store(at<f32>(target, length - 4 - i), i32x4.shuffle(v, v, 3, 2, 1, 0));
   }
+  v128.store(at<f32>(target, length), f32x4.splat(0));
+}
+
+/** Enough for the windows of every level. */
+const CACHED = 8;
+
+/** A list of drawn windows, since most blocks of a job have one length. The last takes any overflow. */
+@unmanaged
+export class WindowCache {
+  window: usize;
+  length: i32;
+  weights: usize;
+  next: WindowCache;
+}
+
+export function createWindowCache(blockSize: i32): WindowCache {
+  const first = create<WindowCache>();
+  for (let i = 1, entry = first; i <= CACHED; i++, entry = entry.next) {
+    entry.window = 0;
+    entry.weights = allocate(4 * blockSize);
+    entry.next = i < CACHED ? create<WindowCache>() : first;
+  }
+  return first;
+}
+
+/** The `length` floats of a window. */
+export function windowWeights(cache: WindowCache, window: Window, length: i32): usize {
+  const key = changetype<usize>(window);
+  for (let i = 1; i < CACHED && cache.window != key && cache.window; i++) cache = cache.next;
+  if (cache.window != key || cache.length != length) drawWindow(cache.weights, length, window);
+  cache.window = key;
+  cache.length = length;
+  return cache.weights;
 }

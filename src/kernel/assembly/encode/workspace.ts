@@ -2,11 +2,12 @@
 import { Stereo } from "../../abi.ts";
 import { get, set } from "../access.ts";
 import { allocate, create } from "../arena.ts";
-import { canonicalWidth, unpack } from "../pcm.ts";
+import { canonicalWidth, unpack, unpackPair } from "../pcm.ts";
 import { createSubframe, isSide, type Subframe } from "../subframe.ts";
 import type { Coding } from "./coding.ts";
 import { createModel, type Model, ROW } from "./model.ts";
 import { createSignal, mixStereo, type Signal } from "./signal.ts";
+import { createWindowCache, type WindowCache } from "./window.ts";
 
 export const MID = 2;
 export const SIDE = 3;
@@ -21,28 +22,29 @@ export class Workspace {
   /** The plan that is being tried. If it wins, it changes places with its signal's best. */
   trial: Subframe;
 
-  /** An f32 a sample: the window that was last drawn. */
-  window: usize;
-  drawnWindow: usize;
-  drawnLength: i32;
-  /** A double a sample: a signal times a window. */
-  windowed: usize;
+  windows: WindowCache;
+  /** An f32 a sample: the differences of a windowed signal. And a row for their autocorrelation. */
+  differences: usize;
+  differenceLags: usize;
   /** Rows of doubles: the autocorrelations of the window in hand and of the last whole one. */
   lags: usize;
   wholeLags: usize;
   model: Model;
 
   /** For refitting: doubles for each sample, and a matrix. */
+  values: usize;
   weights: usize;
   weighted: usize;
   covariance: usize;
 
-  /** Each sample's two predecessors as i16: their high parts and, if they need more, their low. */
-  highPairs: usize;
-  lowPairs: usize;
-  /** The signal that the pairs are of, and the bits of its peak. */
-  paired: usize;
-  pairedPeakBits: i32;
+  /** An i16 a sample: the signal `narrowed` as it is, and the signal `split` in two parts. */
+  wholeParts: usize;
+  lowParts: usize;
+  highParts: usize;
+  narrowed: usize;
+  split: usize;
+  /** A predictor as i16, oldest tap first. */
+  taps: usize;
 
   /** Trees over the partitions, where node `i` has children `2i` and `2i + 1`: f32 and i32. */
   partitionSums: usize;
@@ -64,15 +66,17 @@ export class Workspace {
   /** Fills the signals from `length` samples of canonical PCM. */
   load(pcm: usize, length: i32, mix: bool): void {
     const channels = this.coding.channels, depth = this.coding.depth, width = canonicalWidth(depth);
+    const paired = channels == 2 && width == 2;
+    if (paired) unpackPair(this.signal(0).samples, this.signal(1).samples, pcm, length);
     for (let i = 0; i < channels; i++) {
       const signal = this.signal(i);
-      unpack(signal.samples, pcm + i * width, length, channels * width, depth);
+      if (!paired) unpack(signal.samples, pcm + i * width, length, channels * width, depth);
       signal.start(length, depth);
     }
     if (mix) {
       mixStereo(this.signal(0), this.signal(1), this.signal(MID), this.signal(SIDE), this.lowBits);
     }
-    this.paired = 0;
+    this.narrowed = this.split = 0;
   }
 }
 
@@ -84,19 +88,22 @@ export function createWorkspace(coding: Coding): Workspace {
   for (let i = 0; i < count; i++) set<Signal>(work.signals, i, createSignal(size));
   work.lowBits = allocate(4 * size);
   work.trial = createSubframe(size);
-  work.window = allocate(4 * size);
-  work.drawnWindow = 0;
-  work.windowed = allocate(8 * (size + ROW));
+  work.windows = createWindowCache(size);
+  work.differences = allocate(4 * (size + ROW));
+  work.differenceLags = allocate(8 * ROW);
   work.lags = allocate(8 * ROW);
   work.wholeLags = allocate(8 * ROW);
-  work.highPairs = allocate(4 * size);
-  work.lowPairs = allocate(4 * size);
+  work.wholeParts = allocate(2 * size);
+  work.lowParts = allocate(2 * size);
+  work.highParts = allocate(2 * size);
+  work.taps = allocate(2 * ROW);
   work.partitionSums = allocate(8 * size);
   work.partitionParameters = allocate(8 * size);
   work.frameLengths = allocate(4 * (coding.blockSize / coding.minBlockSize + 1));
   work.bitsToEnd = allocate(4 * (coding.blockSize / coding.minBlockSize + 1));
   work.model = createModel();
   if (coding.refits) {
+    work.values = allocate(8 * size);
     work.weights = allocate(8 * size);
     work.weighted = allocate(8 * size);
     work.covariance = allocate(8 * ROW * ROW);
