@@ -13,6 +13,13 @@ const FIRST_BUDGET = 1 << 23;
 const BUDGET_PER_BYTE = 32;
 const FIRST_WINDOW = 2048;
 
+/** Whether a sync code or a marker may start at `at`, by as much of two bytes as has arrived. */
+function mayStart(bytes: Uint8Array, at: number): boolean {
+  const isLast = at + 1 === bytes.length;
+  if (bytes[at] === 0xff) return isLast || bytes[at + 1] >> 1 === 0x7c;
+  return bytes[at] === 0x66 && (isLast || bytes[at + 1] === 0x4c); // "fL"
+}
+
 /** Finds frames among other bytes, in time proportional to their number. */
 export class FrameSearch {
   readonly #context: FrameContext;
@@ -36,12 +43,12 @@ export class FrameSearch {
     while (yield* input.fill(1)) {
       const { bytes } = input;
       let at = 0;
-      while (at < bytes.length && bytes[at] !== 0xff && bytes[at] !== 0x66) at++;
+      while (at < bytes.length && !mayStart(bytes, at)) at++;
       this.#earn(input.take(at));
       if (first) enforceLimit("maxJunkBytes", input.position - junk.offset, junk);
       if (input.length === 0) continue;
 
-      if (bytes[at] === 0x66) {
+      if (bytes[at] !== 0xff) {
         yield* input.fill(8);
         if (startsStream(input.bytes)) return undefined;
       } else if (this.#budget > 0) {

@@ -114,7 +114,7 @@ export class Link {
       const what = `The audio does not have the MD5 that STREAMINFO states (${
         this.streamInfo!.md5
       })`;
-      throw this.damage("md5_mismatch", `${what} when it ends`, offset);
+      throw this.damage("md5_mismatch", `${what}; it ends`, offset);
     }
     yield { type: "end", md5 };
   }
