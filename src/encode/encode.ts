@@ -21,7 +21,8 @@ export function encode(input: EncoderInput, options: EncodeOptions = {}): Uint8A
   const bytes = bytesOf(input, options);
   const { patchable = true, inputSize = bytes.length } = options;
   const core = new EncoderCore({ ...options, patchable, inputSize });
-  const file = concat([...runCore(core, bytes)]);
+  const parts = Array.from(runCore(core.intake, bytes), (event) => core.encode(event));
+  const file = concat([...parts, core.conclude()]);
   if (patchable) file.set(core.result.header);
   return file;
 }

@@ -104,6 +104,11 @@ export interface EncodeOptions extends CodingOptions, ReaderOptions {
   patchable?: boolean;
   /** Decodes each frame as it is made, and fails unless that gives the input. Default: false. */
   verify?: boolean;
+  /**
+   * The workers that make frames for `FlacEncoderStream` and `encodeTo`: up to 128. They start only for
+   * audio long enough to repay that, and the output is the same. Default: 1, the calling thread alone.
+   */
+  threads?: number;
 
   /** Called after each run of frames. If it throws, the work fails with that error. */
   onProgress?: (progress: EncodeProgress) => void;
@@ -154,6 +159,7 @@ export function checkEncodeOptions(options: EncodeOptions, more?: Record<string,
     serialNumber: isSerialNumber,
     patchable: isBoolean,
     verify: isBoolean,
+    threads: integerIn(1, 128),
     onProgress: isFunction,
     onPcm: isFunction,
   };

@@ -4,7 +4,7 @@ import type { Sink } from "../streams/sink.ts";
 import type { Source } from "../streams/source.ts";
 import { checkEncodeOptions, type EncodeOptions } from "./encode_options.ts";
 import type { EncodeResult, EncodeToResult } from "./encode_result.ts";
-import { encodeWork } from "./encode_work.ts";
+import { EncodeWork } from "./encode_work.ts";
 import type { EncoderInput } from "./encoder_input.ts";
 
 /** The options of {@linkcode encodeTo}. */
@@ -43,7 +43,7 @@ export async function encodeTo(
     signal: given.signal,
     start(ends) {
       const { patchable = ends.patchable, inputSize = ends.inputSize } = given;
-      const work = encodeWork({ ...given, patchable, inputSize });
+      const work = new EncodeWork({ ...given, patchable, inputSize });
       const patches = (possible: boolean): Patch[] => {
         result = work.result({ unpatched: !possible && !given.patchable });
         return wanted ? [{ bytes: result.header.slice(), position: 0 }] : [];

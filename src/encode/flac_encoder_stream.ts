@@ -2,7 +2,7 @@ import { deferred } from "../streams/deferred.ts";
 import { pacedPair } from "../streams/paced_pair.ts";
 import { type AudioInfo, checkEncodeOptions, type EncodeOptions } from "./encode_options.ts";
 import type { EncodeResult } from "./encode_result.ts";
-import { encodeWork } from "./encode_work.ts";
+import { EncodeWork } from "./encode_work.ts";
 import type { EncoderInput } from "./encoder_input.ts";
 
 /**
@@ -42,16 +42,16 @@ export class FlacEncoderStream implements TransformStream<EncoderInput, Uint8Arr
     checkEncodeOptions(options);
     const ready = deferred<AudioInfo>();
     const result = deferred<EncodeResult>();
-    const work = encodeWork({ ...options }, ready.resolve);
+    const work = new EncodeWork({ ...options }, ready.resolve);
     const { readable, writable } = pacedPair<EncoderInput, Uint8Array>({
-      start: (emit) => work.start?.(emit),
+      start: (emit, fail) => work.start(emit, fail),
       write: (chunk, emit) => work.write(chunk, emit),
-      get done(): boolean | undefined {
+      get done(): boolean {
         return work.done;
       },
       close: (emit) => work.close(emit).then(() => result.resolve(work.result())),
       fail(reason): void {
-        work.fail?.(reason);
+        work.fail(reason);
         ready.reject(reason);
         result.reject(reason);
       },

@@ -5,8 +5,8 @@ export type Emit<Output> = (output: Output) => Promise<void> | undefined;
 
 /** The work inside a {@linkcode pacedPair}. */
 export interface PacedWork<Input, Output> {
-  /** Emits what needs no input. It must not wait for the reader. */
-  start?(emit: Emit<Output>): void;
+  /** Emits what needs no input, without waiting. `fail` is for an error that comes between calls. */
+  start?(emit: Emit<Output>, fail: (reason: unknown) => void): void;
   write(chunk: Input, emit: Emit<Output>): Promise<void>;
   /** Once true after a write, the source is cancelled and the work closed as if that had ended. */
   readonly done?: boolean;
@@ -92,7 +92,7 @@ export function pacedPair<Input, Output>(
       const { signal } = controller;
       signal?.addEventListener("abort", () => queueMicrotask(() => fail(signal.reason)));
       // Later, so that no callback of the caller's runs before its constructor has returned.
-      return Promise.resolve().then(() => guard(() => work.start?.(emit)));
+      return Promise.resolve().then(() => guard(() => work.start?.(emit, fail)));
     },
     async write(chunk) {
       await guard(() => work.write(chunk, emit));

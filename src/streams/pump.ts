@@ -68,7 +68,7 @@ export async function pump(source: Source, sink: Sink, options: PumpOptions): Pr
     if (error) throw error;
     const patchable = await unlessFailed(output.canPatch);
     const job = work = options.start({ patchable, inputSize: size });
-    job.start?.(emit);
+    job.start?.(emit, fail);
     while (!job.done) {
       const { done, value } = await unlessFailed(() => reader.read());
       if (done) break;

@@ -19,12 +19,12 @@ function mostBytes(coding: Coding, length: i32, frames: i32): usize {
 }
 
 /**
- * Encodes `length` samples of canonical PCM. Returns a list of i32: the address of the frames, their
+ * Encodes `length` samples of canonical PCM. Returns a list of i32: where the frames start and end, their
  * number, and then the bytes and the samples of each.
  */
 export function encodeFrames(coding: Coding, pcm: usize, length: i32, firstSample: f64): usize {
   const mostFrames = length / coding.minBlockSize + 1;
-  const list = allocate(8 + 8 * mostFrames),
+  const list = allocate(12 + 8 * mostFrames),
     output = allocate(mostBytes(coding, length, mostFrames));
   const imageSize = mostBytes(coding, coding.maxBlockSize, 1), image = allocate(imageSize);
   const work = createWorkspace(coding);
@@ -43,12 +43,13 @@ export function encodeFrames(coding: Coding, pcm: usize, length: i32, firstSampl
     const end = writeFooter(start, body + ((finishWriting(body) + 7) >> 3), image);
 
     count++;
-    set<i32>(list, 2 * count, i32(end - start));
-    set<i32>(list, 2 * count + 1, size);
+    set<i32>(list, 2 * count + 1, i32(end - start));
+    set<i32>(list, 2 * count + 2, size);
     start = end;
     done += size;
   }
   set<usize>(list, 0, output);
-  set<i32>(list, 1, count);
+  set<usize>(list, 1, start);
+  set<i32>(list, 2, count);
   return list;
 }

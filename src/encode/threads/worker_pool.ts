@@ -1,0 +1,91 @@
+import { sampleStride } from "../../format/audio_format.ts";
+import { type Coding, packCoding } from "../../kernel/coding_struct.ts";
+import { startJob } from "../../kernel/load.ts";
+import { type Deferred, deferred } from "../../streams/deferred.ts";
+import { type FrameBatch, frameBatch } from "../frame_encoder.ts";
+import { type AnyWorker, startWorker } from "./start_worker.ts";
+
+/** A worker's answer to a job. */
+interface Reply {
+  pcm: Uint8Array<ArrayBuffer>;
+  bytes: Uint8Array<ArrayBuffer>;
+  sizes: Int32Array;
+}
+
+/** A worker, and the replies that it owes, oldest first. */
+interface Member {
+  worker: AnyWorker;
+  owed: Deferred<Reply>[];
+}
+
+/** Does what `FrameEncoder` does, on other threads. */
+export class WorkerPool {
+  readonly #coding: Coding;
+  readonly #members: Member[] = [];
+  /** Inputs that have come back. */
+  readonly #spare: ArrayBuffer[] = [];
+  #failure: { reason: unknown } | undefined;
+
+  constructor(coding: Coding) {
+    this.#coding = coding;
+  }
+
+  /** Starts the workers. Resolves to false if the runtime has none, or a policy forbids them. */
+  async start(count: number): Promise<boolean> {
+    const setUp = { module: startJob().module, coding: packCoding(this.#coding) };
+    try {
+      await Promise.all(Array.from({ length: count }, () => this.#ask(this.#add(), setUp, [])));
+      return true;
+    } catch (error) {
+      this.close(error);
+      return false;
+    }
+  }
+
+  /** Gives the frames, and a copy of `pcm` that is the caller's until it is handed to `recycle`. */
+  async encode(
+    pcm: Uint8Array,
+    firstSample: number,
+  ): Promise<{ batch: FrameBatch; pcm: Uint8Array<ArrayBuffer> }> {
+    const spare = this.#spare.pop();
+    const buffer = spare && spare.byteLength >= pcm.length ? spare : new ArrayBuffer(pcm.length);
+    const copy = new Uint8Array(buffer, 0, pcm.length);
+    copy.set(pcm);
+    const idlest = this.#members.reduce((a, b) => b.owed.length < a.owed.length ? b : a);
+    const length = pcm.length / sampleStride(this.#coding);
+    const reply = await this.#ask(idlest, { pcm: copy, length, firstSample }, [buffer]);
+    return { batch: frameBatch(reply.bytes, reply.sizes), pcm: reply.pcm };
+  }
+
+  recycle(pcm: Uint8Array<ArrayBuffer>): void {
+    this.#spare.push(pcm.buffer);
+  }
+
+  /** Ends the workers. Jobs that are unfinished, and any later ones, reject with `reason`. */
+  close(reason?: unknown): void {
+    if (this.#failure) return;
+    this.#failure = { reason };
+    for (const { worker, owed } of this.#members) {
+      worker.terminate();
+      for (const reply of owed.splice(0)) reply.reject(reason);
+    }
+  }
+
+  #add(): Member {
+    const owed: Deferred<Reply>[] = [];
+    const worker = startWorker<Reply | { error: unknown }>({
+      message: (reply) => "error" in reply ? this.close(reply.error) : owed.shift()?.resolve(reply),
+      error: (reason) => this.close(reason),
+    });
+    this.#members.push({ worker, owed });
+    return { worker, owed };
+  }
+
+  #ask({ worker, owed }: Member, message: object, transfer: ArrayBuffer[]): Promise<Reply> {
+    if (this.#failure) throw this.#failure.reason;
+    const reply = deferred<Reply>();
+    worker.postMessage(message, transfer);
+    owed.push(reply);
+    return reply.promise;
+  }
+}
