@@ -1,0 +1,109 @@
+/** The benchmark's figures as Markdown. */
+import { cpus } from "node:os";
+import type { Comparison } from "./against_flac.ts";
+import { flacVersion } from "./native_flac.ts";
+import type { OtherResult } from "./other_codecs.ts";
+import type { Peaks } from "./peak_memory.ts";
+import type { CommandTimes } from "./whole_commands.ts";
+
+function table(head: string[], rows: (string | number)[][]): string {
+  const cells = [head, ...rows].map((row) => row.map(String));
+  const widths = head.map((_, column) => Math.max(...cells.map((row) => row[column].length)));
+  cells.splice(1, 0, widths.map((width) => "-".repeat(width)));
+  return cells.map((row) => `| ${row.map((cell, i) => cell.padEnd(widths[i])).join(" | ")} |`).join(
+    "\n",
+  );
+}
+
+const milliseconds = (seconds: number): string => `${Math.round(1000 * seconds)} ms`;
+const times = (ratio: number): string => `${ratio.toFixed(2)}×`;
+
+function change(value: number | undefined, base: number | undefined): string {
+  if (value === undefined || base === undefined) return "";
+  return `${value < base ? "−" : "+"}${Math.abs(100 * value / base - 100).toFixed(2)}%`;
+}
+
+export function describeMachine(): string {
+  const processors = cpus();
+  return `${flacVersion()}, Deno ${Deno.version.deno}, ${processors.length} cores of ${
+    processors[0].model
+  }.`;
+}
+
+export function comparisonTable(comparisons: Comparison[]): string {
+  const head = [
+    "Corpus",
+    "Level",
+    "Ours",
+    "Real time",
+    "flac",
+    "Its time",
+    "Speed",
+    "Our bytes",
+    "Size",
+  ];
+  return table(
+    head,
+    comparisons.map(({ corpus, level, flags, ours, flac }) => [
+      corpus.name,
+      level,
+      milliseconds(ours.seconds),
+      `${Math.round(corpus.seconds / ours.seconds)}×`,
+      `\`${flags.join(" ")}\``,
+      milliseconds(flac.seconds),
+      times(flac.seconds / ours.seconds),
+      ours.bytes?.toLocaleString("en") ?? "",
+      change(ours.bytes, flac.bytes),
+    ]),
+  );
+}
+
+/** `flacBytes` is the size at `flac -5`. */
+export function othersTable(results: OtherResult[], flacBytes: number): string {
+  return table(
+    ["Codec", "Work", "Timed", "Time", "Speed", "Size"],
+    results.map((result) => [
+      result.name,
+      result.work,
+      result.method,
+      milliseconds(result.seconds),
+      times(result.flacSeconds / result.seconds),
+      change(result.bytes, flacBytes),
+    ]),
+  );
+}
+
+export function commandsTable(results: CommandTimes[]): string {
+  const head = [
+    "Level",
+    "`flacstream`",
+    "`flac -j2`",
+    "Speed",
+    "Ours, `-j1`",
+    "Ours, `-j2`",
+    "Gain",
+  ];
+  return table(
+    head,
+    results.map(({ level, ours, flacTwoThreads, oursOneThread, oursTwoThreads }) => [
+      level,
+      milliseconds(ours),
+      milliseconds(flacTwoThreads),
+      times(flacTwoThreads / ours),
+      milliseconds(oursOneThread),
+      milliseconds(oursTwoThreads),
+      times(oursOneThread / oursTwoThreads),
+    ]),
+  );
+}
+
+export function memoryTable(peaks: Peaks): string {
+  const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(1)} MB`;
+  return table(
+    ["Work", "100 MB", "1 GB", "Growth"],
+    (["encode", "decode"] as const).map((work) => {
+      const [short, long] = peaks[work];
+      return [work, megabytes(short), megabytes(long), change(long, short)];
+    }),
+  );
+}

@@ -1,0 +1,44 @@
+/** How things are timed. */
+import { chunked } from "../tests/support/streams.ts";
+import { attempt } from "../tests/support/tools.ts";
+
+/** Does some work once, and gives the seconds that it took. */
+export type Timer = () => number | Promise<number>;
+
+/** Times a whole process, whose output goes to the null device. The shell's own start is not counted. */
+export function processTimer(program: string, args: string[]): Timer {
+  return () => {
+    const script = 'TIMEFORMAT=%3R; time "$@" >/dev/null 2>&1';
+    const { code, stderr } = attempt("bash", ["-c", script, "bash", program, ...args]);
+    if (code !== 0) throw new Error(`${program} ${args.join(" ")} exited with ${code}`);
+    return Number(stderr);
+  };
+}
+
+/** Times work in this process. */
+export function taskTimer(task: () => Promise<unknown>): Timer {
+  return async () => {
+    const start = performance.now();
+    await task();
+    return (performance.now() - start) / 1000;
+  };
+}
+
+/** Times `input` through a new stream, in chunks of 64 KiB. The output is dropped. */
+export function streamTimer(
+  input: Uint8Array,
+  create: () => TransformStream<Uint8Array, Uint8Array>,
+): Timer {
+  return taskTimer(() =>
+    chunked(input, 1 << 16).pipeThrough(create()).pipeTo(new WritableStream())
+  );
+}
+
+/** Runs the timers in turn, once to warm up and then `runs` times. Gives the median of each. */
+export async function medians(timers: Timer[], runs: number): Promise<number[]> {
+  const times = timers.map((): number[] => []);
+  for (let run = 0; run <= runs; run++) {
+    for (const [index, timer] of timers.entries()) times[index].push(await timer());
+  }
+  return times.map((list) => list.slice(1).sort((a, b) => a - b)[runs >> 1]);
+}
