@@ -24,13 +24,13 @@ export function checkRange(name: string, value: number, [min, max]: [number, num
 
 export function loadField(bytes: Uint8Array, { position, width, order }: BitField): number {
   let value = 0;
-  for (let done = 0, count; done < width; done += count) {
+  for (let done = 0, weight = 1, count; done < width; done += count, weight *= 1 << count) {
     const used = (position + done) % 8;
     count = Math.min(8 - used, width - done);
     const shift = order === "msb" ? 8 - used - count : used;
     const piece = bytes[(position + done - used) / 8] >> shift & (1 << count) - 1;
     // Products rather than shifts, which stop at 32 bits.
-    value = order === "msb" ? value * (1 << count) + piece : value + piece * 2 ** done;
+    value = order === "msb" ? value * (1 << count) + piece : value + piece * weight;
   }
   return value;
 }

@@ -34,9 +34,8 @@ export function readBody(
     : type === "picture"
     ? readPicture(reader)
     : readVorbisComment(reader, admitTags);
-  // Only these two have reserved bits, undefined fields and numbers that may be rounded.
-  const mayDiffer = type === "seektable" || type === "cuesheet";
-  if (reader.remaining > 0 || mayDiffer && !equalBytes(writeFields(block), body)) {
+  // A cue sheet has many places for stray bits, and is small enough to write out and compare.
+  if (reader.remaining > 0 || type === "cuesheet" && !equalBytes(writeFields(block), body)) {
     block.verbatim = body;
   }
   return block;

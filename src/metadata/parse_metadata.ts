@@ -2,7 +2,7 @@ import { FlacError } from "../format/error.ts";
 import { enforceLimit } from "../format/limits.ts";
 import type { StreamInfo } from "../format/stream_info.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
-import { spells } from "../streams/bytes.ts";
+import { concat, spells } from "../streams/bytes.ts";
 import {
   BLOCK_HEADER_BYTES,
   BLOCK_TYPES,
@@ -23,6 +23,8 @@ export interface FlacMetadata {
   /** The position in the input of the first frame, from which seek points count. */
   audioOffset: number;
 }
+
+const PIECE_BYTES = 1 << 18;
 
 /** Reads any ID3v2 tags, the marker and all blocks, and leaves `input` at the first frame. */
 export function* parseMetadata(
@@ -56,7 +58,12 @@ export function* parseMetadata(
       if (!(yield* input.skip(size))) throw input.truncated(name);
       blocks.push({ type: "padding", length: header.length });
     } else {
-      blocks.push(parseBlock(yield* input.read(size, name), { limits, offset, onDamage }));
+      // In pieces, since the queue would grow to twice a large block's size, and stay so.
+      const pieces: Uint8Array[] = [];
+      for (let left = size; left > 0; left -= PIECE_BYTES) {
+        pieces.push(yield* input.read(Math.min(left, PIECE_BYTES), name));
+      }
+      blocks.push(parseBlock(concat(pieces), { limits, offset, onDamage }));
     }
     isLast = header.isLast;
   }

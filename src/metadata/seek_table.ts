@@ -29,14 +29,23 @@ export const SEEK_POINT_BYTES = 18;
 
 export function readSeekTable(reader: BitReader): SeekTableBlock {
   const count = Math.floor(reader.remaining / 8 / SEEK_POINT_BYTES);
-  const view = viewOf(reader.readBytes(count * SEEK_POINT_BYTES));
+  const bytes = reader.readBytes(count * SEEK_POINT_BYTES);
+  const view = viewOf(bytes);
   const uint64 = (at: number): number => view.getUint32(at) * 2 ** 32 + view.getUint32(at + 4);
-  const points: SeekPoint[] = [];
-  for (let at = 0; at < view.byteLength; at += SEEK_POINT_BYTES) {
-    if ((view.getInt32(at) & view.getInt32(at + 4)) === -1) continue;
-    points.push({ sample: uint64(at), offset: uint64(at + 8), blockSize: view.getUint16(at + 16) });
+  const table: SeekTableBlock = { type: "seektable", points: [], placeholders: 0 };
+  for (let at = 0; at < bytes.length; at += SEEK_POINT_BYTES) {
+    const sample = uint64(at);
+    const offset = uint64(at + 8);
+    const blockSize = view.getUint16(at + 16);
+    const isPlaceholder = (view.getInt32(at) & view.getInt32(at + 4)) === -1;
+    if (isPlaceholder) table.placeholders++;
+    else table.points.push({ sample, offset, blockSize });
+    const isIrregular = isPlaceholder
+      ? offset + blockSize > 0
+      : table.placeholders > 0 || Math.max(sample, offset) > Number.MAX_SAFE_INTEGER;
+    if (isIrregular) table.verbatim = bytes;
   }
-  return { type: "seektable", points, placeholders: count - points.length };
+  return table;
 }
 
 export function writeSeekTable(writer: BitWriter, { points, placeholders }: SeekTableBlock): void {

@@ -140,6 +140,7 @@ export const CASES = lines(`
   --add-seekpoint=0x @bare.flac
   ! --add-seekpoint=1.5x @a.flac
   ! --add-seekpoint=10x @piped.flac
+  ! --add-seekpoint=10x @junk.flac
   --add-padding=100 --add-padding=0 @a.flac @bare.flac
   --add-padding=10 --set-tag=A=1 @mixed.flac
   ! --add-padding=16777216 @a.flac
@@ -252,6 +253,7 @@ export function makeFixtures(): Record<string, Uint8Array> {
     "piped.flac": flac("-", []),
     "id3.flac": bytesOf(ID3V2, a),
     "cut.flac": a.subarray(0, 100),
+    "junk.flac": bytesOf(metadata(info), "junk", frames),
     "bare.flac": withBlocks(),
     "tight.flac": withBlocks(tagBlock),
     "snug.flac": withBlocks(tagBlock, padding(20)),

@@ -72,6 +72,20 @@ Deno.test("irregular blocks are written back as they were, until they are change
   );
 });
 
+Deno.test("each way in which a seek table can be irregular survives", async () => {
+  const tables = [
+    [seekPoint(2n ** 53n + 1n, 0n, 1)],
+    [seekPoint(0n, 2n ** 53n + 1n, 1)],
+    [seekPoint(PLACEHOLDER, 0n, 1)],
+    [seekPoint(PLACEHOLDER, 0n, 0), seekPoint(1n, 2n, 3)],
+    [seekPoint(PLACEHOLDER, 1n, 0), bytesOf("rest")],
+  ];
+  for (const points of tables) {
+    const bytes = metadata(STREAMINFO, block(3, ...points));
+    assert.deepEqual(writeMetadata((await readMetadata(bytes)).blocks), bytes);
+  }
+});
+
 Deno.test("any bytes survive as a tag, and valid UTF-8 reads as its text", async () => {
   const edges = [
     0,

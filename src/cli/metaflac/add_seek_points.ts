@@ -1,4 +1,6 @@
 import { readFlac } from "../../decode/read_flac.ts";
+import { fileStream } from "../../fs/file_stream.ts";
+import type { Original } from "../../fs/replace_metadata.ts";
 import { findBlock } from "../../metadata/block.ts";
 import { parseStart } from "../../metadata/parse_start.ts";
 import { type SeekPointRequest, SeekTableBuilder } from "../../metadata/seek_table_builder.ts";
@@ -6,10 +8,10 @@ import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import { CommandError } from "../shared/flag.ts";
 import type { Job } from "./job.ts";
 
-/** Adds points to the seek table, and works out the old ones afresh, by decoding all of `flac`. */
+/** Adds points to the seek table, and works out the old ones afresh, by decoding the whole file. */
 export async function addSeekPoints(
   job: Job,
-  { requests, flac }: { requests: SeekPointRequest[]; flac: ReadableStream<Uint8Array> },
+  { requests, file, head }: Original & { requests: SeekPointRequest[] },
 ): Promise<void> {
   const { streamInfo } = job;
   if (streamInfo.totalSamples === 0) {
@@ -21,10 +23,15 @@ export async function addSeekPoints(
   const kept = old?.points.map(({ sample }) => ({ sample })) ?? [];
   const placeholders = old?.placeholders ?? 0;
   const table = new SeekTableBuilder([...kept, { placeholders }, ...requests], streamInfo);
-  await parseStart(flac, function* (input: ByteQueue): Parser {
+  await parseStart(fileStream(file), function* (input: ByteQueue): Parser {
+    let offset = head.audioOffset;
     for (const event of readFlac(input, {})) {
       if (event === undefined) yield;
       else if (event.type === "frame") {
+        if (event.offset !== offset) {
+          throw new CommandError(`Byte ${offset} starts no frame, so seek points would be wrong`);
+        }
+        offset += event.bytes.length;
         table.add({ byteLength: event.bytes.length, blockSize: event.format.blockSize });
       }
     }

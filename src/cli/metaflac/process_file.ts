@@ -25,7 +25,7 @@ export async function processFile(context: JobContext): Promise<void> {
     }
     await runAll(job);
     if (job.seekPoints) {
-      await addSeekPoints(job, { requests: job.seekPoints, flac: fileStream(file) });
+      await addSeekPoints(job, { requests: job.seekPoints, file, head });
     }
     if (!job.isChanged && output === undefined) return undefined;
     return await applyEdit(head, { edit: () => job.blocks, usePadding });

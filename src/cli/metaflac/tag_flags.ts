@@ -97,8 +97,13 @@ export const TAG_FLAGS: readonly Flag<Settings>[] = [
     help: "Adds the NAME=VALUE on each line of FILE, or of standard input if FILE is -.",
     plan(path) {
       parseFileName(path);
-      const read = async ({ terminal, settings: { encoding } }: Job): Promise<Tags> =>
-        parseTags(await readInput(path, terminal), { encoding });
+      const read = async ({ terminal, settings: { encoding }, onWarning }: Job): Promise<Tags> => {
+        const tags = parseTags(await readInput(path, terminal), { encoding });
+        if (tags.length === 0) {
+          onWarning({ code: "metadata_dropped", message: "The tag file is empty" });
+        }
+        return tags;
+      };
       return { ...adding(read), takesOneFile: path === "-" };
     },
   }),

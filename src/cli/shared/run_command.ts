@@ -25,7 +25,10 @@ export async function runCommand(command: Command): Promise<void> {
     stdin,
     write: (bytes) =>
       new Promise((resolve, reject) => {
-        process.stdout.write(bytes, (error) => error ? reject(error) : resolve());
+        process.stdout.write(bytes, (error) => {
+          if (error) reject(Object.assign(error, { path: "standard output" }));
+          else resolve();
+        });
       }),
     writeError: (text) => void process.stderr.write(text),
     signal: interrupt.signal,

@@ -155,6 +155,12 @@ Deno.test("a tag file in a legacy code page is refused until --text-encoding nam
   assert.equal(text, "T=café\n");
 });
 
+Deno.test("an empty tag file is a warning", async () => {
+  using files = workspace();
+  const { code, stderr } = await files.run("--import-tags-from=- @a");
+  assert.deepEqual([code, stderr.endsWith("Warning: The tag file is empty\n")], [0, true]);
+});
+
 Deno.test("an export never overwrites the FLAC file", async () => {
   using files = workspace();
   assert.equal((await files.run("--export-tags-to @a @a")).code, 1);
