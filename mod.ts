@@ -73,3 +73,11 @@ export type {
 export type { FrameHeader } from "./src/format/frame_header.ts";
 export type { Subframe, SubframeContent } from "./src/format/subframe.ts";
 export { useKernelModule } from "./src/kernel/load.ts";
+
+export { createFlacHandler } from "./src/edge/create_flac_handler.ts";
+export type { FlacHandlerOptions } from "./src/edge/handler_options.ts";
+export {
+  MultipartSink,
+  type MultipartSinkOptions,
+  type MultipartUpload,
+} from "./src/edge/multipart_sink.ts";

@@ -1,4 +1,5 @@
 import { isSignal } from "../format/arguments.ts";
+import { serializeMetadata } from "../metadata/serialize_block.ts";
 import { type Patch, pump } from "../streams/pump.ts";
 import type { Sink } from "../streams/sink.ts";
 import type { Source } from "../streams/source.ts";
@@ -6,6 +7,9 @@ import { checkEncodeOptions, type EncodeOptions } from "./encode_options.ts";
 import type { EncodeResult, EncodeToResult } from "./encode_result.ts";
 import { EncodeWork } from "./encode_work.ts";
 import type { EncoderInput } from "./encoder_input.ts";
+
+/** The mapping gives STREAMINFO a page of its own, of just this size. */
+const FIRST_OGG_PAGE_BYTES = 79;
 
 /** The options of {@linkcode encodeTo}. */
 export interface EncodeToOptions extends EncodeOptions {
@@ -46,10 +50,17 @@ export async function encodeTo(
       const work = new EncodeWork({ ...given, patchable, inputSize });
       const patches = (possible: boolean): Patch[] => {
         result = work.result({ unpatched: !possible && !given.patchable });
-        return wanted ? [{ bytes: result.header.slice(), position: 0 }] : [];
+        return wanted ? [{ bytes: changedPart(result, given.output), position: 0 }] : [];
       };
       return Object.assign(work, { patches });
     },
   });
   return { ...result, finalized: patched && wanted };
+}
+
+/** The header as far as it can differ from the one sent: a sink may no longer hold a large picture. */
+function changedPart({ header, metadata }: EncodeResult, output: string | undefined): Uint8Array {
+  if (output === "ogg") return header.slice(0, FIRST_OGG_PAGE_BYTES);
+  const last = Math.max(0, metadata.findIndex(({ type }) => type === "seektable"));
+  return header.slice(0, serializeMetadata(metadata.slice(0, last + 1)).length);
 }

@@ -17,7 +17,7 @@ export interface Limits {
   maxOggPacketBytes?: number;
   /** The text of a cue sheet. Default: 1 MiB. */
   maxCueSheetBytes?: number;
-  /** The audio that an in-memory call decodes. Default: 1 GiB. */
+  /** The audio that an in-memory call or the fetch handler decodes. Default: 1 GiB. */
   maxDecodedBytes?: number;
 }
 

@@ -1,0 +1,72 @@
+import { checkOptions, integerIn, isBoolean, satisfying } from "../format/arguments.ts";
+import { isLimit, isLimits, type Limits } from "../format/limits.ts";
+
+/** What the operator of a handler allows. `Infinity` lifts a cap. */
+export interface FlacHandlerOptions {
+  /** The size of a request's body. Default: 128 MiB. */
+  maxInputBytes?: number;
+  /** The duration of its audio. Default: 3600. */
+  maxSeconds?: number;
+  /** The highest compression level that a caller may ask for. Default: 8. */
+  maxLevel?: number;
+  /**
+   * The bytes of audio that one byte of input may decode to, beyond a first 4 MiB. Music has about
+   * 2, and digital silence has thousands. Default: 32.
+   */
+  maxExpansion?: number;
+  /** The size of a finalized response, which is held in memory until it is whole. Default: 48 MiB. */
+  maxFinalizedBytes?: number;
+  /**
+   * Whether to finalize for a caller who does not say. Default: for browsers, which read nothing
+   * until their upload has ended, and which are known by their `Origin` header.
+   */
+  finalize?: boolean;
+  /**
+   * Bounds on the parsers. The defaults here are tighter than elsewhere: 8 MiB of metadata or in an
+   * Ogg packet, 256 blocks, 1024 tags, 1 MiB of junk, 4 MiB in a frame and 512 MiB of decoded audio.
+   */
+  limits?: Limits;
+  /** Headers for every response, such as those of CORS. */
+  headers?: HeadersInit;
+}
+
+/** The options, checked and with their defaults. */
+export interface HandlerSettings extends Required<Omit<FlacHandlerOptions, "finalize">> {
+  finalize?: boolean;
+  limits: Required<Omit<Limits, "maxCueSheetBytes">>;
+}
+
+const MIB = 1 << 20;
+
+export function resolveHandlerOptions(options: FlacHandlerOptions): HandlerSettings {
+  const isPositive = satisfying("a number above 0", (n) => typeof n === "number" && n > 0);
+  checkOptions(options, {
+    maxInputBytes: isLimit,
+    maxSeconds: isPositive,
+    maxLevel: integerIn(0, 9),
+    maxExpansion: isPositive,
+    maxFinalizedBytes: isLimit,
+    finalize: isBoolean,
+    limits: isLimits,
+    headers: (headers) => void new Headers(headers as HeadersInit),
+  });
+  const { limits = {} } = options;
+  return {
+    maxInputBytes: options.maxInputBytes ?? 128 * MIB,
+    maxSeconds: options.maxSeconds ?? 3600,
+    maxLevel: options.maxLevel ?? 8,
+    maxExpansion: options.maxExpansion ?? 32,
+    maxFinalizedBytes: options.maxFinalizedBytes ?? 48 * MIB,
+    finalize: options.finalize,
+    headers: new Headers(options.headers),
+    limits: {
+      maxMetadataBytes: limits.maxMetadataBytes ?? 8 * MIB,
+      maxMetadataBlocks: limits.maxMetadataBlocks ?? 256,
+      maxTags: limits.maxTags ?? 1024,
+      maxJunkBytes: limits.maxJunkBytes ?? MIB,
+      maxFrameBytes: limits.maxFrameBytes ?? 4 * MIB,
+      maxOggPacketBytes: limits.maxOggPacketBytes ?? 8 * MIB,
+      maxDecodedBytes: limits.maxDecodedBytes ?? 512 * MIB,
+    },
+  };
+}

@@ -1,0 +1,107 @@
+import { checkEncodeOptions, type EncodeOptions } from "../encode/encode_options.ts";
+import { DEFAULT_LEVEL } from "../encode/presets.ts";
+import { integerIn, oneOf, show } from "../format/arguments.ts";
+import { enforceLimit } from "../format/limits.ts";
+import type { PcmFormat } from "../pcm/pcm_format.ts";
+import type { HandlerSettings } from "./handler_options.ts";
+import { Refusal } from "./refusal.ts";
+
+/** What a caller can ask for, and its media type. */
+export const MEDIA_TYPES = {
+  flac: "audio/flac",
+  ogg: "audio/ogg",
+  wav: "audio/wav",
+  aiff: "audio/aiff",
+  raw: "application/octet-stream",
+} as const;
+
+export type Output = keyof typeof MEDIA_TYPES;
+
+/** What a request's query asks for. */
+export interface Query {
+  output?: Output;
+  finalize?: boolean;
+  filename?: string;
+  encoding: EncodeOptions;
+  /** The name of a parameter that was given and that only the encoder can honour. */
+  encoderOnly?: string;
+}
+
+type Parse = (text: string, name: string) => unknown;
+
+const text: Parse = (value) => value;
+const number: Parse = (value) => /^\d{1,15}$/.test(value) ? Number(value) : value;
+const flag: Parse = (value, name) => {
+  oneOf("", "true", "false", "1", "0")(value, name);
+  return value !== "false" && value !== "0";
+};
+
+const RESPONSE = { output: text, finalize: flag, filename: text };
+const ENCODING = {
+  level: number,
+  floatToBits: number,
+  ignoreDeclaredLength: flag,
+  allowTruncated: flag,
+};
+const FORMAT = {
+  sampleRate: number,
+  channels: number,
+  bitsPerSample: number,
+  encoding: text,
+  endian: text,
+  bytesPerSample: number,
+  align: text,
+};
+
+/** Reads and checks a query. Its parameters are named as the library's options are. */
+export function parseQuery(params: URLSearchParams, settings: HandlerSettings): Query {
+  try {
+    return read(params, settings);
+  } catch (error) {
+    if (!(error instanceof TypeError || error instanceof RangeError)) throw error;
+    throw new Refusal(400, `Bad query: ${error.message.replace(/^format\./, "")}`);
+  }
+}
+
+function read(params: URLSearchParams, { maxLevel, limits }: HandlerSettings): Query {
+  const known = [...Object.keys({ ...RESPONSE, ...ENCODING, ...FORMAT }), "tag"];
+  const names = [...params.keys()];
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown !== undefined) {
+    throw new TypeError(`${show(unknown)} is unknown: use ${known.join(", ")}`);
+  }
+
+  const response = pick(params, RESPONSE) as Partial<Query>;
+  if (response.output !== undefined) oneOf(...Object.keys(MEDIA_TYPES))(response.output, "output");
+  integerIn(0, 255)(response.filename?.length ?? 0, "the length of filename");
+
+  const format = pick(params, FORMAT);
+  const tags = params.getAll("tag");
+  enforceLimit("maxTags", tags.length, { limits, what: "The number of tags" });
+  enforceLimit("maxMetadataBytes", tags.join("").length, { limits, what: "The size of the tags" });
+  const encoding: EncodeOptions = {
+    level: Math.min(DEFAULT_LEVEL, maxLevel),
+    ...pick(params, ENCODING),
+    format: Object.keys(format).length > 0 ? format as unknown as PcmFormat : undefined,
+    tags: tags.map(splitTag),
+  };
+  integerIn(0, maxLevel)(encoding.level, "level");
+  checkEncodeOptions(encoding);
+  return { ...response, encoding, encoderOnly: names.find((name) => !(name in RESPONSE)) };
+}
+
+function pick(params: URLSearchParams, table: Record<string, Parse>): Record<string, unknown> {
+  const values: Record<string, unknown> = {};
+  for (const [name, parse] of Object.entries(table)) {
+    const [value, repeat] = params.getAll(name);
+    if (repeat !== undefined) throw new TypeError(`${name} is given twice`);
+    if (value !== undefined) values[name] = parse(value, name);
+  }
+  return values;
+}
+
+function splitTag(tag: string): [string, string] {
+  const at = tag.indexOf("=");
+  if (at < 0) throw new TypeError(`tag must be NAME=value, not ${show(tag)}`);
+  return [tag.slice(0, at), tag.slice(at + 1)];
+}

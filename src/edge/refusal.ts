@@ -1,0 +1,41 @@
+import { FlacError, type FlacErrorCode } from "../format/error.ts";
+
+/** A fault of the request itself, and not of its audio. */
+export class Refusal extends Error {
+  readonly status: number;
+
+  constructor(status: 400 | 405 | 415, message: string) {
+    super(message);
+    this.status = status;
+  }
+}
+
+/** The error for a request that is past the operator's cap called `option`. */
+export function pastCap(fact: string, option: string): FlacError {
+  return new FlacError("limit_exceeded", `${fact}, which is the server's ${option}`, { option });
+}
+
+/** Any other code is a 400. */
+const STATUSES: Partial<Record<FlacErrorCode, number>> = {
+  limit_exceeded: 413,
+  too_large: 413,
+  unknown_format: 415,
+  unsupported: 415,
+  kernel_unavailable: 500,
+};
+
+/** The status and JSON that tell a caller of `error`, unless it is a bug and none of their business. */
+export function describeRefusal(error: unknown): { status: number; json: string } | undefined {
+  if (error instanceof Refusal) {
+    const json = JSON.stringify({ code: "bad_request", message: error.message });
+    return { status: error.status, json };
+  }
+  if (!(error instanceof FlacError)) return undefined;
+  const { code, offset, sample, option } = error;
+  // Every other option that a caller can set has the same name in the query.
+  const message = option === "format"
+    ? error.message.replace(/with format$/, "with sampleRate, channels and bitsPerSample")
+    : error.message;
+  const json = JSON.stringify({ code, message, offset, sample, option });
+  return { status: STATUSES[code] ?? 400, json };
+}
