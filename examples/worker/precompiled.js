@@ -1,0 +1,7 @@
+/** The same Worker, for a runtime or a compatibility date that forbids compiling WebAssembly. */
+import { useKernelModule } from "@flacstream/flacstream";
+import kernel from "@flacstream/flacstream/kernel.wasm";
+
+useKernelModule(kernel);
+
+export { default } from "./worker.ts";

@@ -1,0 +1,45 @@
+/**
+ * A Cloudflare Worker. Anyone may POST audio to convert it. The holder of a token may PUT audio, to
+ * store it in R2 as a finalized FLAC under the request's path.
+ *
+ *     curl -T in.wav -H "Authorization: Bearer $TOKEN" "$WORKER_URL/take-1.flac"
+ */
+import {
+  createFlacHandler,
+  encodeTo,
+  FlacError,
+  MultipartSink,
+  type MultipartUpload,
+} from "@flacstream/flacstream";
+
+interface Env {
+  /** As much of `R2Bucket` as is used here. */
+  BUCKET: { createMultipartUpload(key: string, options: object): Promise<MultipartUpload<object>> };
+  TOKEN?: string;
+}
+
+const convert = createFlacHandler();
+
+async function store(request: Request, { BUCKET, TOKEN }: Env): Promise<Response> {
+  if (!TOKEN || request.headers.get("authorization") !== `Bearer ${TOKEN}`) {
+    return Response.json({ message: "Storing needs the token" }, { status: 403 });
+  }
+  const key = new URL(request.url).pathname.slice(1);
+  if (!key || !request.body) {
+    return Response.json({ message: "Storing needs a path and a body" }, { status: 400 });
+  }
+  const httpMetadata = { contentType: "audio/flac" };
+  const sink = new MultipartSink(() => BUCKET.createMultipartUpload(key, { httpMetadata }));
+  try {
+    const { outputBytes, streamInfo } = await encodeTo(request.body, sink);
+    return Response.json({ key, size: outputBytes, md5: streamInfo.md5 }, { status: 201 });
+  } catch (error) {
+    if (!(error instanceof FlacError) || error.code === "kernel_unavailable") throw error;
+    return Response.json({ code: error.code, message: error.message }, { status: 400 });
+  }
+}
+
+export default {
+  fetch: (request: Request, env: Env): Promise<Response> =>
+    request.method === "PUT" ? store(request, env) : convert(request),
+};

@@ -1,0 +1,41 @@
+/**
+ * Builds dist/, which is what package.json ships: JavaScript, types, the two commands and the raw
+ * kernel. `npm pack` and an install from git both run this.
+ */
+import { spawnSync } from "node:child_process";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import manifest from "../package.json" with { type: "json" };
+
+const ROOT = fileURLToPath(new URL("..", import.meta.url));
+const DIST = join(ROOT, "dist");
+
+/** Keeps quiet unless it fails: `deno pack` warns of each internal module that needs no types. */
+function run(program: string, args: string[]): void {
+  const { status, stderr, error } = spawnSync(program, args, { cwd: ROOT, encoding: "utf8" });
+  if (status !== 0) throw new Error(`${program} ${args.join(" ")} failed:\n${stderr ?? error}`);
+}
+
+Deno.mkdirSync(DIST, { recursive: true });
+Deno.removeSync(DIST, { recursive: true });
+Deno.mkdirSync(DIST);
+
+run(Deno.execPath(), ["pack", "--allow-dirty", "--no-source-maps", "--output", "dist/pack.tgz"]);
+run("tar", ["-xzf", "dist/pack.tgz", "-C", "dist", "--strip-components=1"]);
+for (const { name } of [...Deno.readDirSync(DIST)]) {
+  // A package.json in there would hide the real one, and its `sideEffects`, from bundlers.
+  if (!/^(src|mod\..*)$/.test(name)) Deno.removeSync(join(DIST, name));
+}
+
+Deno.renameSync(join(DIST, "src/kernel/generated/kernel.wasm"), join(DIST, "kernel.wasm"));
+Deno.writeTextFileSync(
+  join(DIST, "kernel.wasm.d.ts"),
+  "declare const kernel: WebAssembly.Module;\nexport default kernel;\n",
+);
+
+for (const command of Object.values(manifest.bin)) {
+  const path = join(ROOT, command);
+  Deno.writeTextFileSync(path, `#!/usr/bin/env node\n${Deno.readTextFileSync(path)}`, {
+    mode: 0o755,
+  });
+}
