@@ -1,0 +1,31 @@
+import { bytes, ID3V1, ID3V2 } from "../../../tests/support/containers.ts";
+import { metadata } from "../../../tests/support/metadata.ts";
+import { checkFlac } from "../check_flac.ts";
+import { repairFrame } from "../inputs/checksums.ts";
+import { randomFlac } from "../inputs/random_flac.ts";
+import { mutateBytes, mutateList } from "../mutate.ts";
+import { expectSame, type Trial } from "../trial.ts";
+
+const WORDS = ["\xff\xf8", "\xff\xf9", "fLaC", "ID3\x04\0\0", "TAG", "APETAGEX", "\0".repeat(12)];
+
+/** Frames: decoding, recovery, inspection and writing back, seeking, finalizing, re-encoding. */
+export async function fuzz(trial: Trial): Promise<void> {
+  const { random } = trial;
+  const { format, blocks, frames, pcm } = randomFlac(random, 5);
+  const head = metadata(...blocks);
+  if (random.oneIn(8)) {
+    trial.input = bytes(head, ...frames);
+    return expectSame(await checkFlac(trial), pcm, "A valid stream decodes wrongly");
+  }
+  // Valid frames are slow to make, so each set is damaged in several ways.
+  for (let round = 0; round < 4; round++) {
+    let parts = [...frames];
+    const victim = random.below(parts.length), changed = mutateBytes(parts[victim], random);
+    if (!random.oneIn(5)) parts[victim] = repairFrame(changed, format);
+    if (random.oneIn(6)) parts = mutateList(parts, random);
+    if (random.oneIn(6)) parts.push(random.pick([ID3V1, ID3V2, head, changed, random.bytes(9)]));
+    trial.input = bytes(random.oneIn(8) ? [] : head, ...parts);
+    if (random.oneIn(5)) trial.input = mutateBytes(trial.input, random, WORDS);
+    await checkFlac(trial);
+  }
+}
