@@ -37,8 +37,10 @@ export class EncoderCore {
   /** The bytes to send for one of the intake's events. */
   encode(event: IntakeEvent): Uint8Array {
     if ("pcm" in event) {
-      this.md5.update(event.pcm);
-      return this.assemble(this.#stream!.frames.encode(event.pcm, event.firstSample), event);
+      return this.assemble(
+        this.#stream!.frames.encode(event.pcm, event.firstSample, this.md5),
+        event,
+      );
     }
     const assembler = new Assembler(event, this.#options);
     this.#stream = { start: event, frames: new FrameEncoder(event.coding), assembler };

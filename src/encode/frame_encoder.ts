@@ -1,6 +1,7 @@
 import { sampleStride } from "../format/audio_format.ts";
 import { type Coding, packCoding } from "../kernel/coding_struct.ts";
 import { startJob } from "../kernel/load.ts";
+import type { Md5 } from "../kernel/md5.ts";
 
 /** Frames, one after the other. */
 export interface FrameBatch {
@@ -27,11 +28,13 @@ export class FrameEncoder {
     this.#stride = sampleStride(coding);
   }
 
-  /** Encodes whole blocks of canonical PCM. Only a stream's last may be short. */
-  encode(pcm: Uint8Array, firstSample: number): FrameBatch {
+  /** Encodes whole blocks of canonical PCM, and adds them to `md5`. Only a stream's last may be short. */
+  encode(pcm: Uint8Array, firstSample: number, md5: Md5): FrameBatch {
     const kernel = startJob();
     const coding = kernel.putInts(this.#coding), length = pcm.length / this.#stride;
-    const list = kernel.call.encodeFrames(coding, kernel.put(pcm), length, firstSample) >> 2;
+    const address = kernel.put(pcm);
+    md5.updateInJob(kernel, { address, length: pcm.length });
+    const list = kernel.call.encodeFrames(coding, address, length, firstSample) >> 2;
     const { ints } = kernel;
     const start = ints[list], end = ints[list + 1], count = ints[list + 2];
     return frameBatch(

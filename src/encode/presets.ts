@@ -3,7 +3,7 @@
 /** How a stereo frame's mode is chosen. */
 export type MidSide = "off" | "adaptive" | "exhaustive";
 
-/** A level's settings. The last four are described in the kernel's `Coding`. */
+/** A level's settings. The last five are described in the kernel's `Coding`. */
 export interface Preset {
   midSide: MidSide;
   maxLpcOrder: number;
@@ -11,6 +11,7 @@ export interface Preset {
   apodization: string;
   sampling: number;
   stereoMargin: number;
+  excerpt: number;
   exactRice: boolean;
   refits: number;
 }
@@ -20,26 +21,26 @@ export const DEFAULT_LEVEL = 5;
 /** The level that varies its block size, unless it is given one. */
 export const VARIABLE_LEVEL = 9;
 
-type Row = [MidSide, number, number, string, number, number, boolean, number];
+type Row = [MidSide, number, number, string, number, number, number, boolean, number];
 
 // deno-fmt-ignore
 const ROWS: readonly Row[] = [
-  // mid-side,  LPC, partitions, windows,    sampling, margin, exact Rice, refits
-  ["off",         0, 5, "tukey(0.5)",          28,   0, false, 0],
-  ["adaptive",    0, 5, "tukey(0.5)",          28,   0, false, 0],
-  ["exhaustive",  0, 5, "tukey(0.5)",          12,  30, false, 0],
-  ["off",         8, 5, "tukey(0.5)",          28,   0, false, 0],
-  ["adaptive",    8, 5, "tukey(0.5)",          28,   0, false, 0],
-  ["exhaustive", 10, 5, "tukey(0.5)",          60,   0, false, 0],
-  ["exhaustive", 12, 6, "tukey(0.5)",          28,  30, false, 0],
-  ["exhaustive", 12, 6, "subdivide_tukey(2)",  28,  30, false, 0],
-  ["exhaustive", 12, 6, "subdivide_tukey(3)",  28,  30, false, 0],
-  ["exhaustive", 12, 8, "tukey(0.5);subdivide_tukey(3)", 4, 200, true, 4],
+  // mid-side,  LPC, partitions, windows,       sampling, margin, excerpt, exact Rice, refits
+  ["off",         0, 5, "tukey(0.5)",                    28,   0, 1, false, 0],
+  ["adaptive",    0, 5, "tukey(0.5)",                    28,   0, 1, false, 0],
+  ["exhaustive",  0, 5, "tukey(0.5)",                    12,  30, 1, false, 0],
+  ["off",         8, 5, "tukey(0.5)",                    28,   0, 1, false, 0],
+  ["adaptive",    8, 5, "tukey(0.5)",                    28,   0, 1, false, 0],
+  ["exhaustive", 10, 5, "tukey(0.5)",                    60,   0, 1, false, 0],
+  ["exhaustive", 12, 6, "tukey(0.5)",                    28,  30, 1, false, 0],
+  ["exhaustive", 12, 6, "subdivide_tukey(2)",            28,  30, 1, false, 0],
+  ["exhaustive", 12, 6, "subdivide_tukey(3)",            28,  30, 4, false, 0],
+  ["exhaustive", 12, 8, "tukey(0.5);subdivide_tukey(3)",  4, 200, 1, true,  4],
 ];
 
 export function presetOf(level: number): Preset {
   const [midSide, maxLpcOrder, maxPartitionOrder, apodization, ...effort] = ROWS[level];
-  const [sampling, stereoMargin, exactRice, refits] = effort;
+  const [sampling, stereoMargin, excerpt, exactRice, refits] = effort;
   const choices = { midSide, maxLpcOrder, maxPartitionOrder, apodization };
-  return { ...choices, sampling, stereoMargin, exactRice, refits };
+  return { ...choices, sampling, stereoMargin, excerpt, exactRice, refits };
 }

@@ -38,6 +38,7 @@ export interface Coding extends Framing {
   stereoMargin: number;
   exactRice: boolean;
   refits: number;
+  excerpt: number;
   windows: readonly Window[];
 }
 
@@ -63,6 +64,7 @@ const FIELDS = [
   "stereoMargin",
   "exactRice",
   "refits",
+  "excerpt",
 ] as const;
 
 const WINDOW_FIELDS = 11;

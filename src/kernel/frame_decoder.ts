@@ -138,8 +138,8 @@ export class FrameDecoder {
     const size = header.blockSize * sampleStride(header), output = kernel.call.allocate(size);
     const outcome = kernel.call.restoreFrame(frame, output);
     if (outcome !== Outcome.Whole) return faultOf(outcome);
+    md5?.updateInJob(kernel, { address: output, length: size });
     const pcm = kernel.take(output, size);
-    md5?.update(pcm);
     this.#window = LEAST_WINDOW + byteLength + (byteLength >> 1);
     return { byteLength, pcm };
   }

@@ -1,7 +1,7 @@
 import { satisfying } from "../format/arguments.ts";
 import { FlacError } from "../format/error.ts";
-import { toLatin1 } from "../streams/bytes.ts";
-import { KERNEL_BASE64 } from "./generated/kernel_base64.ts";
+import { textToBytes } from "./byte_text.ts";
+import { KERNEL_TEXT } from "./generated/kernel_text.ts";
 import { Kernel } from "./kernel.ts";
 
 let kernel: Kernel | undefined;
@@ -9,7 +9,7 @@ let refusal: unknown;
 
 // workerd compiles only during start-up, and only if nothing has been awaited. Others never do.
 try {
-  kernel = new Kernel(new WebAssembly.Module(toLatin1(atob(KERNEL_BASE64))));
+  kernel = new Kernel(new WebAssembly.Module(textToBytes(KERNEL_TEXT)));
 } catch (error) {
   refusal = error;
 }

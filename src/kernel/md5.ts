@@ -1,4 +1,6 @@
 import { toHex, viewOf } from "../streams/bytes.ts";
+import type { Address } from "./exports.ts";
+import type { Kernel } from "./kernel.ts";
 import { startJob } from "./load.ts";
 
 const BLOCK = 64;
@@ -14,22 +16,22 @@ export class Md5 {
 
   update(bytes: Uint8Array): void {
     for (let at = 0; at < bytes.length; at += PIECE) {
-      const piece = bytes.length > PIECE ? bytes.subarray(at, at + PIECE) : bytes;
-      const waiting = this.#length % BLOCK;
-      const total = waiting + piece.length;
-      const whole = total - total % BLOCK;
-
-      const kernel = startJob();
-      const state = kernel.putInts(this.#state);
-      const start = kernel.call.allocate(BLOCK + piece.length);
-      const { bytes: memory, ints } = kernel;
-      if (waiting > 0) memory.set(this.#rest, start);
-      memory.set(piece, start + waiting);
-      kernel.call.md5Blocks(state, start, whole);
-      for (let i = 0; i < 4; i++) this.#state[i] = ints[(state >> 2) + i];
-      if (whole < total) this.#rest.set(memory.subarray(start + whole, start + total));
-      this.#length += piece.length;
+      const piece = bytes.subarray(at, at + PIECE), kernel = startJob();
+      this.updateInJob(kernel, { address: kernel.put(piece), length: piece.length });
     }
+  }
+
+  /** Adds a region that a job has in the kernel's memory already. */
+  updateInJob(kernel: Kernel, { address, length }: { address: Address; length: number }): void {
+    const state = kernel.putInts(this.#state), { bytes, ints } = kernel;
+    // Every region has slack before it, where the bytes that wait from the last call can go.
+    const waiting = this.#length % BLOCK, start = address - waiting;
+    for (let i = 0; i < waiting; i++) bytes[start + i] = this.#rest[i];
+    this.#length += length;
+    const left = this.#length % BLOCK, end = address + length - left;
+    kernel.call.md5Blocks(state, start, end - start);
+    for (let i = 0; i < 4; i++) this.#state[i] = ints[(state >> 2) + i];
+    for (let i = 0; i < left; i++) this.#rest[i] = bytes[end + i];
   }
 
   /** The MD5 of the bytes so far, in hexadecimal. More may follow. */

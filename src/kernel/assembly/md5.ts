@@ -16,58 +16,46 @@ const SINES = memory.data<u32>([
   0x6fa87e4f, 0xfe2ce6e0, 0xa3014314, 0x4e0811a1, 0xf7537e82, 0xbd3af235, 0x2ad7d2bb, 0xeb86d391,
 ]);
 
-/** Step `i`, whose round mixes `b`, `c` and `d` its own way and takes the words in its own order. @inline */
-function step(
-  round: i32,
-  i: i32,
-  block: usize,
-  a: u32,
-  b: u32,
-  c: u32,
-  d: u32,
-  rotation: u32,
-): u32 {
-  const word = (round == 0 ? i : round == 1 ? 5 * i + 1 : round == 2 ? 3 * i + 5 : 7 * i) & 15;
-  let sum = a + load<u32>(block + 4 * word) + load<u32>(SINES + 4 * i);
-  if (round == 0) sum += d ^ (b & (c ^ d));
-  else if (round == 1) sum = sum + (c & ~d) + (b & d); // No bit is in both terms, so + is |.
-  else if (round == 2) sum += b ^ (c ^ d);
+/** The block in hand. At a constant address, no runtime has to check the bounds of its 64 loads. */
+const BLOCK = memory.data(64, 16);
+
+/** Step `i`. Each round has its own mix of `b`, `c` and `d`, order of words, and rotations. @inline */
+function step(i: i32, a: u32, b: u32, c: u32, d: u32): u32 {
+  const word = (i < 16 ? i : i < 32 ? 5 * i + 1 : i < 48 ? 3 * i + 5 : 7 * i) & 15;
+  const rotations = i < 16 ? 0x16110c07 : i < 32 ? 0x140e0905 : i < 48 ? 0x17100b04 : 0x150f0a06;
+  let sum = a + load<u32>(BLOCK + 4 * word) + load<u32>(SINES + 4 * i);
+  if (i < 16) sum += d ^ (b & (c ^ d));
+  else if (i < 32) sum = sum + (c & ~d) + (b & d); // No bit is in both terms, so + is |.
+  else if (i < 48) sum += b ^ (c ^ d);
   else sum += c ^ (b | ~d);
-  return b + rotl(sum, rotation);
+  return b + rotl(sum, rotations >> 8 * (i & 3) & 31);
 }
 
 /** Adds `length` bytes, a multiple of 64, to the four words at `state`. */
 export function md5Blocks(state: usize, bytes: usize, length: usize): void {
   let a = load<u32>(state), b = load<u32>(state, 4);
   let c = load<u32>(state, 8), d = load<u32>(state, 12);
-  for (let block = bytes; block < bytes + length; block += 64) {
-    for (let i = 0; i < 16; i += 4) {
-      a = step(0, i, block, a, b, c, d, 7);
-      d = step(0, i + 1, block, d, a, b, c, 12);
-      c = step(0, i + 2, block, c, d, a, b, 17);
-      b = step(0, i + 3, block, b, c, d, a, 22);
-    }
-    for (let i = 16; i < 32; i += 4) {
-      a = step(1, i, block, a, b, c, d, 5);
-      d = step(1, i + 1, block, d, a, b, c, 9);
-      c = step(1, i + 2, block, c, d, a, b, 14);
-      b = step(1, i + 3, block, b, c, d, a, 20);
-    }
-    for (let i = 32; i < 48; i += 4) {
-      a = step(2, i, block, a, b, c, d, 4);
-      d = step(2, i + 1, block, d, a, b, c, 11);
-      c = step(2, i + 2, block, c, d, a, b, 16);
-      b = step(2, i + 3, block, b, c, d, a, 23);
-    }
-    for (let i = 48; i < 64; i += 4) {
-      a = step(3, i, block, a, b, c, d, 6);
-      d = step(3, i + 1, block, d, a, b, c, 10);
-      c = step(3, i + 2, block, c, d, a, b, 15);
-      b = step(3, i + 3, block, b, c, d, a, 21);
-    }
-    store<u32>(state, a += load<u32>(state));
-    store<u32>(state, b += load<u32>(state, 4), 4);
-    store<u32>(state, c += load<u32>(state, 8), 8);
-    store<u32>(state, d += load<u32>(state, 12), 12);
+  // deno-fmt-ignore
+  for (const end = bytes + length; bytes < end; bytes += 64) {
+    for (let i: usize = 0; i < 64; i += 16) v128.store(BLOCK + i, v128.load(bytes + i));
+    const a0 = a, b0 = b, c0 = c, d0 = d;
+    a = step( 0, a, b, c, d), d = step( 1, d, a, b, c), c = step( 2, c, d, a, b), b = step( 3, b, c, d, a);
+    a = step( 4, a, b, c, d), d = step( 5, d, a, b, c), c = step( 6, c, d, a, b), b = step( 7, b, c, d, a);
+    a = step( 8, a, b, c, d), d = step( 9, d, a, b, c), c = step(10, c, d, a, b), b = step(11, b, c, d, a);
+    a = step(12, a, b, c, d), d = step(13, d, a, b, c), c = step(14, c, d, a, b), b = step(15, b, c, d, a);
+    a = step(16, a, b, c, d), d = step(17, d, a, b, c), c = step(18, c, d, a, b), b = step(19, b, c, d, a);
+    a = step(20, a, b, c, d), d = step(21, d, a, b, c), c = step(22, c, d, a, b), b = step(23, b, c, d, a);
+    a = step(24, a, b, c, d), d = step(25, d, a, b, c), c = step(26, c, d, a, b), b = step(27, b, c, d, a);
+    a = step(28, a, b, c, d), d = step(29, d, a, b, c), c = step(30, c, d, a, b), b = step(31, b, c, d, a);
+    a = step(32, a, b, c, d), d = step(33, d, a, b, c), c = step(34, c, d, a, b), b = step(35, b, c, d, a);
+    a = step(36, a, b, c, d), d = step(37, d, a, b, c), c = step(38, c, d, a, b), b = step(39, b, c, d, a);
+    a = step(40, a, b, c, d), d = step(41, d, a, b, c), c = step(42, c, d, a, b), b = step(43, b, c, d, a);
+    a = step(44, a, b, c, d), d = step(45, d, a, b, c), c = step(46, c, d, a, b), b = step(47, b, c, d, a);
+    a = step(48, a, b, c, d), d = step(49, d, a, b, c), c = step(50, c, d, a, b), b = step(51, b, c, d, a);
+    a = step(52, a, b, c, d), d = step(53, d, a, b, c), c = step(54, c, d, a, b), b = step(55, b, c, d, a);
+    a = step(56, a, b, c, d), d = step(57, d, a, b, c), c = step(58, c, d, a, b), b = step(59, b, c, d, a);
+    a = step(60, a, b, c, d), d = step(61, d, a, b, c), c = step(62, c, d, a, b), b = step(63, b, c, d, a);
+    a += a0, b += b0, c += c0, d += d0;
   }
+  v128.store(state, i32x4(a, b, c, d));
 }

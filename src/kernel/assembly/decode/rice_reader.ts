@@ -3,11 +3,6 @@ import { at, set } from "../access.ts";
 import { firstWord, limit, position, readBits, seek, skipZeros } from "./bit_reader.ts";
 import type { Cursor } from "./cursor.ts";
 
-/** Stores the value of a code of `zeros` whose low bits are those of `word`. `unit` is 2^k. @inline */
-function storeCode(target: usize, zeros: u64, word: u64, unit: u32): void {
-  store<u32>(target, u32(zeros) * unit + (u32(word) & (unit - 1)));
-}
-
 /**
  * Reads codes `group` at a time while they fit one word and the input's end is not near, and returns
  * where it stopped. With `k` at most 24 and under 64 zeros, no value reaches 2^31. @inline
@@ -18,7 +13,8 @@ function readGroups(group: i32, target: usize, end: usize, k: u64): usize {
   let next = firstWord - (position >> 3) - 7;
   let word = load<u64>(next + 7) << u64(position & 7);
   let held = i64(56 - (position & 7));
-  const lastWord = firstWord - (limit >> 3) + 8, width = k + 1, unit = u32(1) << u32(k);
+  const lastWord = firstWord - (limit >> 3) + 8, width = k + 1, unit = u64(1) << k;
+  const masks = (unit - 1) * 0x100000001;
   for (end -= 4 * group; target <= end; target += 4 * group) {
     if (next < lastWord) break;
     word |= load<u64>(next) >> held;
@@ -26,15 +22,16 @@ function readGroups(group: i32, target: usize, end: usize, k: u64): usize {
     held |= 56;
 
     // A rotation brings a code's end to the bottom, and the next code to the top.
-    let zeros = clz(word), used = zeros;
-    storeCode(target, zeros, word = rotl(word, zeros + width), unit);
-    used += zeros = clz(word);
-    storeCode(target + 4, zeros, word = rotl(word, zeros + width), unit);
+    // Two values are put together side by side in one word.
+    let early = clz(word), first = rotl(word, early + width);
+    let late = clz(first), used = early + late;
+    word = rotl(first, late + width);
+    store<u64>(target, (early | late << 32) * unit + ((u64(u32(first)) | word << 32) & masks));
     if (group > 2) {
-      used += zeros = clz(word);
-      storeCode(target + 8, zeros, word = rotl(word, zeros + width), unit);
-      used += zeros = clz(word);
-      storeCode(target + 12, zeros, word = rotl(word, zeros + width), unit);
+      early = clz(word), first = rotl(word, early + width);
+      late = clz(first), used += early + late;
+      word = rotl(first, late + width);
+      store<u64>(target, (early | late << 32) * unit + ((u64(u32(first)) | word << 32) & masks), 8);
     }
     used += width * group;
     if (i64(used) > held) break;

@@ -4,8 +4,8 @@
  * Music has most of its energy in the bass, and rounding in plain sums of floats would drown the
  * treble, which prediction needs as much. So the sums are taken over the differences d between
  * neighbouring values y, where the bass is weak, and turned back in doubles:
- * R_d(k) = 2 R_y(k) − R_y(k − 1) − R_y(k + 1). That leaves floats about 70 dB of the differences, as
- * much as 16-bit audio has. Deeper audio, often upsampled, is summed in doubles.
+ * R_d(k) = 2 R_y(k) − R_y(k − 1) − R_y(k + 1). Where the treble is too faint even so, as in upsampled
+ * audio, the sums are taken again in doubles.
  */
 import { at, bytesOf, get, set, sumFloats, swapHalves } from "../access.ts";
 import type { Window } from "./coding.ts";
@@ -18,6 +18,8 @@ import type { Workspace } from "./workspace.ts";
 const LAGS = 12;
 /** The bytes after which sums move into doubles, before their rounding grows. */
 const RUN: usize = 2048;
+/** The least share of the power that floats still sum to a few percent. */
+const FAINTEST = 3e-6;
 
 /** A vector of `T` from an array of floats. @inline */
 function loadAs<T>(p: usize, index: usize): v128 {
@@ -68,6 +70,24 @@ function addLags<T>(lags: usize, p: usize, end: usize, first: i32): void {
   addToLag<T>(lags, 9, s9), addToLag<T>(lags, 10, s10), addToLag<T>(lags, 11, s11);
 }
 
+/** Fills `lags` up to `count`, rounded up to whole passes. */
+function sumLags<T>(lags: usize, start: usize, end: usize, count: i32): void {
+  for (let first = 0; first < count; first += LAGS) {
+    for (let lag = first; lag < first + LAGS; lag++) set<f64>(lags, lag, 0);
+    for (let p = start; p < end; p += RUN) addLags<T>(lags, p, min(p + RUN, end), first);
+  }
+}
+
+/** The power at the top of the spectrum over the mean: that of the 11th differences, by binomials. */
+function trebleShare(lags: usize): f64 {
+  let sum: f64 = 0, weight: f64 = 2;
+  for (let lag = 1; lag < LAGS; lag++) {
+    weight *= f64(lag - LAGS) / f64(lag + LAGS - 1);
+    sum += weight * get<f64>(lags, lag);
+  }
+  return 1 + sum / get<f64>(lags, 0);
+}
+
 /** Stores the `length + 1` differences of windowed samples amid zeros. Returns the samples' energy. */
 function differentiate(target: usize, samples: usize, weights: usize, length: i32): f32 {
   let previous = f32x4.splat(0), energy = previous;
@@ -96,16 +116,12 @@ export function addAutocorrelation(
   const weights = windowWeights(work.windows, window, length);
   const energy = differentiate(work.differences, at<i32>(signal.samples, from), weights, length);
 
-  const end = at<f32>(work.differences, length + 1);
-  for (let first = 0; first < order; first += LAGS) {
-    for (let lag = first; lag < first + LAGS; lag++) set<f64>(sums, lag, 0);
-    if (signal.depth > 17) addLags<f64>(sums, work.differences - 8, end, first);
-    else {
-      for (let p = work.differences - 8; p < end; p += RUN) {
-        addLags<f32>(sums, p, min(p + RUN, end), first);
-      }
-    }
+  const start = work.differences - 8, end = at<f32>(work.differences, length + 1);
+  if (!signal.needsDoubles) {
+    sumLags<f32>(sums, start, end, order);
+    signal.needsDoubles = trebleShare(sums) < FAINTEST;
   }
+  if (signal.needsDoubles) sumLags<f64>(sums, start, end, order);
 
   // An error in `energy` is the same at every lag: a faint constant offset in the signal.
   let value = f64(energy), slope = get<f64>(sums, 0) / 2;

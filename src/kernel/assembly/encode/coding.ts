@@ -52,6 +52,8 @@ export class Coding {
   exactRice: i32;
   /** Rounds of reweighted least squares. */
   refits: i32;
+  /** Above 1, a predictor is first tried on one part in so many of the block. */
+  excerpt: i32;
   windowCount: i32;
 
   /** @inline */

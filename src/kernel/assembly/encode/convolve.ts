@@ -8,6 +8,9 @@ import type { Subframe } from "../subframe.ts";
 import type { Signal } from "./signal.ts";
 import type { Workspace } from "./workspace.ts";
 
+/** The samples of one round. A larger stride between rounds gives an excerpt of the residual. */
+export const ROUND = 32;
+
 enum Pass {
   /** The samples fit 16 bits. */
   Whole,
@@ -65,22 +68,26 @@ function finish(pass: Pass, even: v128, odd: v128, target: usize, up: v128, down
 }
 
 /**
- * 32 samples a round. One load serves two dot products: with the taps in pairs one way for the even
+ * One load serves two dot products: with the taps in pairs one way for the even
  * samples, and the other way for the odd. What comes before the warm-up ends is junk.
  */
-function convolve(
+function runPass(
   pass: Pass,
   plan: Subframe,
   taps: usize,
   values: usize,
   length: i32,
+  stride: i32,
   up: i32,
   down: i32,
 ): void {
   const first = at<i16>(taps, MAX_ORDER - 1), last = first - bytesOf<i16>(plan.order + 1);
   const scale = i32x4.splat(1 << up);
   let target = plan.residual;
-  for (const end = at<i16>(values, length); values < end; values += 64, target += 128) {
+  const end = at<i16>(values, length);
+  // An excerpt is the last round of each stride, which keeps it clear of the warm-up.
+  values += bytesOf<i16>(stride - ROUND);
+  for (; values < end; values += bytesOf<i16>(stride), target += 128) {
     let e0 = i32x4.splat(0), e1 = e0, e2 = e0, e3 = e0, o0 = e0, o1 = e0, o2 = e0, o3 = e0;
     for (let t = first, p = values; t >= last; t -= 4, p -= 4) {
       const odd = v128.load32_splat(t), even = v128.load32_splat(t, 2);
@@ -98,17 +105,17 @@ function convolve(
 }
 
 /** Fills the residual if the samples fit 16 bits and no sum can pass 31. */
-export function convolveWhole(work: Workspace, plan: Subframe, signal: Signal): bool {
+function convolveWhole(work: Workspace, plan: Subframe, signal: Signal, stride: i32): bool {
   const peakBits = signal.peakBits();
   if (peakBits > 16 || layTaps(work.taps, plan) << (peakBits - 1) > i32.MAX_VALUE) return false;
   if (work.narrowed != changetype<usize>(signal)) narrow(work.wholeParts, signal, 0, -1);
   work.narrowed = changetype<usize>(signal);
-  convolve(Pass.Whole, plan, work.taps, work.wholeParts, signal.length, 0, plan.shift);
+  runPass(Pass.Whole, plan, work.taps, work.wholeParts, signal.length, stride, 0, plan.shift);
   return true;
 }
 
 /** Fills the residual if the sums of each half of the samples' bits, and their total, cannot pass 31. */
-export function convolveSplit(work: Workspace, plan: Subframe, signal: Signal): bool {
+function convolveSplit(work: Workspace, plan: Subframe, signal: Signal, stride: i32): bool {
   const peakBits = signal.peakBits(), lowBits = peakBits >> 1, weight = layTaps(work.taps, plan);
   // With sum = high × 2^lowBits + low, this much of the shift can be applied to each part alone.
   const early = min(lowBits, plan.shift);
@@ -119,15 +126,21 @@ export function convolveSplit(work: Workspace, plan: Subframe, signal: Signal): 
     narrow(work.highParts, signal, lowBits, -1);
   }
   work.split = changetype<usize>(signal);
-  convolve(Pass.Low, plan, work.taps, work.lowParts, signal.length, 0, early);
-  convolve(
+  runPass(Pass.Low, plan, work.taps, work.lowParts, signal.length, stride, 0, early);
+  runPass(
     Pass.High,
     plan,
     work.taps,
     work.highParts,
     signal.length,
+    stride,
     lowBits - early,
     plan.shift - early,
   );
   return true;
+}
+
+/** Fills the plan's residual, or an excerpt of it. Returns false if 32-bit sums might not do. */
+export function convolve(work: Workspace, plan: Subframe, signal: Signal, stride: i32): bool {
+  return convolveWhole(work, plan, signal, stride) || convolveSplit(work, plan, signal, stride);
 }

@@ -1,8 +1,10 @@
 /** The search for the smallest subframe of one signal. */
 import { Span, SubframeType } from "../../abi.ts";
 import { get, set } from "../access.ts";
+import type { Subframe } from "../subframe.ts";
 import { addAutocorrelation } from "./autocorrelation.ts";
 import type { Window } from "./coding.ts";
+import { convolve, ROUND } from "./convolve.ts";
 import { bestFixedOrder, fixedMean } from "./fixed_order.ts";
 import { bestOrder, bestShift, fitAutocorrelation, log2, quantize, residualBits } from "./model.ts";
 import { refit } from "./refit.ts";
@@ -14,6 +16,8 @@ import { headBits } from "./write_subframe.ts";
 
 /** What a coefficient is expected to cost, before its precision is known. */
 const COEFFICIENT_BITS = 8;
+/** About how many bits an estimate from an excerpt is off by. */
+const EXCERPT_SLACK: f64 = 16;
 
 /** Sizes up the trial plan, and keeps it if it is the signal's best so far. */
 function tryTrial(work: Workspace, signal: Signal): void {
@@ -30,6 +34,23 @@ function tryTrial(work: Workspace, signal: Signal): void {
   signal.best = trial;
 }
 
+/** The estimated bits of a plan whose residual it overwrites, from an excerpt; 0 if that cannot tell. */
+function excerptBits(work: Workspace, plan: Subframe, signal: Signal): f64 {
+  const stride = work.coding.excerpt * ROUND, rounds = signal.length / stride;
+  if (rounds < 16 || !convolve(work, plan, signal, stride)) return 0;
+  return f64(work.coding.excerpt) * planRice(work, plan, rounds * ROUND) +
+    f64(headBits(plan, signal));
+}
+
+/** Whether the trial plan does about as well on an excerpt as the best before it. */
+function isPromising(work: Workspace, signal: Signal): bool {
+  const coding = work.coding;
+  if (coding.excerpt == 1 || coding.orderSearch || coding.precisionSearch) return true;
+  const bits = excerptBits(work, work.trial, signal), best = signal.excerptBits;
+  if (bits > 0) signal.excerptBits = min(best, bits);
+  return bits < best + EXCERPT_SLACK;
+}
+
 /** Tries the predictors that the workspace's model suggests. */
 function tryModel(work: Workspace, signal: Signal): void {
   const coding = work.coding, model = work.model, length = signal.length;
@@ -40,7 +61,8 @@ function tryModel(work: Workspace, signal: Signal): void {
     const shift = precision ? 15 : bestShift(model, order, length);
     const reach = coding.precisionSearch ? 2 : 0;
     for (let step = -reach; step <= reach; step++) {
-      if (quantize(model, work.trial, order, shift + step, precision)) tryTrial(work, signal);
+      if (!quantize(model, work.trial, order, shift + step, precision)) continue;
+      if (isPromising(work, signal)) tryTrial(work, signal);
     }
   }
 }
@@ -122,6 +144,7 @@ export function estimateBits(work: Workspace, signal: Signal, byModel: bool): f6
 export function draftPlan(work: Workspace, signal: Signal): void {
   if (signal.progress >= Progress.Drafted) return;
   signal.progress = Progress.Drafted;
+  signal.excerptBits = Infinity;
   signal.best.type = signal.constant ? SubframeType.Constant : SubframeType.Verbatim;
   signal.best.bits = headBits(signal.best, signal);
   signal.best.wastedBits = signal.wastedBits;

@@ -1,8 +1,8 @@
 /** Computes the folded residual of a predictor, by the fastest routine that is proven not to overflow. */
 import { SubframeType } from "../../abi.ts";
-import { bytesOf, fold, foldLanes, get, set } from "../access.ts";
+import { at, fold, foldLanes, get, set } from "../access.ts";
 import type { Subframe } from "../subframe.ts";
-import { convolveSplit, convolveWhole } from "./convolve.ts";
+import { convolve, ROUND } from "./convolve.ts";
 import type { Signal } from "./signal.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -13,15 +13,14 @@ function differences(previous: v128, values: v128): v128 {
 
 /** The residual of a fixed predictor is the signal's differences, taken `order` times over. @inline */
 function differentiate(residual: usize, signal: Signal, order: i32): void {
-  const samples = signal.samples;
   let last0 = i32x4.splat(0), last1 = last0, last2 = last0, last3 = last0;
-  for (let i: usize = 0, end = bytesOf<i32>(signal.length); i < end; i += 16) {
-    let v = v128.load(samples + i);
+  for (let p = signal.samples, end = at<i32>(p, signal.length); p < end; p += 16, residual += 16) {
+    let v = v128.load(p);
     if (order > 0) v = differences(last0, last0 = v);
     if (order > 1) v = differences(last1, last1 = v);
     if (order > 2) v = differences(last2, last2 = v);
     if (order > 3) v = differences(last3, last3 = v);
-    v128.store(residual + i, foldLanes(v));
+    v128.store(residual, foldLanes(v));
   }
 }
 
@@ -48,10 +47,12 @@ export function computeResidual(work: Workspace, plan: Subframe, signal: Signal)
   const order = plan.order;
   // Each order of differences adds at most a bit.
   if (plan.type == SubframeType.Fixed && signal.depth + order < 32) {
-    if (order == 1) differentiate(plan.residual, signal, 1);
+    if (order == 0) differentiate(plan.residual, signal, 0);
+    else if (order == 1) differentiate(plan.residual, signal, 1);
     else if (order == 2) differentiate(plan.residual, signal, 2);
-    else differentiate(plan.residual, signal, order);
-  } else if (!convolveWhole(work, plan, signal) && !convolveSplit(work, plan, signal)) {
+    else if (order == 3) differentiate(plan.residual, signal, 3);
+    else differentiate(plan.residual, signal, 4);
+  } else if (!convolve(work, plan, signal, ROUND)) {
     if (!convolveWide(plan, signal)) return false;
   }
   for (let i = 0; i < order; i++) set<u32>(plan.residual, i, 0);

@@ -30,9 +30,13 @@ export class Signal {
   best: Subframe;
   /** The autocorrelation under the first window: `MAX_ORDER + 1` doubles. */
   autocorrelation: usize;
+  /** The least that any plan has been estimated at on an excerpt. */
+  excerptBits: f64;
   /** What `estimateBits` made of it. */
   estimate: f64;
   correlated: bool;
+  /** Whether floats have proved too coarse for its autocorrelation. */
+  needsDoubles: bool;
   constant: bool;
   progress: Progress;
 
@@ -48,7 +52,7 @@ export class Signal {
     this.depth = depth;
     this.wastedBits = 0;
     this.lowBits = 0;
-    this.correlated = false;
+    this.correlated = this.needsDoubles = false;
     this.progress = Progress.None;
     this.knownPeakBits = 0;
     // Loops that take four samples at a time then meet no new value.
