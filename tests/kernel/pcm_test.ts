@@ -1,0 +1,94 @@
+import assert from "node:assert/strict";
+import * as fc from "fast-check";
+import {
+  fromCanonical,
+  fromPlanar,
+  toCanonical,
+  toPlanar,
+  toPlanarFloat,
+} from "../../src/kernel/pcm.ts";
+import { pcmOf } from "../support/signals.ts";
+import { bits, bytesOf } from "./reference.ts";
+
+/** A format and its channels, with the ends of the range more likely than the rest. */
+const audio = fc.record({
+  channels: fc.integer({ min: 1, max: 8 }),
+  bitsPerSample: fc.integer({ min: 4, max: 32 }),
+  length: fc.nat(21),
+})
+  .chain(({ length, ...format }) => {
+    const min = -(2 ** (format.bitsPerSample - 1)), max = -min - 1;
+    const sample = fc.oneof(fc.constantFrom(min, max, -1, 0), fc.integer({ min, max }));
+    const channel = fc.array(sample, { minLength: length, maxLength: length });
+    return fc.array(channel, { minLength: format.channels, maxLength: format.channels }).map(
+      (channels) => {
+        return {
+          format,
+          channels,
+          pcm: pcmOf(format, length, (i, channel) => channels[channel][i]),
+        };
+      },
+    );
+  });
+
+Deno.test("Channels are split and joined at every depth and count", () => {
+  const property = fc.property(audio, ({ format, channels, pcm }) => {
+    const planar = channels.map((channel) => Int32Array.from(channel));
+    assert.deepEqual(toPlanar(pcm, format), planar);
+    assert.deepEqual(fromPlanar(planar, format), { pcm, badIndex: -1 });
+    const scale = 2 ** (format.bitsPerSample - 1);
+    assert.deepEqual(
+      toPlanarFloat(pcm, format),
+      channels.map((channel) => Float32Array.from(channel, (x) => x / scale)),
+    );
+  });
+  fc.assert(property, { seed: 1, numRuns: 400 });
+});
+
+Deno.test("Every integer layout converts to canonical PCM and back", () => {
+  const packing = fc.record({
+    encoding: fc.constantFrom("signed", "unsigned"),
+    endian: fc.constantFrom("little", "big"),
+    align: fc.constantFrom("low", "high"),
+    bytesPerSample: fc.integer({ min: 1, max: 4 }),
+  });
+  const property = fc.property(audio, packing, ({ format, channels, pcm }, packing) => {
+    const depth = format.bitsPerSample, width = 8 * packing.bytesPerSample;
+    fc.pre(depth <= width);
+    const bytes = Uint8Array.from(channels[0].flatMap((_, i) =>
+      channels.flatMap((channel) => {
+        const value = channel[i] + (packing.encoding === "unsigned" ? 2 ** (depth - 1) : 0);
+        const big = [
+          ...bytesOf(bits(value * 2 ** (packing.align === "high" ? width - depth : 0), width)),
+        ];
+        return packing.endian === "big" ? big : big.reverse();
+      })
+    ));
+    assert.deepEqual(toCanonical(bytes, { ...format, ...packing }), {
+      pcm,
+      clipped: 0,
+      badIndex: -1,
+    });
+    assert.deepEqual(fromCanonical(pcm, { ...format, ...packing }), bytes);
+  });
+  fc.assert(property, { seed: 2, numRuns: 600 });
+});
+
+Deno.test("A value outside its depth is found, however far in", () => {
+  const layout = {
+    channels: 1,
+    bitsPerSample: 12,
+    encoding: "signed",
+    endian: "little",
+    bytesPerSample: 2,
+  };
+  for (const [align, value] of [["low", 2048], ["low", -2049], ["high", 8]]) {
+    const samples = new Int16Array(40_000).fill(value, 39_000);
+    assert.equal(
+      toCanonical(new Uint8Array(samples.buffer), { ...layout, align }).badIndex,
+      39_000,
+    );
+  }
+  const planar = [new Int32Array(3), Int32Array.of(0, 0, 2048)];
+  assert.equal(fromPlanar(planar, { channels: 2, bitsPerSample: 12 }).badIndex, 5);
+});
