@@ -13,6 +13,7 @@ import {
 import { paddingIn } from "../iff/lookahead.ts";
 import { TAG_LOOKAHEAD, tagLength } from "../tag_length.ts";
 import { FOREIGN_IDS } from "./foreign_id.ts";
+import { readsAsStored } from "./reads_as_stored.ts";
 import { storedAudio } from "./stored_audio.ts";
 import { storedFile } from "./stored_file.ts";
 
@@ -78,12 +79,16 @@ export async function readForeignMetadata(
     }
   }
 
-  const { size, padding } = storedAudio(storedFile(blocks)!);
+  const stored = storedFile(blocks)!;
+  const { size, padding } = storedAudio(stored);
   const at = audio!.at + size;
   const isRegular = audio!.length === size + padding &&
     (await readAt(input, { at, length: padding })).every((byte) => byte === 0);
-  if (isRegular) return blocks;
-  throw refusal("unsupported", { why: `its audio ends irregularly at byte ${at}`, at });
+  const why = !isRegular
+    ? `its audio ends irregularly at byte ${at}`
+    : !readsAsStored(stored, options.limits) && "its headers leave its audio in doubt";
+  if (why) throw refusal("unsupported", { why, at });
+  return blocks;
 }
 
 /** A run of bytes in the file: one block's worth, or the samples with their padding. */
