@@ -29,6 +29,8 @@ export function decode(flac: Uint8Array, options: DecoderOptions = {}): Uint8Arr
   const chunks: Uint8Array[] = [];
   let length = 0;
   for (const chunk of runCore(new DecoderCore(renderer, options), flac)) {
+    // A stated length spares the work, but in recovery mode it may be the very damage.
+    if (!options.recover) enforceLimit("maxDecodedBytes", renderer.expectedBytes, limit);
     enforceLimit("maxDecodedBytes", length += chunk.length, limit);
     chunks.push(chunk);
   }

@@ -1,5 +1,6 @@
 import { nameFormat, SNIFF_LENGTH } from "../container/sniff.ts";
 import { FlacError } from "../format/error.ts";
+import { readFrameHeader } from "../format/frame_header.ts";
 import { skipId3v2 } from "../metadata/id3v2.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { spells } from "../streams/bytes.ts";
@@ -17,7 +18,10 @@ export function* findStart(input: ByteQueue, { limits, onWarning }: LinkOptions)
 
   yield* input.fill(SNIFF_LENGTH);
   const offset = input.position;
-  const name = nameFormat(input.bytes);
+  // A frame's sync code is also that of AAC, but its header has a checksum.
+  const name = readFrameHeader(input.bytes) === "needs STREAMINFO"
+    ? undefined
+    : nameFormat(input.bytes);
   // Twelve bits name MP3 and AAC, and the middle of a FLAC frame can spell them.
   if (name && input.bytes[0] !== 0xff) throw notFlac(name, offset);
   if (name) limits = { ...limits, maxJunkBytes: DOUBTFUL_BYTES };

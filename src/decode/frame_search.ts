@@ -20,12 +20,21 @@ function mayStart(bytes: Uint8Array, at: number): boolean {
   return bytes[at] === 0x66 && (isLast || bytes[at + 1] === 0x4c); // "fL"
 }
 
+/** The work that searches may yet waste. Those of one input share it, or each would start rich. */
+export class SearchBudget {
+  left: number = FIRST_BUDGET;
+}
+
 /** Finds frames among other bytes, in time proportional to their number. */
 export class FrameSearch {
   readonly #context: FrameContext;
-  #budget = FIRST_BUDGET;
+  readonly #budget: SearchBudget;
 
-  constructor({ format, limits }: Pick<FrameContext, "format" | "limits">) {
+  constructor(
+    { format, limits }: Pick<FrameContext, "format" | "limits">,
+    budget: SearchBudget = new SearchBudget(),
+  ) {
+    this.#budget = budget;
     this.#context = { decoder: new FrameDecoder(), format, limits, window: FIRST_WINDOW };
   }
 
@@ -51,7 +60,7 @@ export class FrameSearch {
       if (bytes[at] !== 0xff) {
         yield* input.fill(8);
         if (startsStream(input.bytes)) return undefined;
-      } else if (this.#budget > 0) {
+      } else if (this.#budget.left > 0) {
         const frame = yield* this.#attempt(input);
         if (frame) return frame;
       }
@@ -67,11 +76,11 @@ export class FrameSearch {
         this.#earn(frame.bytes);
         return frame;
       }
-      this.#budget -= frame.cost;
+      this.#budget.left -= frame.cost;
     } catch (error) {
       // A zeroed stretch of a disk reads as one endless frame.
       if (!(error instanceof FlacError && error.code === "limit_exceeded")) throw error;
-      this.#budget -= Math.min(
+      this.#budget.left -= Math.min(
         input.length,
         this.#context.limits?.maxFrameBytes ?? 2 * FIRST_BUDGET,
       );
@@ -80,6 +89,6 @@ export class FrameSearch {
   }
 
   #earn(passed: Uint8Array): void {
-    this.#budget += passed.length * BUDGET_PER_BYTE;
+    this.#budget.left += passed.length * BUDGET_PER_BYTE;
   }
 }

@@ -1,5 +1,5 @@
 import { PcmWriter } from "../container/pcm_writer.ts";
-import { type AudioFormat, sameFormat } from "../format/audio_format.ts";
+import { type AudioFormat, sameFormat, sampleStride } from "../format/audio_format.ts";
 import { equalBytes } from "../streams/bytes.ts";
 import type { Renderer } from "./decoder_core.ts";
 import type { DecoderOptions } from "./decoder_options.ts";
@@ -22,6 +22,11 @@ export class PcmRenderer implements Renderer<Uint8Array> {
   constructor(options: DecoderOptions, patching: boolean) {
     this.#options = { ...options };
     this.#patching = patching;
+  }
+
+  /** The least that the audio will take if its stated length is true, or 0. */
+  get expectedBytes(): number {
+    return this.#output ? (this.#expectedSamples ?? 0) * sampleStride(this.#output.format) : 0;
   }
 
   start(info: FlacInfo, samples: number | undefined): Uint8Array[] {

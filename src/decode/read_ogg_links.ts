@@ -1,5 +1,5 @@
 import { type OggPacket, readOggFlac } from "../container/ogg/read_ogg_flac.ts";
-import type { FlacError } from "../format/error.ts";
+import { FlacError } from "../format/error.ts";
 import { enforceLimit } from "../format/limits.ts";
 import type { StreamInfo } from "../format/stream_info.ts";
 import { FLAC_MARKER, type MetadataBlock } from "../metadata/block.ts";
@@ -68,7 +68,12 @@ export function* readOggLinks(input: ByteQueue, options: OggLinkOptions): Parser
     frames.end();
     yield* link!.read(frames);
   }
-  yield* close(input.position);
+  const offset = input.position;
+  yield* close(offset);
+  if (link) return;
+  throw new FlacError("truncated", `The Ogg stream ends at byte ${offset} with no metadata`, {
+    offset,
+  });
 }
 
 /** Returns whether the block is flagged as the last. */

@@ -35,7 +35,7 @@ class RecoveringLink extends Link {
   constructor(streamInfo: StreamInfo | undefined, options: LinkOptions & { recovery: Recovery }) {
     super(streamInfo, options);
     this.#recovery = options.recovery;
-    this.#search = new FrameSearch(this.context);
+    this.#search = new FrameSearch(this.context, options.recovery.budget);
     this.#format = streamInfo;
     this.#maxBlockSize = streamInfo?.maxBlockSize ?? 0;
   }

@@ -1,4 +1,5 @@
 import type { WarningHandler } from "../format/warning.ts";
+import { SearchBudget } from "./frame_search.ts";
 
 /** A stretch of damage that recovery mode passed over. */
 export interface Gap {
@@ -29,6 +30,7 @@ const MAX_LISTED_GAPS = 10_000;
 export class Recovery {
   /** The first gaps: an endless broadcast must not fill memory with them. */
   readonly gaps: Gap[] = [];
+  readonly budget: SearchBudget = new SearchBudget();
   readonly #onWarning: WarningHandler | undefined;
   #damagedAt: number | undefined;
   /**

@@ -1,3 +1,4 @@
+import { sampleStride } from "../format/audio_format.ts";
 import { concat } from "../streams/bytes.ts";
 import { runCore } from "../streams/core.ts";
 import { checkEncodeOptions, type EncodeOptions } from "./encode_options.ts";
@@ -5,7 +6,8 @@ import { EncoderCore } from "./encoder_core.ts";
 import { bytesOf, type EncoderInput } from "./encoder_input.ts";
 
 /**
- * Encodes audio in memory, and returns a finalized file.
+ * Encodes audio in memory, and returns a finalized file. FLAC input that decodes to more than
+ * `limits.maxDecodedBytes` is refused: use a stream for that.
  *
  * @example
  * ```ts
@@ -21,7 +23,15 @@ export function encode(input: EncoderInput, options: EncodeOptions = {}): Uint8A
   const bytes = bytesOf(input, options);
   const { patchable = true, inputSize = bytes.length } = options;
   const core = new EncoderCore({ ...options, patchable, inputSize });
-  const parts = Array.from(runCore(core.intake, bytes), (event) => core.encode(event));
+  let decoded = 0;
+  const parts = Array.from(runCore(core.intake, bytes), (event) => {
+    core.intake.limitExpansion(
+      "pcm" in event
+        ? decoded += event.pcm.length
+        : event.totalSamples * sampleStride(event.format),
+    );
+    return core.encode(event);
+  });
   const file = concat([...parts, core.conclude()]);
   if (patchable) file.set(core.result.header);
   return file;

@@ -1,4 +1,5 @@
 import type { AudioHeader } from "../container/audio_event.ts";
+import { enforceLimit } from "../format/limits.ts";
 import type { MetadataBlock } from "../metadata/block.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { type Core, ParserCore } from "../streams/core.ts";
@@ -20,6 +21,7 @@ export type IntakeEvent = IntakeStart | PcmRun;
 export class Intake implements Core<EncoderInput, IntakeEvent> {
   readonly #options: EncodeOptions;
   readonly #parser: ParserCore<IntakeEvent, number>;
+  #isCompressed = false;
 
   constructor(options: EncodeOptions) {
     this.#options = options;
@@ -35,6 +37,12 @@ export class Intake implements Core<EncoderInput, IntakeEvent> {
     return this.#parser.outcome!.value;
   }
 
+  /** For callers that hold what they make: throws if FLAC input expands to `bytes` past the limit. */
+  limitExpansion(bytes: number): void {
+    const context = { limits: this.#options.limits, what: "The decoded audio" };
+    if (this.#isCompressed) enforceLimit("maxDecodedBytes", bytes, context);
+  }
+
   push(chunk: EncoderInput): Iterable<IntakeEvent> {
     return this.#parser.push(bytesOf(chunk, this.#options));
   }
@@ -48,6 +56,7 @@ export class Intake implements Core<EncoderInput, IntakeEvent> {
     const events = readAudio(input, options);
     let header: AudioHeader | undefined;
     while (!(header = events.next().value as AudioHeader | undefined)) yield;
+    this.#isCompressed = header.metadata !== undefined;
 
     const { layout, totalSamples = 0, channelMask = 0 } = header;
     const { sampleRate, channels, bitsPerSample } = layout;
@@ -72,7 +81,7 @@ export class Intake implements Core<EncoderInput, IntakeEvent> {
       end = Math.max(0, input.position - (piece.length - to * stride));
       for (const { run, left } of cutter.cut(piece.subarray(from * stride, to * stride))) {
         // Compressed input is behind its audio by no fixed distance.
-        const inputBytes = header.metadata ? input.position : end - left;
+        const inputBytes = this.#isCompressed ? input.position : end - left;
         yield converter.convert(run, { inputBytes, more: left > 0 });
       }
       if (range.done) break;

@@ -12,7 +12,8 @@ import type { StreamHeader } from "./stream_header.ts";
  * The first stage: reads the input and cuts its audio into blocks, each with the MD5 so far.
  *
  * Like any `TransformStream` it cannot pause inside a chunk, so give it small ones. For FLAC from
- * strangers, where a small chunk may hold hours of silence, use `FlacEncoderStream`.
+ * strangers, where a small chunk may hold hours of silence, use `FlacEncoderStream`: this stage
+ * queues up to `limits.maxDecodedBytes` of audio for one chunk.
  *
  * @example
  * ```ts
@@ -69,12 +70,14 @@ class ChunkerCore implements Core<EncoderInput, PcmBlock> {
   }
 
   *#split(events: Iterable<IntakeEvent>): Generator<PcmBlock> {
+    let queued = 0;
     for (const event of events) {
       if (!("pcm" in event)) {
         const { format: _, coding: __, ...stream } = this.#start = event;
         this.#stream = stream;
         continue;
       }
+      this.#intake.limitExpansion(queued += event.pcm.length);
       const { format, coding: { blockSize } } = this.#start!;
       const stride = sampleStride(format);
       for (let at = 0; at * stride < event.pcm.length; at += blockSize) {
