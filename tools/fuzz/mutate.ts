@@ -10,7 +10,7 @@ export function mutateBytes(
   let result: Uint8Array = input.slice();
   for (let count = 1 + random.size(4); count > 0; count--) {
     // Headers come first, and hold most of what can be wrong.
-    const at = random.oneIn(2) ? random.size(result.length) : random.below(result.length);
+    const at = random.below(random.oneIn(4) ? Math.min(result.length, 48) : result.length);
     const width = random.pick([1, 2, 3, 4, 4, 8]), span = 1 + random.size(64);
     const replace = (length: number, part: string | Uint8Array | number[]): Uint8Array =>
       bytes(result.subarray(0, at), part, result.subarray(at + length));

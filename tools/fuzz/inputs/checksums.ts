@@ -2,21 +2,24 @@
 import { pageChecksum } from "../../../src/container/ogg/page.ts";
 import type { AudioFormat } from "../../../src/format/audio_format.ts";
 import { readFrameHeader } from "../../../src/format/frame_header.ts";
-import { crc16 } from "../../../src/kernel/crc16.ts";
 import { parseFrame } from "../../../src/kernel/frame_decoder.ts";
 import { be, bytes, le } from "../../../tests/support/containers.ts";
 
-export function withCrc8(header: Uint8Array): Uint8Array {
-  let crc = 0;
-  for (const byte of header) {
-    crc ^= byte;
-    for (let bit = 0; bit < 8; bit++) crc = crc << 1 ^ (crc >> 7) * 0x107;
+function crc(data: Uint8Array, { bits, polynomial }: { bits: number; polynomial: number }): number {
+  let sum = 0;
+  for (let at = 0; at < data.length; at++) {
+    sum ^= data[at] << bits - 8;
+    for (let bit = 0; bit < 8; bit++) sum = sum << 1 ^ (sum >> bits - 1) * polynomial;
   }
-  return bytes(header, [crc]);
+  return sum;
+}
+
+export function withCrc8(header: Uint8Array): Uint8Array {
+  return bytes(header, [crc(header, { bits: 8, polynomial: 0x107 })]);
 }
 
 export function withCrc16(frame: Uint8Array): Uint8Array {
-  return bytes(frame, be(crc16(frame), 2));
+  return bytes(frame, be(crc(frame, { bits: 16, polynomial: 0x18005 }), 2));
 }
 
 /** Gives a changed frame both CRCs, wherever its header and its subframes now end. */

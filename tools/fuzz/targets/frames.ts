@@ -1,6 +1,7 @@
 import { bytes, ID3V1, ID3V2 } from "../../../tests/support/containers.ts";
 import { metadata } from "../../../tests/support/metadata.ts";
 import { checkFlac } from "../check_flac.ts";
+import { checkLongSeeks } from "../check_long_seeks.ts";
 import { repairFrame } from "../inputs/checksums.ts";
 import { randomFlac } from "../inputs/random_flac.ts";
 import { mutateBytes, mutateList } from "../mutate.ts";
@@ -11,6 +12,7 @@ const WORDS = ["\xff\xf8", "\xff\xf9", "fLaC", "ID3\x04\0\0", "TAG", "APETAGEX",
 /** Frames: decoding, recovery, inspection and writing back, seeking, finalizing, re-encoding. */
 export async function fuzz(trial: Trial): Promise<void> {
   const { random } = trial;
+  if (random.oneIn(30)) return checkLongSeeks(trial);
   const { format, blocks, frames, pcm } = randomFlac(random, 5);
   const head = metadata(...blocks);
   if (random.oneIn(8)) {
