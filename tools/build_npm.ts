@@ -20,7 +20,8 @@ Deno.mkdirSync(DIST, { recursive: true });
 Deno.removeSync(DIST, { recursive: true });
 Deno.mkdirSync(DIST);
 
-run(Deno.execPath(), ["pack", "--allow-dirty", "--no-source-maps", "--output", "dist/pack.tgz"]);
+const flags = ["--no-check", "--allow-dirty", "--no-source-maps"];
+run(Deno.execPath(), ["pack", ...flags, "--output", "dist/pack.tgz"]);
 run("tar", ["-xzf", "dist/pack.tgz", "-C", "dist", "--strip-components=1"]);
 for (const { name } of [...Deno.readDirSync(DIST)]) {
   // A package.json in there would hide the real one, and its `sideEffects`, from bundlers.

@@ -1,0 +1,4 @@
+import * as library from "@flacstream/flacstream";
+import { probe } from "./probe.js";
+
+console.log(JSON.stringify(await probe(library)));

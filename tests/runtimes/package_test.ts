@@ -1,0 +1,94 @@
+/** The package as users install it. */
+import assert from "node:assert/strict";
+import { pathToFileURL } from "node:url";
+import denoJson from "../../deno.json" with { type: "json" };
+import packageJson from "../../package.json" with { type: "json" };
+import { wav } from "../support/containers.ts";
+import { MONO } from "../support/encoding.ts";
+import { music } from "../support/signals.ts";
+import { md5 } from "../support/streams.ts";
+import { ROOT } from "../support/tools.ts";
+import { judge } from "./support/judge.ts";
+import { toolPath } from "./support/npm_tools.ts";
+import { installProject, output, type Project, snapshot } from "./support/project.ts";
+
+const PCM = music(MONO, 50000);
+
+function assertUsable(project: Project) {
+  Deno.writeFileSync(project.file("take.wav"), wav(PCM));
+  const command = (name: string, ...args: string[]) =>
+    output(project.file(`node_modules/.bin/${name}`), args, project.path);
+  command("flacstream", "-s", "take.wav");
+  command("flacstream-meta", "--set-tag=TITLE=Take 1", "take.flac");
+  assert.deepEqual(judge(Deno.readFileSync(project.file("take.flac"))).pcm, PCM);
+  for (const runtime of ["node", toolPath(".bin/bun")]) {
+    assert.equal(output(runtime, ["imports.js"], project.path), `${md5(PCM)} Take 1 102 true\n`);
+  }
+}
+
+Deno.test("An install from the tarball runs the imports and both commands", () => {
+  using project = installProject();
+  assertUsable(project);
+});
+
+Deno.test("An install from a git URL runs the imports and both commands", () => {
+  using repository = snapshot();
+  using project = installProject(`git+${pathToFileURL(repository.path)}`);
+  assertUsable(project);
+});
+
+Deno.test("Both commands run on Bun", () => {
+  using project = installProject();
+  const bun = (name: keyof typeof packageJson.bin, ...args: string[]) =>
+    output(toolPath(".bin/bun"), [project.installed(packageJson.bin[name]), ...args], project.path);
+  Deno.writeFileSync(project.file("take.wav"), wav(PCM));
+  bun("flacstream", "-s", "take.wav");
+  assert.equal(bun("flacstream-meta", "--show-md5sum", "take.flac"), `${md5(PCM)}\n`);
+});
+
+Deno.test("The package's types pass TypeScript's strict checks, and catch a mistake", () => {
+  using project = installProject();
+  const lines = [
+    ...["", "/metadata", "/bits", "/fs"].map((path, index) =>
+      `export * as entry${index} from "@flacstream/flacstream${path}";`
+    ),
+    'import { encode, encodeTo, useKernelModule } from "@flacstream/flacstream";',
+    'import kernel from "@flacstream/flacstream/kernel.wasm";',
+    "useKernelModule(kernel);",
+    "await encodeTo(new Blob([encode(new Uint8Array(0))]), new WritableStream());",
+    "// @ts-expect-error",
+    'encode(new Uint8Array(0), { level: "8" });',
+  ];
+  Deno.writeTextFileSync(project.file("typed.ts"), lines.join("\n"));
+  const flags = "--noEmit --strict --module nodenext --target es2022 --lib es2022,dom".split(" ");
+  // tsc reports on its standard output.
+  const script = ["-c", '"$@" >&2', "sh", toolPath(".bin/tsc"), ...flags];
+  output("sh", [...script, "typed.ts", "examples/worker/worker.ts"], project.path);
+});
+
+Deno.test("A bundle holds only what it imports", () => {
+  using project = installProject();
+  const bundleOf = (name: string) => {
+    Deno.writeTextFileSync(
+      project.file("one.js"),
+      `export { ${name} } from "@flacstream/flacstream";`,
+    );
+    return Deno.readTextFileSync(project.bundle("one.js"));
+  };
+  assert.doesNotMatch(bundleOf("readMetadata"), /WebAssembly/);
+  assert.match(bundleOf("FlacEncoderStream"), /WebAssembly/);
+  assert.doesNotMatch(bundleOf("FlacEncoderStream"), /extends TransformStream|maxExpansion/);
+});
+
+Deno.test("package.json and deno.json describe the same package", () => {
+  const { name, version, exports } = packageJson;
+  assert.deepEqual([name, version], [denoJson.name, denoJson.version]);
+  for (const [path, file] of Object.entries(denoJson.exports)) {
+    assert.equal(exports[path as "."], file.replace(/^\.(.*)\.ts$/, "./dist$1.js"));
+  }
+});
+
+Deno.test("The package could be published to JSR, and its public API is documented", () => {
+  output(Deno.execPath(), ["publish", "--dry-run", "--allow-dirty"], ROOT);
+  output(Deno.execPath(), ["doc", "--lint", ...Object.values(denoJson.exports)], ROOT);
+});

@@ -1,0 +1,34 @@
+/** The runtimes and tools that come from npm, installed on first use into an ignored folder. */
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { ROOT, run } from "../../support/tools.ts";
+
+const MANIFEST = JSON.stringify({
+  private: true,
+  dependencies: {
+    "bun": "1.5.0",
+    "esbuild": "0.28.2",
+    // The last that runs on Node 20.
+    "miniflare": "4.20260426.0",
+    "playwright-core": "1.66.1",
+    "typescript": "5.9.3",
+    "workerd": "1.20261211.1",
+  },
+  overrides: { workerd: "$workerd" },
+});
+
+export const TOOLS = join(ROOT, ".runtimes");
+
+export const NPM_INSTALL = ["install", "--no-audit", "--no-fund", "--no-package-lock"];
+
+/** A path in the tools' node_modules: ".bin/bun". */
+export function toolPath(path: string) {
+  const stamp = join(TOOLS, "installed.json");
+  if (!existsSync(stamp) || Deno.readTextFileSync(stamp) !== MANIFEST) {
+    Deno.mkdirSync(TOOLS, { recursive: true });
+    Deno.writeTextFileSync(join(TOOLS, "package.json"), MANIFEST);
+    run("npm", NPM_INSTALL, { cwd: TOOLS });
+    Deno.writeTextFileSync(stamp, MANIFEST);
+  }
+  return join(TOOLS, "node_modules", path);
+}

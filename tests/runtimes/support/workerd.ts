@@ -1,0 +1,16 @@
+import { startServer } from "../../support/server.ts";
+import { toolPath } from "./npm_tools.ts";
+import type { Project } from "./project.ts";
+
+export const TOKEN = "letmein";
+
+/** Runs `entry` on workerd, with an R2 bucket whose objects can be fetched from `bucketUrl`. */
+export async function startWorkerd(project: Project, entry: string, date = "2025-06-01") {
+  const settings = { miniflare: toolPath("miniflare"), script: project.bundle(entry), date };
+  const args = ["miniflare_host.js", JSON.stringify({ ...settings, token: TOKEN })];
+  const server = await startServer("node", args, project.path);
+  return {
+    ...server,
+    bucketUrl: /^bucket (\S+)/m.exec(server.printed())![1].replace(/^/, "http://"),
+  };
+}
