@@ -57,6 +57,10 @@ export { FlacError, type FlacErrorCode, type FlacErrorOptions } from "./src/form
 export * from "./src/metadata/mod.ts";
 export { type ReplayGain, ReplayGainAnalyzer } from "./src/replaygain/replay_gain_analyzer.ts";
 export { replayGainTags } from "./src/replaygain/replay_gain_tags.ts";
+export {
+  replayGainTransform,
+  type ReplayGainTransformOptions,
+} from "./src/replaygain/replay_gain_transform.ts";
 export type { SeekPointRequest } from "./src/metadata/seek_table_builder.ts";
 
 export type { BitOrder } from "./src/bits/bit_field.ts";

@@ -5,6 +5,7 @@
  * @module
  */
 import { main } from "./flac/main.ts";
+import { processConsole } from "./flac/process_console.ts";
 import { runCommand } from "./shared/run_command.ts";
 
-await runCommand(main);
+await runCommand((args, terminal) => main(args, processConsole(terminal)));

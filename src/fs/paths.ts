@@ -1,5 +1,6 @@
 import type { Stats } from "node:fs";
 import { realpath } from "node:fs/promises";
+import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { type Check, satisfying } from "../format/arguments.ts";
 
@@ -17,6 +18,11 @@ export function pathOf(path: string | URL): string {
 /** Whether `error` is a system error with one of `codes`. */
 export function hasCode(error: unknown, ...codes: string[]): boolean {
   return codes.includes((error as { code?: string } | undefined)?.code ?? "");
+}
+
+/** Whether `path` names a descriptor that is open already, and so is not to be replaced or removed. */
+export function isDescriptorPath(path: string): boolean {
+  return /^\/(dev\/(std(in|out|err)$|fd\/)|proc\/[^/]+\/fd\/)/.test(resolve(path));
 }
 
 /** Whether two paths lead to one file that exists. */

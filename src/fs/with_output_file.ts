@@ -3,7 +3,7 @@ import fs, { type FileHandle } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { checkOptions, isBoolean, isFunction, isSignal } from "../format/arguments.ts";
 import type { NodeFile } from "../streams/file_sink.ts";
-import { hasCode, pathOf } from "./paths.ts";
+import { hasCode, isDescriptorPath, pathOf } from "./paths.ts";
 
 /** Options of {@linkcode withOutputFile}. */
 export interface OutputFileOptions {
@@ -12,9 +12,6 @@ export interface OutputFileOptions {
   /** Removes the unfinished file at once, so that a handler of Ctrl-C may abort it and exit. */
   signal?: AbortSignal;
 }
-
-/** Names for a descriptor that is open already: even on a plain file, it must not be replaced. */
-const DESCRIPTOR = /^\/(dev\/(std(out|err)$|fd\/)|proc\/[^/]+\/fd\/)/;
 
 /**
  * Makes a file that is either whole or absent. `write` fills a temporary file, which is synced and
@@ -54,7 +51,7 @@ export async function writeOutput<Result>(
 ): Promise<Result> {
   signal?.throwIfAborted();
   const old = await fs.stat(path).catch(unlessMissing);
-  if (old && (!old.isFile() || DESCRIPTOR.test(resolve(path)))) {
+  if (old && (!old.isFile() || isDescriptorPath(path))) {
     return await closing(await fs.open(path, old.isFile() ? "a" : "w"), write);
   }
   if (old && !overwrite) throw alreadyExists(path);

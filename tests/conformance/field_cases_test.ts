@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { encodeTo, FlacEncoderStream, FlacError } from "../../mod.ts";
+import { main } from "../../src/cli/flac/main.ts";
+import { runInProcess } from "../support/command.ts";
 import { memorySink } from "../support/sinks.ts";
 import { chunked, collect, md5 } from "../support/streams.ts";
 import { dataPath, run, tempDir } from "../support/tools.ts";
@@ -52,6 +54,19 @@ for (const [name, expected] of Object.entries(CASES)) {
     if (/\.(wav|aifc)$/.test(name)) {
       assert.equal(warnings.length, about.includes("warning") ? 1 : 0);
     }
+  });
+
+  Deno.test(`the command takes ${name} with no flag but -o`, async () => {
+    using dir = tempDir();
+    const args = [dataPath("field-cases", name), "-o", dir.file("out.flac")];
+    const { code, stderr } = await runInProcess(main, args);
+    assert.equal(code, errorMentions ? 1 : 0, stderr);
+    assert.deepEqual(readdirSync(dir.path), errorMentions ? [] : ["out.flac"]);
+    if (errorMentions) {
+      return assert.ok(stderr.replace(args[0], "").includes(errorMentions), stderr);
+    }
+    expectFlac(dir.file("out.flac"), expected);
+    if (about.includes("warning")) assert.match(stderr, /Warning: /);
   });
 }
 

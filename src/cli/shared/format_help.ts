@@ -1,19 +1,23 @@
 import type { CommandTable, Flag } from "./flag.ts";
 
 const WIDTH = 80;
-const HELP_COLUMN = 30;
 
-/** The text of `--help`. */
-export function formatHelp<Settings>(table: CommandTable<Settings>): string {
-  const lines = [`Usage: ${table.name} ${table.usage}`, "", ...wrap(table.summary, WIDTH)];
+/** The text of `--help`. On a narrow screen, each flag has its help below it. */
+export function formatHelp<Settings>(
+  table: CommandTable<Settings>,
+  columns: number = WIDTH,
+): string {
+  const width = Math.min(columns, WIDTH);
+  const helpColumn = width < 64 ? 6 : 30;
+  const lines = [`Usage: ${table.name} ${table.usage}`, "", ...wrap(table.summary, width)];
   for (const { title, flags } of table.sections) {
     lines.push("", `${title}:`);
     for (const flag of flags) {
       const label = `  ${flag.short ? `-${flag.short}, ` : ""}${longForm(flag)}`;
-      const help = wrap(describe(flag), WIDTH - HELP_COLUMN);
-      const fits = label.length + 2 <= HELP_COLUMN;
-      lines.push(fits ? label.padEnd(HELP_COLUMN) + help.shift() : label);
-      lines.push(...help.map((line) => " ".repeat(HELP_COLUMN) + line));
+      const help = wrap(describe(flag), width - helpColumn);
+      const fits = label.length + 2 <= helpColumn;
+      lines.push(fits ? label.padEnd(helpColumn) + help.shift() : label);
+      lines.push(...help.map((line) => " ".repeat(helpColumn) + line));
     }
   }
   return lines.join("\n") + "\n";

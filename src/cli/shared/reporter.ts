@@ -1,6 +1,7 @@
 import type { FlacWarning } from "../../format/warning.ts";
 import { hasCode } from "../../fs/paths.ts";
 import { type CommandTable, flagsOf } from "./flag.ts";
+import { printable } from "./printable.ts";
 import type { Terminal } from "./terminal.ts";
 
 const SYSTEM_ERRORS: Record<string, string | undefined> = {
@@ -49,6 +50,11 @@ export class Reporter<Settings> {
     this.#say(file, `Warning: ${this.#withFlag(message, option)}`);
   }
 
+  /** Something that the user should know, though nothing is amiss with the result. */
+  note(message: string, file?: string): void {
+    this.#say(file, `Note: ${message}`);
+  }
+
   #withFlag(message: string, option: string | undefined): string {
     if (option === undefined) return message;
     const flag = flagsOf(this.#table).find((flag) => flag.option === option);
@@ -62,9 +68,6 @@ export class Reporter<Settings> {
 
   #say(file: string | undefined, text: string): void {
     const line = [this.#table.name, file, text].filter((part) => part !== undefined).join(": ");
-    // Names and quoted input are strangers' text, which must not move the cursor or add a line.
-    const escape = (control: string): string =>
-      `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`;
-    this.#terminal.writeError(`${line.replace(/\p{Cc}/gu, escape)}\n`);
+    this.#terminal.writeError(`${printable(line)}\n`);
   }
 }

@@ -1,0 +1,98 @@
+import { checkCodingRules } from "../../encode/coding_options.ts";
+import { CommandError } from "../shared/flag.ts";
+import { type Mode, modeOf, type Settings } from "./settings.ts";
+
+const DOING: Record<Mode, string> = {
+  encode: "encoding",
+  decode: "decoding",
+  test: "testing",
+  analyze: "analyzing",
+};
+
+/** Whether each flag that has rules is in force. */
+function flagsInForce(s: Settings): Record<string, unknown> {
+  return {
+    "--analyze": s.analyze,
+    "--bps": s.raw.bitsPerSample,
+    "--channels": s.raw.channels,
+    "--cue": s.cue,
+    "--cuesheet": s.cueSheet !== undefined && modeOf(s) === "encode",
+    "--decode-chained-stream": s.decodeChain,
+    "--ignore-chunk-sizes": s.ignoreChunkSizes,
+    "--keep-foreign-metadata": s.foreignMetadata,
+    "--ogg": s.ogg,
+    "--output-name": s.outputName !== undefined,
+    "--output-prefix": s.outputPrefix !== undefined,
+    "--replay-gain": s.addReplayGain,
+    "--sample-rate": s.raw.sampleRate,
+    "--sector-align": s.sectorAlign,
+    "--skip": s.skip,
+    "--stdout": s.toStdout,
+    "--until": s.until,
+  };
+}
+
+const FOR_INPUT = ["--bps", "--channels", "--sample-rate"];
+const FOR_ENCODING = [...FOR_INPUT, "--ignore-chunk-sizes", "--replay-gain", "--sector-align"];
+
+/** The flags that each mode refuses. Others that it has no use for are let by, as in `flac`. */
+const REFUSED: Record<Mode, string[]> = {
+  encode: ["--cue", "--decode-chained-stream"],
+  decode: FOR_ENCODING,
+  test: [...FOR_ENCODING, "--analyze", "--skip", "--until", "--cue", "--keep-foreign-metadata"],
+  analyze: [...FOR_ENCODING, "--keep-foreign-metadata"],
+};
+
+const CONFLICTS: Record<string, string[]> = {
+  "--cue": ["--skip", "--until"],
+  "--decode-chained-stream": ["--skip", "--until", "--cue"],
+  "--ignore-chunk-sizes": ["--until", "--cuesheet", "--keep-foreign-metadata", "--sector-align"],
+  "--output-name": ["--output-prefix"],
+  "--replay-gain": ["--stdout", "--ogg"],
+  "--sector-align": ["--skip", "--until", "--keep-foreign-metadata"],
+};
+
+/** Refuses flags that make no sense together, before any file is touched. */
+export function checkRequest(settings: Settings, inputs: readonly string[]): void {
+  const mode = modeOf(settings), { forcedFormats, raw } = settings;
+  const given = flagsInForce(settings);
+  const firstGiven = (flags: string[]): string | undefined => flags.find((flag) => given[flag]);
+
+  const refused = firstGiven(REFUSED[mode]);
+  if (refused) throw new CommandError(`${refused} cannot be used when ${DOING[mode]}`);
+  for (const [flag, others] of Object.entries(CONFLICTS)) {
+    const other = given[flag] && firstGiven(others);
+    if (other) throw new CommandError(`${flag} cannot be used with ${other}`);
+  }
+  const single = inputs.length > 1 && firstGiven(["--output-name", "--cuesheet"]);
+  if (single) throw new CommandError(`${single} takes only one input, not ${inputs.length}`);
+  if (forcedFormats.size > 1) throw new CommandError("Only one format can be forced");
+
+  if (mode === "encode") {
+    if (settings.cueSheet === "-" && inputs[0] === "-") {
+      throw new CommandError("The audio and the cue sheet cannot both come from standard input");
+    }
+    return checkCodingRules(settings.coding);
+  }
+  if ((raw.endian || raw.encoding) && !forcedFormats.has("raw")) {
+    throw new CommandError("--endian and --sign are for raw output: add --force-raw-format");
+  }
+  if (mode === "decode" && forcedFormats.has("raw") && !(raw.endian && raw.encoding)) {
+    throw new CommandError("Raw output needs both --endian and --sign");
+  }
+}
+
+/** Tells of each flag that `flac` accepts, but that can do nothing beside the others. */
+export function idleFlags(settings: Settings): string[] {
+  const mode = modeOf(settings), { toStdout, outputName, outputPrefix, ogg } = settings;
+  const notes = [...settings.narrowFlags].filter(([, modes]) => !modes.includes(mode))
+    .map(([flag]) => `${flag} has no effect when ${DOING[mode]}`);
+  const add = (applies: unknown, note: string): unknown => applies && notes.push(note);
+  add(toStdout && (outputName ?? "-") !== "-", "--stdout has no effect beside --output-name");
+  add(toStdout && outputPrefix !== undefined, "--output-prefix has no effect beside --stdout");
+  if (mode === "encode") {
+    add(!ogg && settings.serialNumber !== undefined, "--serial-number has no effect without --ogg");
+    add(ogg && settings.seekPoints?.length, "--seekpoint has no effect: Ogg has no seek table");
+  }
+  return notes;
+}

@@ -1,0 +1,113 @@
+import type { Flag } from "../shared/flag.ts";
+import { parseFileName } from "../shared/flag_values.ts";
+import { onlyFor } from "./only_for.ts";
+import { parseSkip, parseUntil } from "./position.ts";
+import type { Settings } from "./settings.ts";
+
+export const MODE_FLAGS: readonly Flag<Settings>[] = [
+  {
+    name: "decode",
+    short: "d",
+    help: "Decodes, to WAV by default.",
+    apply: (s) => s.decode = true,
+  },
+  {
+    name: "test",
+    short: "t",
+    help: "Checks each file's metadata, frames and MD5, and writes nothing.",
+    apply: (s) => s.test = true,
+  },
+  {
+    name: "analyze",
+    short: "a",
+    help: "Describes each frame, in a .ana file.",
+    apply: (s) => s.analyze = true,
+  },
+  { name: "help", short: "h", help: "Shows this help.", apply: (s) => s.help = true },
+  { name: "explain", short: "H", help: "The same as --help.", apply: (s) => s.help = true },
+  { name: "version", short: "v", help: "Shows the version.", apply: (s) => s.version = true },
+];
+
+export const FILE_FLAGS: readonly Flag<Settings>[] = [
+  ...onlyFor(["encode", "decode", "analyze"], [
+    {
+      name: "output-name",
+      short: "o",
+      value: "FILE",
+      help: "Names the output of a single input. - is standard output.",
+      apply: (s, value) => s.outputName = parseFileName(value),
+    },
+    {
+      name: "output-prefix",
+      value: "TEXT",
+      help: "Puts TEXT in place of each input's folder. End a folder's name with a slash.",
+      apply: (s, value) => s.outputPrefix = value,
+    },
+    {
+      name: "stdout",
+      short: "c",
+      help: "Writes to standard output.",
+      apply: (s) => s.toStdout = true,
+    },
+    {
+      name: "force",
+      short: "f",
+      help: "Replaces an output that exists. With a FLAC input, that recompresses it in place.",
+      apply: (s) => s.force = true,
+    },
+    {
+      name: "preserve-modtime",
+      help: "Gives the output the input's times and permissions. This is the default.",
+      apply: (s) => s.preserveModtime = true,
+    },
+  ]),
+  ...onlyFor(["encode", "decode"], [{
+    name: "delete-input-file",
+    help: "Deletes the input once the output is on the disk, if that holds all of its audio.",
+    apply: (s) => s.deleteInput = true,
+  }]),
+  {
+    name: "keep-foreign-metadata",
+    help: "Stores the other chunks of a WAV, RF64, Wave64 or AIFF file, or restores that file " +
+      "from them.",
+    apply: (s) => s.foreignMetadata ??= "required",
+  },
+  {
+    name: "keep-foreign-metadata-if-present",
+    help: "The same, but only warns where there are none or they cannot be kept.",
+    apply: (s) => s.foreignMetadata = "if-present",
+  },
+  {
+    name: "skip",
+    value: "POSITION",
+    option: "start",
+    help: "Starts at a sample (44100) or a time (1:23.5).",
+    apply: (s, value) => s.skip = parseSkip(value),
+  },
+  {
+    name: "until",
+    value: "POSITION",
+    help: "Stops before a sample or time. After + it counts from --skip, after - from the end.",
+    apply: (s, value) => s.until = parseUntil(value),
+  },
+];
+
+export const MESSAGE_FLAGS: readonly Flag<Settings>[] = [
+  {
+    name: "silent",
+    short: "s",
+    help: "Shows only warnings and errors.",
+    apply: (s) => s.shows = "problems",
+  },
+  {
+    name: "totally-silent",
+    help: "Shows nothing: only the exit code tells of a failure.",
+    apply: (s) => s.shows = "nothing",
+  },
+  {
+    name: "warnings-as-errors",
+    short: "w",
+    help: "Fails a file at its first warning.",
+    apply: (s) => s.warningsAreErrors = true,
+  },
+];

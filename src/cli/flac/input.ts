@@ -1,0 +1,70 @@
+import type { Stats } from "node:fs";
+import { parseStart } from "../../metadata/parse_start.ts";
+import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
+
+/** Where an input's bytes come from. */
+export interface Origin {
+  /** What messages call it. */
+  name: string;
+  /** The next bytes, or undefined at the end. */
+  read(): Promise<Uint8Array | undefined>;
+  /** Never fails, and may be called again. */
+  close(): Promise<void>;
+  /** The count of bytes, if that is certain. */
+  size?: number;
+  /** Present for a regular file, even one that came as standard input. */
+  stats?: Stats;
+  /** Present for a regular file that was named, and so can be opened again or deleted. */
+  path?: string;
+  /** Present if a server offers parts of it. */
+  rangeUrl?: URL;
+}
+
+/** An input whose start can be looked at any number of times before it is read once. */
+export class Input {
+  readonly origin: Origin;
+  readonly #seen: Uint8Array[] = [];
+
+  constructor(origin: Origin) {
+    this.origin = origin;
+  }
+
+  /** Parses the start of the input, and keeps it for the next reader. */
+  peek<Result>(parse: (input: ByteQueue) => Parser<Result>): Promise<Result> {
+    let at = 0;
+    const next = async (): Promise<Uint8Array | undefined> => {
+      const chunk = at < this.#seen.length ? undefined : await this.origin.read();
+      if (chunk) this.#seen.push(chunk);
+      return this.#seen[at++];
+    };
+    return parseStart(streamOf(next), parse);
+  }
+
+  /** The first `count` bytes, or all if there are fewer. */
+  head(count: number): Promise<Uint8Array> {
+    return this.peek(function* (input: ByteQueue): Parser<Uint8Array> {
+      yield* input.fill(count);
+      return input.bytes.slice(0, count);
+    });
+  }
+
+  /** The input from its first byte, up to `limit` of them. */
+  stream(limit: number = Infinity): ReadableStream<Uint8Array> {
+    return streamOf(async () => {
+      if (limit === 0) return undefined;
+      const chunk = (this.#seen.shift() ?? await this.origin.read())?.subarray(0, limit);
+      limit -= chunk?.length ?? 0;
+      return chunk;
+    });
+  }
+}
+
+function streamOf(next: () => Promise<Uint8Array | undefined>): ReadableStream<Uint8Array> {
+  return new ReadableStream({
+    async pull(controller): Promise<void> {
+      const chunk = await next();
+      if (chunk) controller.enqueue(chunk);
+      else controller.close();
+    },
+  }, { highWaterMark: 0 });
+}

@@ -1,0 +1,91 @@
+import { MAX_BLOCK_BYTES } from "../../metadata/block.ts";
+import { isEncoding } from "../../metadata/decode_text.ts";
+import type { Flag } from "../shared/flag.ts";
+import { parseFileName, parseTag, parseWholeNumber } from "../shared/flag_values.ts";
+import { parsePictureSpec } from "../shared/picture_spec.ts";
+import { parseSeekPointSpec } from "../shared/seek_point_spec.ts";
+import { onlyFor } from "./only_for.ts";
+import type { Settings } from "./settings.ts";
+
+export const METADATA_FLAGS: readonly Flag<Settings>[] = onlyFor(["encode"], [
+  {
+    name: "tag",
+    short: "T",
+    value: "NAME=VALUE",
+    help:
+      "Adds a tag, unless VALUE is empty. Any that are given replace all the tags of a FLAC input.",
+    apply(s, text): void {
+      const [name, value] = parseTag(text);
+      // Scripts write -T "GENRE=$genre" whether or not they have one.
+      if (value !== "") s.tags.push({ name, value });
+    },
+  },
+  {
+    name: "tag-from-file",
+    value: "NAME=FILE",
+    help: "Adds a tag whose value is the text of FILE.",
+    apply(s, text): void {
+      const [name, path] = parseTag(text);
+      s.tags.push({ name, value: parseFileName(path), isFileName: true });
+    },
+  },
+  {
+    name: "text-encoding",
+    value: "NAME",
+    option: "encoding",
+    help: "The code page of such a file if it is not Unicode: windows-1252, shift_jis.",
+    apply(s, value): void {
+      isEncoding(value, "the value");
+      s.textEncoding = value;
+    },
+  },
+  {
+    name: "no-utf8-convert",
+    help: "Takes such a file in UTF-8 byte for byte, with any byte-order mark.",
+    apply: (s) => s.rawText = true,
+  },
+  {
+    name: "picture",
+    value: "SPEC",
+    help: "Adds a picture. SPEC is a file's name, or TYPE|MEDIA-TYPE|DESCRIPTION|SIZE|FILE, " +
+      "where SIZE is WIDTHxHEIGHTxDEPTH[/COLORS] and all but FILE may be empty. TYPE is 3, the " +
+      "front cover, by default.",
+    apply: (s, value) => s.pictures.push(parsePictureSpec(value)),
+  },
+  {
+    name: "cuesheet",
+    value: "FILE",
+    help: "Adds a cue sheet to a single file, and a seek point at each of its indexes.",
+    apply: (s, value) => s.cueSheet = parseFileName(value),
+  },
+  {
+    name: "no-cued-seekpoints",
+    help: "Adds no seek points for that cue sheet.",
+    apply: (s) => s.cuedSeekPoints = false,
+  },
+  {
+    name: "seekpoint",
+    short: "S",
+    value: "POINT",
+    help: "Adds seek points: at a sample (44100), so many in all (100x), one every so many " +
+      "seconds (10s, the default), or a placeholder (X). - is for none.",
+    apply(s, value): void {
+      const specs = value.replaceAll(",", ".").split(";");
+      if (value === "-") s.seekPoints = [];
+      else (s.seekPoints ??= []).push(...specs.flatMap(parseSeekPointSpec));
+    },
+  },
+  {
+    name: "padding",
+    short: "P",
+    value: "BYTES",
+    help: "Room for later tags. By default that of a FLAC input, or 8192, or 65536 from 20 " +
+      "minutes up.",
+    apply: (s, n) => s.padding = n === "-" ? 0 : parseWholeNumber(n, [0, MAX_BLOCK_BYTES]),
+  },
+  {
+    name: "replay-gain",
+    help: "Measures the files as one album, and tags them. They must be mono or stereo.",
+    apply: (s) => s.addReplayGain = true,
+  },
+]);

@@ -1,0 +1,84 @@
+import type { AudioHeader } from "../../container/audio_event.ts";
+import { channelMaskOf } from "../../container/channel_mask.ts";
+import { kindOf } from "../../container/sniff.ts";
+import { FlacDecoderStream } from "../../decode/flac_decoder_stream.ts";
+import { formatOf } from "../../decode/flac_info.ts";
+import type { AudioInfo, EncodeOptions } from "../../encode/encode_options.ts";
+import { readAudio } from "../../encode/read_audio.ts";
+import { sampleStride } from "../../format/audio_format.ts";
+import { findBlock } from "../../metadata/block.ts";
+import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
+import { spells } from "../../streams/bytes.ts";
+import { countOggStreams } from "./count_ogg_streams.ts";
+import type { Job } from "./job.ts";
+import { peekFlac } from "./peek_flac.ts";
+import { rawFormat } from "./raw_format.ts";
+
+/** An input to encode, as its header describes it. */
+export interface Audio extends AudioInfo {
+  kind: "raw" | "container" | "flac";
+  channelMask?: number;
+  /** Whether only we know the total, and the encoder must be told. */
+  isTotalOurs?: boolean;
+  /** The options with which the encoder reads `open()`. */
+  reading: EncodeOptions;
+  open(): ReadableStream<Uint8Array>;
+}
+
+/** Reads the header of an input to encode, so that all choices are made before any output. */
+export async function openAudio(job: Job): Promise<Audio> {
+  const { input, settings } = job, { size, stats } = input.origin;
+  const format = await rawFormat(job);
+  const head = format ? new Uint8Array(0) : await input.head(16);
+  if (spells(head, "ID3")) job.lose("its ID3v2 tag is not kept");
+  if (!format && settings.recover && kindOf(head) !== "pcm") return await openDamaged(job);
+
+  const reading: EncodeOptions = {
+    format,
+    // To a container the size only confirms a header's, so an uncertain one does no harm.
+    inputSize: settings.inputSize ?? size ?? (format ? undefined : stats?.size),
+    ignoreDeclaredLength: settings.ignoreChunkSizes,
+    floatToBits: settings.floatToBits,
+  };
+  const header = await input.peek(function* (bytes: ByteQueue): Parser<AudioHeader> {
+    const events = readAudio(bytes, reading);
+    let header: AudioHeader | undefined;
+    while (!(header = events.next().value as AudioHeader | undefined)) yield;
+    return header;
+  });
+  const { layout, totalSamples = 0, channelMask, metadata } = header;
+  if (layout.encoding === "float") job.lose("its float samples are rounded");
+
+  const audio: Audio = {
+    ...formatOf(layout),
+    totalSamples,
+    metadata: metadata ?? [],
+    kind: format ? "raw" : metadata ? "flac" : "container",
+    channelMask,
+    reading,
+    open: () => input.stream(settings.inputSize),
+  };
+  if (kindOf(head) !== "ogg" || await countOggStreams(job) !== "one") return audio;
+  const stated = findBlock(audio.metadata, "streaminfo")?.totalSamples ?? 0;
+  return { ...audio, totalSamples: stated, isTotalOurs: stated > 0 };
+}
+
+/** The encoder reads only sound FLAC, so a damaged input goes through the decoder first. */
+async function openDamaged(job: Job): Promise<Audio> {
+  const { container, format, streamInfo, metadata } = await peekFlac(job);
+  const isWhole = container === "flac" || await countOggStreams(job) === "one";
+  const totalSamples = isWhole && streamInfo?.totalSamples || 0;
+  const options = { output: "raw", recover: true, onWarning: job.onWarning } as const;
+  return {
+    ...format,
+    totalSamples,
+    metadata,
+    kind: "flac",
+    reading: {
+      format,
+      inputSize: totalSamples * sampleStride(format) || undefined,
+      channelMask: channelMaskOf(metadata),
+    },
+    open: () => job.input.stream().pipeThrough(new FlacDecoderStream(options)),
+  };
+}

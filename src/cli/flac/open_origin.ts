@@ -1,0 +1,72 @@
+import fs from "node:fs/promises";
+import { isDescriptorPath } from "../../fs/paths.ts";
+import type { NodeFile } from "../../streams/file_sink.ts";
+import type { Console } from "./console.ts";
+import { descriptorFile, regularFileAt } from "./descriptor_file.ts";
+import type { Origin } from "./input.ts";
+import { isUrl, nameOfUrl, openUrl } from "./open_url.ts";
+
+const FILE_CHUNK_BYTES = 1 << 20;
+/** What a pipe holds. */
+const PIPE_CHUNK_BYTES = 1 << 16;
+
+/** What messages call the input that an argument names. */
+export function nameOfInput(argument: string): string {
+  return argument === "-" ? "standard input" : isUrl(argument) ? nameOfUrl(argument) : argument;
+}
+
+/** Opens a file, a URL or, for `-`, standard input. */
+export async function openOrigin(argument: string, console: Console): Promise<Origin> {
+  if (argument === "-") return openStdin(console);
+  if (isUrl(argument)) return await openUrl(argument, console.signal);
+
+  const name = argument;
+  const file = await fs.open(argument, "r");
+  const close = (): Promise<void> => file.close().catch(() => {});
+  const stats = await file.stat().catch((error) => close().then(() => Promise.reject(error)));
+  if (!stats.isFile()) {
+    return { name, close, read: () => readChunk(file, { name, length: PIPE_CHUNK_BYTES }) };
+  }
+  const path = isDescriptorPath(argument) ? undefined : argument;
+  return { name, close, read: readingAhead(file, name), size: stats.size, stats, path };
+}
+
+function openStdin(console: Console): Origin {
+  const name = nameOfInput("-"), descriptor = console.descriptors?.input;
+  const stats = regularFileAt(descriptor);
+  if (stats) {
+    // It has no certain size, since a script may have read the start of the file already.
+    const read = readingAhead(descriptorFile(descriptor!), name);
+    return { name, read, close: () => Promise.resolve(), stats };
+  }
+  const reader = console.stdin().getReader();
+  const close = (): Promise<void> => reader.cancel().catch(() => {});
+  return { name, close, read: async () => (await reader.read()).value };
+}
+
+/** Keeps one read in progress, so that the disk works while the last chunk is coded. */
+function readingAhead(file: NodeFile, name: string): Origin["read"] {
+  const start = (): Promise<Uint8Array | undefined> =>
+    readChunk(file, { name, length: FILE_CHUNK_BYTES });
+  let next: Promise<Uint8Array | undefined> | undefined;
+  return async () => {
+    const chunk = await (next ??= start());
+    // Its failure matters only if someone comes back for it.
+    if (chunk) (next = start()).catch(() => {});
+    return chunk;
+  };
+}
+
+async function readChunk(
+  file: NodeFile,
+  { name, length }: { name: string; length: number },
+): Promise<Uint8Array | undefined> {
+  const chunk = new Uint8Array(length);
+  try {
+    const { bytesRead } = await file.read(chunk, 0, length, null);
+    return bytesRead > 0 ? chunk.subarray(0, bytesRead) : undefined;
+  } catch (error) {
+    // A system error without a path is taken to be about the output.
+    throw Object.assign(error as Error, { path: name });
+  }
+}

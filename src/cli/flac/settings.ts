@@ -1,0 +1,94 @@
+import type { PcmOutput } from "../../container/pcm_output.ts";
+import type { CodingOptions } from "../../encode/coding_options.ts";
+import type { SeekPointRequest } from "../../metadata/seek_table_builder.ts";
+import type { PcmFormat } from "../../pcm/pcm_format.ts";
+import type { ReplayGainTransformOptions } from "../../replaygain/replay_gain_transform.ts";
+import type { PictureSpec } from "../shared/picture_spec.ts";
+import type { CueSpec } from "./cue_range.ts";
+import type { Position } from "./position.ts";
+
+export type Mode = "encode" | "decode" | "test" | "analyze";
+
+/** A format that has a name, and that a flag can force. */
+export type NamedOutput = Exclude<PcmOutput, object | "original">;
+
+/** What the command line asks for. */
+export interface Settings {
+  /** The flags given that serve only some modes, with those modes. */
+  narrowFlags: Map<string, readonly Mode[]>;
+  help?: boolean;
+  version?: boolean;
+  decode?: boolean;
+  test?: boolean;
+  analyze?: boolean;
+  /** What goes to standard error. */
+  shows: "everything" | "problems" | "nothing";
+  warningsAreErrors?: boolean;
+
+  toStdout?: boolean;
+  force?: boolean;
+  outputName?: string;
+  outputPrefix?: string;
+  deleteInput?: boolean;
+  preserveModtime: boolean;
+  foreignMetadata?: "required" | "if-present";
+
+  skip?: Position;
+  until?: Position;
+  cue?: CueSpec;
+  recover?: boolean;
+  decodeChain?: boolean;
+  applyReplayGain?: ReplayGainTransformOptions;
+  noChannelMap?: boolean;
+
+  coding: CodingOptions;
+  /** Absent unless a flag says so either way. */
+  verify?: boolean;
+  /** 0 for the default. */
+  threads: number;
+  floatToBits?: number;
+  ignoreChunkSizes?: boolean;
+  sectorAlign?: boolean;
+  mustCompress?: boolean;
+
+  /** In the order given. */
+  tags: { name: string; value: string; isFileName?: boolean }[];
+  rawText?: boolean;
+  textEncoding?: string;
+  pictures: PictureSpec[];
+  cueSheet?: string;
+  cuedSeekPoints: boolean;
+  /** Absent for the default. */
+  seekPoints?: SeekPointRequest[];
+  padding?: number;
+  addReplayGain?: boolean;
+
+  ogg?: boolean;
+  serialNumber?: number;
+  forcedFormats: Set<NamedOutput>;
+  raw: Partial<PcmFormat> & { encoding?: "signed" | "unsigned" };
+  inputSize?: number;
+
+  residualText?: boolean;
+  residualPlots?: boolean;
+  json?: boolean;
+}
+
+export function defaultSettings(): Settings {
+  return {
+    narrowFlags: new Map(),
+    shows: "everything",
+    preserveModtime: true,
+    coding: {},
+    threads: 0,
+    tags: [],
+    pictures: [],
+    cuedSeekPoints: true,
+    forcedFormats: new Set(),
+    raw: {},
+  };
+}
+
+export function modeOf({ test, analyze, decode }: Settings): Mode {
+  return test ? "test" : analyze ? "analyze" : decode ? "decode" : "encode";
+}

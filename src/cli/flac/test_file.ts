@@ -1,0 +1,25 @@
+import { decodeTo } from "../../decode/decode_to.ts";
+import type { FlacWarning } from "../../format/warning.ts";
+import { CommandError } from "../shared/flag.ts";
+import type { Job } from "./job.ts";
+import { openDecoding } from "./open_decoding.ts";
+import type { Outcome } from "./outcome.ts";
+
+/** Decodes to nowhere. Unlike decoding, it fails a file whose metadata is damaged. */
+export async function testFile(job: Job): Promise<Outcome> {
+  const { options, advance, conclude } = await openDecoding(job);
+  const onWarning = (warning: FlacWarning): void => {
+    const isFault = warning.code === "metadata_dropped" && !options.recover;
+    if (isFault) throw new CommandError(warning.message);
+    job.onWarning(warning);
+  };
+  const result = await decodeTo(job.input.stream(), new WritableStream(), {
+    ...options,
+    output: "raw",
+    signal: job.session.console.signal,
+    onWarning,
+    onProgress: ({ samples }) => advance(samples),
+  });
+  conclude(result);
+  return {};
+}
