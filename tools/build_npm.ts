@@ -20,7 +20,7 @@ Deno.mkdirSync(DIST, { recursive: true });
 Deno.removeSync(DIST, { recursive: true });
 Deno.mkdirSync(DIST);
 
-const flags = ["--no-check", "--allow-dirty", "--no-source-maps"];
+const flags = ["--allow-dirty", "--no-source-maps"];
 run(Deno.execPath(), ["pack", ...flags, "--output", "dist/pack.tgz"]);
 run("tar", ["-xzf", "dist/pack.tgz", "-C", "dist", "--strip-components=1"]);
 for (const { name } of [...Deno.readDirSync(DIST)]) {

@@ -9,8 +9,5 @@ export async function startWorkerd(project: Project, entry: string, date = "2025
   const settings = { miniflare: toolPath("miniflare"), script: project.bundle(entry), date };
   const args = ["miniflare_host.js", JSON.stringify({ ...settings, token: TOKEN })];
   const server = await startServer("node", args, project.path);
-  return {
-    ...server,
-    bucketUrl: /^bucket (\S+)/m.exec(server.printed())![1].replace(/^/, "http://"),
-  };
+  return { ...server, bucketUrl: `http://${/^bucket (\S+)/m.exec(server.printed())![1]}` };
 }
