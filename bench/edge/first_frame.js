@@ -7,6 +7,9 @@ const block = Int16Array.from(
   (_, i) => 9000 * Math.sin(i / 40) + 99 * Math.random(),
 );
 
+// A runtime loads its streams when they are first used.
+if (process.argv[3] === "streams") await new Blob([]).stream().pipeTo(new WritableStream());
+
 const start = performance.now();
 const { FlacEncoderStream } = await import(process.argv[2]);
 const { readable, writable } = new FlacEncoderStream({ format });
