@@ -1,6 +1,6 @@
 /** AssemblyScript that lays open the kernel's estimates, which no output shows exactly. */
 import { addAutocorrelation } from "../../../src/kernel/assembly/encode/autocorrelation.ts";
-import { bestFixedOrder, fixedMean } from "../../../src/kernel/assembly/encode/fixed_order.ts";
+import { judgeFixed } from "../../../src/kernel/assembly/encode/fixed_order.ts";
 import { planRice } from "../../../src/kernel/assembly/encode/rice_plan.ts";
 import { windowWeights } from "../../../src/kernel/assembly/encode/window.ts";
 import type { Workspace } from "../../../src/kernel/assembly/encode/workspace.ts";
@@ -20,8 +20,8 @@ export function autocorrelation(work: Workspace, pcm: usize, length: i32, lags: 
 
 export function meanOfBestFixed(work: Workspace, pcm: usize, length: i32, sampling: i32): f32 {
   work.load(pcm, length, false);
-  bestFixedOrder(work.signal(0), sampling);
-  return fixedMean;
+  judgeFixed(work.signal(0), sampling);
+  return work.signal(0).fixedMean;
 }
 
 export function trial(work: Workspace): usize {

@@ -4,7 +4,7 @@
  * Music has most of its energy in the bass, and rounding in plain sums of floats would drown the
  * treble, which prediction needs as much. So the sums are taken over the differences d between
  * neighbouring values y, where the bass is weak, and turned back in doubles:
- * R_d(k) = 2 R_y(k) − R_y(k − 1) − R_y(k + 1). Where the treble is too faint even so, as in upsampled
+ * R_d(k) = 2 R_y(k) − R_y(k − 1) − R_y(k + 1). Where a band is too faint even so, as in upsampled
  * audio, the sums are taken again in doubles.
  */
 import { at, bytesOf, get, set, sumFloats, swapHalves } from "../access.ts";
@@ -18,8 +18,8 @@ import type { Workspace } from "./workspace.ts";
 const LAGS = 12;
 /** The bytes after which sums move into doubles, before their rounding grows. */
 const RUN: usize = 2048;
-/** The least share of the power that floats still sum to a few percent. */
-const FAINTEST = 3e-6;
+/** The least share of the power that floats still sum to under a percent. */
+const FAINTEST = 2e-5;
 
 /** A vector of `T` from an array of floats. @inline */
 function loadAs<T>(p: usize, index: usize): v128 {
@@ -78,14 +78,18 @@ function sumLags<T>(lags: usize, start: usize, end: usize, count: i32): void {
   }
 }
 
-/** The power at the top of the spectrum over the mean: that of the 11th differences, by binomials. */
-function trebleShare(lags: usize): f64 {
-  let sum: f64 = 0, weight: f64 = 2;
+/**
+ * The power at the fainter end of the spectrum, over the mean power: what is left by the filters
+ * (1 − z)^11 and (1 + z)^11, whose own autocorrelations are binomials.
+ */
+function faintShare(lags: usize): f64 {
+  let bass: f64 = 0, treble: f64 = 0, weight: f64 = 2;
   for (let lag = 1; lag < LAGS; lag++) {
     weight *= f64(lag - LAGS) / f64(lag + LAGS - 1);
-    sum += weight * get<f64>(lags, lag);
+    treble += weight * get<f64>(lags, lag);
+    bass += abs(weight) * get<f64>(lags, lag);
   }
-  return 1 + sum / get<f64>(lags, 0);
+  return 1 + min(bass, treble) / get<f64>(lags, 0);
 }
 
 /** Stores the `length + 1` differences of windowed samples amid zeros. Returns the samples' energy. */
@@ -119,7 +123,7 @@ export function addAutocorrelation(
   const start = work.differences - 8, end = at<f32>(work.differences, length + 1);
   if (!signal.needsDoubles) {
     sumLags<f32>(sums, start, end, order);
-    signal.needsDoubles = trebleShare(sums) < FAINTEST;
+    signal.needsDoubles = faintShare(sums) < FAINTEST;
   }
   if (signal.needsDoubles) sumLags<f64>(sums, start, end, order);
 

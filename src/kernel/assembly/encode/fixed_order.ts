@@ -2,16 +2,14 @@
 import { at, sumFloats } from "../access.ts";
 import type { Signal } from "./signal.ts";
 
-/** The mean absolute residual of the order that `bestFixedOrder` last chose. */
-export let fixedMean: f32 = 0;
-
 /** Floats do not overflow, and are close enough for a choice. @inline */
 function loadFloats(p: usize): v128 {
   return f32x4.convert_i32x4_s(v128.load(p));
 }
 
-/** Looks at four samples of every `sampling`. */
-export function bestFixedOrder(signal: Signal, sampling: i32): i32 {
+/** Sets the signal's `fixedOrder` and `fixedMean`, from four samples of every `sampling`. */
+export function judgeFixed(signal: Signal, sampling: i32): void {
+  if (signal.fixedOrder >= 0) return;
   let s0 = f32x4.splat(0), s1 = s0, s2 = s0, s3 = s0, s4 = s0;
   let count = 0;
   const end = at<i32>(signal.samples, signal.length - 4);
@@ -35,6 +33,6 @@ export function bestFixedOrder(signal: Signal, sampling: i32): i32 {
       best = order;
     }
   }
-  fixedMean = least / f32(max(count, 1));
-  return best;
+  signal.fixedMean = least / f32(max(count, 1));
+  signal.fixedOrder = best;
 }

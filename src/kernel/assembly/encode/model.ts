@@ -8,7 +8,7 @@ import type { Subframe } from "../subframe.ts";
 export const ROW = MAX_ORDER + 8;
 
 const MAX_PRECISION = 15;
-const MAX_SHIFT = 15;
+export const MAX_SHIFT = 15;
 
 /**
  * The best predictors of every order up to `order`, in an orthogonal basis. Basis signal `m` is the
@@ -25,6 +25,8 @@ export class Model {
   gains: usize;
   /** The energy that is left unpredicted at each order. */
   errors: usize;
+  /** What the last rounding to coefficients added to the error. */
+  roundingError: f64;
   /** A row of scratch. */
   carry: usize;
 
@@ -118,14 +120,17 @@ export function bestShift(model: Model, order: i32, length: i32): i32 {
 function round(model: Model, plan: Subframe, order: i32, shift: i32): i32 {
   const carry = model.carry, scale = f64(1 << shift);
   for (let m = 0; m < order; m++) set<f64>(carry, m, 0);
-  let union: u32 = 0;
+  let union: u32 = 0, added: f64 = 0;
   for (let m = order - 1; m >= 0; m--) {
     const rounded = nearest(get<f64>(model.gains, m) * scale + get<f64>(carry, m));
     const gain = rounded - get<f64>(carry, m), row = model.row(m);
     for (let j = 0; j < m; j++) set<f64>(carry, j, get<f64>(carry, j) - gain * get<f64>(row, j));
+    const miss = gain / scale - get<f64>(model.gains, m);
+    added += miss * miss * get<f64>(model.energies, m);
     union |= fold(i32(rounded));
     set<i16>(plan.coefficients, m, i16(i32(rounded)));
   }
+  model.roundingError = added;
   return max(1, bitLength(union));
 }
 

@@ -23,6 +23,8 @@ function deriveMidLags(work: Workspace): void {
     const both = get<f64>(left, lag) + get<f64>(right, lag);
     set<f64>(mid.autocorrelation, lag, both / 2 - get<f64>(side, lag) / 4);
   }
+  // Dropping the half of every other sum is white noise of power 1/16, most of which a window keeps.
+  set<f64>(mid.autocorrelation, 0, get<f64>(mid.autocorrelation, 0) + f64(mid.length) / 24);
   mid.correlated = true;
 }
 

@@ -5,11 +5,19 @@ import type { Subframe } from "../subframe.ts";
 import { addAutocorrelation } from "./autocorrelation.ts";
 import type { Window } from "./coding.ts";
 import { convolve, ROUND } from "./convolve.ts";
-import { bestFixedOrder, fixedMean } from "./fixed_order.ts";
-import { bestOrder, bestShift, fitAutocorrelation, log2, quantize, residualBits } from "./model.ts";
+import { judgeFixed } from "./fixed_order.ts";
+import {
+  bestOrder,
+  bestShift,
+  fitAutocorrelation,
+  log2,
+  MAX_SHIFT,
+  quantize,
+  residualBits,
+} from "./model.ts";
 import { refit } from "./refit.ts";
 import { computeResidual } from "./residual.ts";
-import { countRice, planRice } from "./rice_plan.ts";
+import { countRice, lastMean, planRice } from "./rice_plan.ts";
 import { Progress, type Signal } from "./signal.ts";
 import type { Workspace } from "./workspace.ts";
 import { headBits } from "./write_subframe.ts";
@@ -30,6 +38,7 @@ function tryTrial(work: Workspace, signal: Signal): void {
   if (bits >= f64(signal.best.bits)) return;
   trial.bits = i32(bits);
   trial.wastedBits = signal.wastedBits;
+  signal.bestMean = lastMean(work, signal.length);
   work.trial = signal.best;
   signal.best = trial;
 }
@@ -51,18 +60,48 @@ function isPromising(work: Workspace, signal: Signal): bool {
   return bits < best + EXCERPT_SLACK;
 }
 
+/** Makes the trial plan the model's predictor of `order`, `step` bits finer than is likely best. */
+function roundModel(work: Workspace, signal: Signal, order: i32, step: i32): bool {
+  const precision = work.coding.precisionSearch ? 0 : work.coding.precision;
+  const shift = precision ? MAX_SHIFT : bestShift(work.model, order, signal.length);
+  return quantize(work.model, work.trial, order, shift + step, precision);
+}
+
+/**
+ * The order, up to `likely`, that is best once rounded. Very predictable audio needs more precision
+ * than there is, and a shorter predictor has smaller coefficients.
+ */
+function bestRoundedOrder(work: Workspace, signal: Signal, likely: i32): i32 {
+  const model = work.model, perOrder = signal.depth + COEFFICIENT_BITS;
+  let best = likely, fewest = Infinity;
+  for (let order = likely; order > 0; order--) {
+    const error = get<f64>(model.errors, order), overhead = f64(order * perOrder);
+    if (residualBits(error, signal.length) + overhead >= fewest) break;
+    if (!roundModel(work, signal, order, 0)) continue;
+    const bits = residualBits(error + model.roundingError, signal.length) + overhead;
+    if (bits >= fewest) continue;
+    fewest = bits;
+    best = order;
+  }
+  return best;
+}
+
 /** Tries the predictors that the workspace's model suggests. */
 function tryModel(work: Workspace, signal: Signal): void {
-  const coding = work.coding, model = work.model, length = signal.length;
-  const likely = bestOrder(model, length, signal.depth + COEFFICIENT_BITS);
-  const last = coding.orderSearch ? model.order : likely;
-  for (let order = coding.orderSearch ? 1 : max(likely, 1); order <= last; order++) {
-    const precision = coding.precisionSearch ? 0 : coding.precision;
-    const shift = precision ? 15 : bestShift(model, order, length);
-    const reach = coding.precisionSearch ? 2 : 0;
+  const coding = work.coding, model = work.model, reach = coding.precisionSearch ? 2 : 0;
+  let last = model.order;
+  if (!coding.orderSearch) {
+    last = bestRoundedOrder(
+      work,
+      signal,
+      bestOrder(model, signal.length, signal.depth + COEFFICIENT_BITS),
+    );
+  }
+  for (let order = coding.orderSearch ? 1 : max(last, 1); order <= last; order++) {
     for (let step = -reach; step <= reach; step++) {
-      if (!quantize(model, work.trial, order, shift + step, precision)) continue;
-      if (isPromising(work, signal)) tryTrial(work, signal);
+      if (roundModel(work, signal, order, step) && isPromising(work, signal)) {
+        tryTrial(work, signal);
+      }
     }
   }
 }
@@ -110,17 +149,23 @@ function meanToBits(mean: f32, length: i32): f64 {
   return f64(length) * log2(2 + 5.5 * f64(mean));
 }
 
+/**
+ * Whether the likeliest fixed predictor is worth coding. Means say little of a block whose
+ * level swings, as fine partitions show: there a fixed predictor often wins in the quiet parts.
+ */
+function mayLoseToFixed(signal: Signal): bool {
+  if (!signal.best.predicts || signal.best.partitionOrder > 2) return true;
+  // Folding doubles a residual. The fixed mean is from a sample, so it gets the benefit of the doubt.
+  return signal.fixedMean * 2 < signal.bestMean * 1.25 + 1;
+}
+
 function tryFixed(work: Workspace, signal: Signal): void {
-  const likely = bestFixedOrder(signal, work.coding.sampling);
+  judgeFixed(signal, work.coding.sampling);
+  const likely = signal.fixedOrder;
   const all = work.coding.orderSearch != 0;
-  // The estimate knows nothing of partitions, so it is given the benefit of the doubt.
-  const hopeful = meanToBits(fixedMean, signal.length) - 0.25 * f64(signal.length);
-  if (!all && signal.best.predicts && hopeful > f64(signal.best.bits)) return;
-  for (
-    let order = all ? 0 : likely;
-    order <= (all ? 4 : likely) && order < signal.length;
-    order++
-  ) {
+  if (!all && !mayLoseToFixed(signal)) return;
+  const last = min(all ? 4 : likely, signal.length - 1);
+  for (let order = all ? 0 : likely; order <= last; order++) {
     work.trial.useFixed(order);
     tryTrial(work, signal);
   }
@@ -132,8 +177,8 @@ export function estimateBits(work: Workspace, signal: Signal, byModel: bool): f6
   if (signal.constant) return -2 * f64(length);
   const lowBits = signal.lowBits ? f64(length) : 0;
   if (!byModel) {
-    bestFixedOrder(signal, work.coding.sampling);
-    return meanToBits(fixedMean, length) + lowBits;
+    judgeFixed(signal, work.coding.sampling);
+    return meanToBits(signal.fixedMean, length) + lowBits;
   }
   fitAutocorrelation(model, firstLags(work, signal), min(work.coding.maxLpcOrder, length - 1));
   const perOrder = signal.depth + COEFFICIENT_BITS, order = bestOrder(model, length, perOrder);

@@ -107,6 +107,11 @@ export function planRice(work: Workspace, plan: Subframe, length: i32): f64 {
   return f64(fewest) - warmUpBits + f64(HEADER_BITS + fitParameters(plan));
 }
 
+/** The mean of the residual that `planRice` last saw. */
+export function lastMean(work: Workspace, length: i32): f32 {
+  return get<f32>(work.partitionSums, 1) / f32(length);
+}
+
 /** The width that `count` folded values need in an escaped partition. */
 function escapeWidth(values: usize, count: i32): i32 {
   let union: u32 = 0;

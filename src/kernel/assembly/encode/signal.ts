@@ -28,6 +28,11 @@ export class Signal {
   knownPeakBits: i32;
   /** The best way found to code it. */
   best: Subframe;
+  /** The mean of its folded residual. */
+  bestMean: f32;
+  /** The fixed predictor that looks best, or -1 before they are judged, and its mean residual. */
+  fixedOrder: i32;
+  fixedMean: f32;
   /** The autocorrelation under the first window: `MAX_ORDER + 1` doubles. */
   autocorrelation: usize;
   /** The least that any plan has been estimated at on an excerpt. */
@@ -55,6 +60,7 @@ export class Signal {
     this.correlated = this.needsDoubles = false;
     this.progress = Progress.None;
     this.knownPeakBits = 0;
+    this.fixedOrder = -1;
     // Loops that take four samples at a time then meet no new value.
     v128.store(at<i32>(this.samples, length), i32x4.splat(get<i32>(this.samples, length - 1)));
   }
