@@ -7,7 +7,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { parseArgs } from "@std/cli";
 import { crypto } from "@std/crypto";
-import { FixedChunkStream, toArrayBuffer } from "@std/streams";
+import { LimitedBytesTransformStream, toArrayBuffer } from "@std/streams";
 import { FlacDecoderStream, FlacEncoderStream } from "@flacstream/flacstream";
 
 const args = parseArgs(Deno.args, { string: ["level", "title", "_"], default: { level: "5" } });
@@ -19,8 +19,9 @@ const encoder = new FlacEncoderStream({
   tags: { TITLE: args.title },
   patchable: true,
 });
-// Chunks of any size give the same bytes, even those that cut a sample in two.
-const audio = (await Deno.open(input)).readable.pipeThrough(new FixedChunkStream(65521));
+// The result is held in memory, so the input is capped.
+const cap = new LimitedBytesTransformStream(2 ** 30, { error: true });
+const audio = (await Deno.open(input)).readable.pipeThrough(cap);
 const flac = new Uint8Array(await toArrayBuffer(audio.pipeThrough(encoder)));
 const { header, streamInfo } = await encoder.result;
 flac.set(header);
