@@ -13,7 +13,7 @@ import type { Job } from "./job.ts";
 export async function countOggStreams(job: Job): Promise<"one" | "several" | "unknown"> {
   const { path } = job.input.origin;
   const count = path === undefined ? "unknown" : await parseStart(fileStream(path), walkPages);
-  if (count !== "one" && path !== undefined) job.lose("it is more than a single Ogg stream");
+  if (count !== "one") job.lose("it may hold more than one Ogg stream");
   return count;
 }
 

@@ -43,7 +43,7 @@ export async function decodeFile(job: Job): Promise<Outcome> {
 
 async function decodeAll(job: Job, task: Task): Promise<number> {
   let bytes = 0;
-  const result = await decodeTo(job.input.stream(), task.sink, {
+  const result = await decodeTo(job.input.stream({ lends: true }), task.sink, {
     ...task.options,
     ...task.writing,
     signal: job.session.console.signal,

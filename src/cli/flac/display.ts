@@ -50,7 +50,8 @@ export class Display {
       if (now - drawn < REDRAW_MILLISECONDS || this.#console.signal.aborted) return;
       drawn = now;
       const options = { ...screen, name: printable(name), elapsed: (now - started) / 1000 };
-      this.#console.writeError(`\r${progressLine(progress, options)}\x1b[K`);
+      // With wrapping off, a screen that has just narrowed cuts the line and does not scroll.
+      this.#console.writeError(`\r\x1b[?7l${progressLine(progress, options)}\x1b[K\x1b[?7h`);
       this.#hasBar = true;
     };
   }

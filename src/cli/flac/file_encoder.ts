@@ -84,7 +84,7 @@ export class FileEncoder {
       const fraction = samples <= totalSamples && totalSamples ? samples / totalSamples : undefined;
       track({ fraction, seconds: samples / audio.sampleRate, ratio });
     };
-    const { streamInfo, outputBytes } = await encodeTo(audio.open(), sink, {
+    const { streamInfo, outputBytes } = await encodeTo(audio.open({ lends: true }), sink, {
       ...audio.reading,
       ...settings.coding,
       ...metadata,

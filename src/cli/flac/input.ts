@@ -6,7 +6,7 @@ import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 export interface Origin {
   /** What messages call it. */
   name: string;
-  /** The next bytes, or undefined at the end. */
+  /** The next bytes, or undefined at the end. They are valid until the next call. */
   read(): Promise<Uint8Array | undefined>;
   /** Never fails, and may be called again. */
   close(): Promise<void>;
@@ -18,6 +18,11 @@ export interface Origin {
   path?: string;
   /** Present if a server offers parts of it. */
   rangeUrl?: URL;
+}
+
+export interface StreamOptions {
+  limit?: number;
+  lends?: boolean;
 }
 
 /** An input whose start can be looked at any number of times before it is read once. */
@@ -34,7 +39,7 @@ export class Input {
     let at = 0;
     const next = async (): Promise<Uint8Array | undefined> => {
       const chunk = at < this.#seen.length ? undefined : await this.origin.read();
-      if (chunk) this.#seen.push(chunk);
+      if (chunk) this.#seen.push(new Uint8Array(chunk));
       return this.#seen[at++];
     };
     return parseStart(streamOf(next), parse);
@@ -48,13 +53,16 @@ export class Input {
     });
   }
 
-  /** The input from its first byte, up to `limit` of them. */
-  stream(limit: number = Infinity): ReadableStream<Uint8Array> {
+  /**
+   * The input from its first byte, up to `limit` of them. `lends` saves a copy, and is for a reader
+   * that is done with each chunk before it asks for the next, as `encodeTo` and `decodeTo` are.
+   */
+  stream({ limit = Infinity, lends }: StreamOptions = {}): ReadableStream<Uint8Array> {
     return streamOf(async () => {
       if (limit === 0) return undefined;
       const chunk = (this.#seen.shift() ?? await this.origin.read())?.subarray(0, limit);
       limit -= chunk?.length ?? 0;
-      return chunk;
+      return chunk && !lends ? new Uint8Array(chunk) : chunk;
     });
   }
 }

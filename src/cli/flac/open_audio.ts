@@ -10,6 +10,7 @@ import { findBlock } from "../../metadata/block.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import { spells } from "../../streams/bytes.ts";
 import { countOggStreams } from "./count_ogg_streams.ts";
+import type { StreamOptions } from "./input.ts";
 import type { Job } from "./job.ts";
 import { peekFlac } from "./peek_flac.ts";
 import { rawFormat } from "./raw_format.ts";
@@ -22,7 +23,7 @@ export interface Audio extends AudioInfo {
   isTotalOurs?: boolean;
   /** The options with which the encoder reads `open()`. */
   reading: EncodeOptions;
-  open(): ReadableStream<Uint8Array>;
+  open(options?: Pick<StreamOptions, "lends">): ReadableStream<Uint8Array>;
 }
 
 /** Reads the header of an input to encode, so that all choices are made before any output. */
@@ -48,6 +49,11 @@ export async function openAudio(job: Job): Promise<Audio> {
   });
   const { layout, totalSamples = 0, channelMask, metadata } = header;
   if (layout.encoding === "float") job.lose("its float samples are rounded");
+  else if (settings.floatToBits) job.note("--float-to-bits has no effect: it holds no floats");
+  if (settings.recover) job.note("--decode-through-errors has no effect: it is not FLAC");
+  if (settings.ignoreChunkSizes && (format || metadata)) {
+    job.note("--ignore-chunk-sizes has no effect: it has no chunks");
+  }
 
   const audio: Audio = {
     ...formatOf(layout),
@@ -56,7 +62,7 @@ export async function openAudio(job: Job): Promise<Audio> {
     kind: format ? "raw" : metadata ? "flac" : "container",
     channelMask,
     reading,
-    open: () => input.stream(settings.inputSize),
+    open: (options) => input.stream({ ...options, limit: settings.inputSize }),
   };
   if (kindOf(head) !== "ogg" || await countOggStreams(job) !== "one") return audio;
   const stated = findBlock(audio.metadata, "streaminfo")?.totalSamples ?? 0;

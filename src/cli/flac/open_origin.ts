@@ -1,6 +1,7 @@
 import fs from "node:fs/promises";
-import { isDescriptorPath } from "../../fs/paths.ts";
+import { hasCode, isDescriptorPath } from "../../fs/paths.ts";
 import type { NodeFile } from "../../streams/file_sink.ts";
+import { CommandError } from "../shared/flag.ts";
 import type { Console } from "./console.ts";
 import { descriptorFile, regularFileAt } from "./descriptor_file.ts";
 import type { Origin } from "./input.ts";
@@ -21,11 +22,16 @@ export async function openOrigin(argument: string, console: Console): Promise<Or
   if (isUrl(argument)) return await openUrl(argument, console.signal);
 
   const name = argument;
-  const file = await fs.open(argument, "r");
+  const file = await fs.open(argument, "r").catch((error) => {
+    // The runtime has put U+FFFD in place of bytes that were not UTF-8.
+    if (!hasCode(error, "ENOENT") || !argument.includes("\ufffd")) throw error;
+    throw new CommandError("The name is not UTF-8: rename the file, or give it as standard input");
+  });
   const close = (): Promise<void> => file.close().catch(() => {});
   const stats = await file.stat().catch((error) => close().then(() => Promise.reject(error)));
   if (!stats.isFile()) {
-    return { name, close, read: () => readChunk(file, { name, length: PIPE_CHUNK_BYTES }) };
+    const buffer = new Uint8Array(PIPE_CHUNK_BYTES);
+    return { name, close, read: () => readChunk(file, { name, buffer }) };
   }
   const path = isDescriptorPath(argument) ? undefined : argument;
   return { name, close, read: readingAhead(file, name), size: stats.size, stats, path };
@@ -46,8 +52,9 @@ function openStdin(console: Console): Origin {
 
 /** Keeps one read in progress, so that the disk works while the last chunk is coded. */
 function readingAhead(file: NodeFile, name: string): Origin["read"] {
+  const buffers = [new Uint8Array(FILE_CHUNK_BYTES), new Uint8Array(FILE_CHUNK_BYTES)];
   const start = (): Promise<Uint8Array | undefined> =>
-    readChunk(file, { name, length: FILE_CHUNK_BYTES });
+    readChunk(file, { name, buffer: buffers.reverse()[0] });
   let next: Promise<Uint8Array | undefined> | undefined;
   return async () => {
     const chunk = await (next ??= start());
@@ -59,12 +66,11 @@ function readingAhead(file: NodeFile, name: string): Origin["read"] {
 
 async function readChunk(
   file: NodeFile,
-  { name, length }: { name: string; length: number },
+  { name, buffer }: { name: string; buffer: Uint8Array },
 ): Promise<Uint8Array | undefined> {
-  const chunk = new Uint8Array(length);
   try {
-    const { bytesRead } = await file.read(chunk, 0, length, null);
-    return bytesRead > 0 ? chunk.subarray(0, bytesRead) : undefined;
+    const { bytesRead } = await file.read(buffer, 0, buffer.length, null);
+    return bytesRead > 0 ? buffer.subarray(0, bytesRead) : undefined;
   } catch (error) {
     // A system error without a path is taken to be about the output.
     throw Object.assign(error as Error, { path: name });

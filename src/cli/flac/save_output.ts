@@ -31,9 +31,12 @@ export async function saveOutput<Result>(job: Job, task: Task<Result>): Promise<
     return await (task.path === "-" ? toStdout(job, task) : toPath(job, task));
   } catch (error) {
     // A failed write does not say which file it was to.
-    const failure = Object(error) as { code?: string; path?: string };
-    if (/^E[A-Z]+$/.test(failure.code ?? "")) failure.path ??= nameOfOutput(task.path);
-    throw error;
+    const failure = Object(error) as { code?: string; path?: string; message: string };
+    const name = failure.path ?? nameOfOutput(task.path);
+    if (/^E[A-Z]+$/.test(failure.code ?? "")) throw Object.assign(failure, { path: name });
+    // Deno gives the rarer ones no code.
+    if (failure.code || failure.path || !/\(os error \d+\)$/.test(failure.message)) throw error;
+    throw new CommandError(`Cannot write ${name}: ${failure.message}`, { cause: error });
   }
 }
 

@@ -13,7 +13,7 @@ export async function testFile(job: Job): Promise<Outcome> {
     if (isFault) throw new CommandError(warning.message);
     job.onWarning(warning);
   };
-  const result = await decodeTo(job.input.stream(), new WritableStream(), {
+  const result = await decodeTo(job.input.stream({ lends: true }), new WritableStream(), {
     ...options,
     output: "raw",
     signal: job.session.console.signal,

@@ -1,0 +1,93 @@
+/** The command as a process of its own, with a shell's pipes and redirections. */
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import { decode, encode } from "../../../mod.ts";
+import { concat } from "../../../src/streams/bytes.ts";
+import { pipedWav } from "../../support/containers.ts";
+import { ROOT } from "../../support/tools.ts";
+import { FLAC, PCM, WAV, workspace } from "./workspace.ts";
+
+const ENTRY = join(ROOT, "src/cli/flac.ts");
+
+/** Runs `script`, in which `flac` is the command with only `permissions`. */
+async function shell(script: string, cwd: string, permissions = "-RW") {
+  const flac = `flac() { "$DENO" run --no-prompt --no-code-cache ${permissions} "$ENTRY" "$@"; }`;
+  const env = { DENO: Deno.execPath(), ENTRY };
+  const command = new Deno.Command("sh", { args: ["-c", `${flac}; ${script}`], cwd, env });
+  const { code, stderr } = await command.output();
+  return { code, stderr: new TextDecoder().decode(stderr) };
+}
+
+Deno.test("pipes, named pipes and redirected files carry the audio whole", async () => {
+  using files = workspace({ "a.wav": WAV, "headed": concat([new Uint8Array(7), WAV]) });
+  const result = await shell(
+    `set -e
+    cat a.wav | flac -s - | tee piped.flac | flac -d --totally-silent - | cat > piped.wav
+    { head -c 7 > /dev/null; flac -sw - > redirected.flac; } < headed
+    printf x > appended; flac -sc a.wav >> appended
+    mkfifo in out; cat a.wav > in & cat out > fifo.flac &
+    flac -s --delete-input-file in -o out; wait; rm in out`,
+    files.path,
+  );
+  assert.deepEqual(result, { code: 0, stderr: "" });
+  assert.deepEqual(files.read("piped.wav"), WAV);
+  assert.deepEqual(files.read("redirected.flac"), encode(WAV), "A file is finalized");
+  assert.deepEqual(decode(files.read("appended").subarray(1)), WAV);
+  assert.deepEqual(files.pcm("fifo.flac"), PCM);
+});
+
+Deno.test("an input is known when a redirection leads to it", async () => {
+  using files = workspace({ "a.flac": FLAC });
+  for (const line of ["-c a.flac >> a.flac", "-df - -o a.flac < a.flac"]) {
+    const { code, stderr } = await shell(`flac ${line}`, files.path);
+    assert.match(stderr, /^flacstream: .* is the input itself.*\n$/);
+    assert.deepEqual([code, files.read("a.flac")], [1, FLAC]);
+  }
+});
+
+Deno.test("a missing permission is one line that names the flag to add", async () => {
+  using files = workspace();
+  using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+  const url = `http://127.0.0.1:${listener.addr.port}/a.wav`;
+  const lacking = { read: "-W a.wav", write: "-R a.wav", net: `-RW ${url}` };
+  await Promise.all(
+    Object.entries(lacking).map(async ([missing, line]) => {
+      const [granted, input] = line.split(" ");
+      const { code, stderr } = await shell(`flac ${input}`, files.path, granted);
+      assert.equal(code, 1);
+      assert.match(stderr, RegExp(`^flacstream: .* --allow-${missing}\n$`));
+    }),
+  );
+});
+
+Deno.test("a closed pipe ends the command quietly", async () => {
+  using files = workspace({ "a.flac": FLAC });
+  const script = "{ flac -sac --residual-text a.flac; echo $? >&2; } | head -c 1";
+  assert.equal((await shell(script, files.path)).stderr, "141\n");
+});
+
+Deno.test("a disk that fills leaves the input, the old output and nothing else", async () => {
+  using files = workspace({ "a.wav": WAV, "a.flac": "old" });
+  const script = `trap "" XFSZ; ulimit -f 40; flac -f --delete-input-file a.wav`;
+  const { code, stderr } = await shell(script, files.path);
+  assert.match(stderr, /^flacstream: .*a\.flac: .*large.*\n$/);
+  assert.deepEqual([code, files.names(), files.read("a.flac").length], [1, ["a.flac", "a.wav"], 3]);
+});
+
+for (const signal of ["SIGINT", "SIGTERM"] as const) {
+  Deno.test(`${signal} leaves the old output and nothing else`, async () => {
+    using files = workspace({ "a.flac": FLAC });
+    const watcher = Deno.watchFs(files.path);
+    const args = ["run", "-A", ENTRY, "-f", "-", "-o", files.file("a.flac")];
+    const pipes = { stdin: "piped", stdout: "piped", stderr: "piped" } as const;
+    const child = new Deno.Command(Deno.execPath(), { args, ...pipes }).spawn();
+    const outcome = child.output().finally(() => watcher.close());
+    const writer = child.stdin.getWriter();
+    await writer.write(pipedWav(PCM, 0xffffffff));
+    for await (const { kind } of watcher) if (kind === "create") child.kill(signal);
+    await writer.close().catch(() => {});
+    const ended = await outcome;
+    assert.deepEqual([ended.signal, ended.stderr.length], [signal, 0]);
+    assert.deepEqual([files.names(), files.read("a.flac")], [["a.flac"], FLAC]);
+  });
+}
