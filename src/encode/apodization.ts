@@ -11,7 +11,6 @@ const COSINE_SUMS: Record<string, number[]> = {
   blackman_harris_4term_92db: [0.35875, 0.48829, 0.14128, 0.01168],
   flattop: [0.21557895, 0.41663158, 0.277263158, 0.083578947, 0.006947368],
   hamming: [0.54, 0.46],
-  hann: [0.5, 0.5],
   kaiser_bessel: [0.402, 0.498, 0.098, 0.001],
   nuttall: [0.3635819, 0.4891775, 0.1365995, 0.0106411],
 };
@@ -19,17 +18,21 @@ const COSINE_SUMS: Record<string, number[]> = {
 /** A Hann window over the whole block, but for `changes`. */
 function window(changes: Partial<Window>): Window {
   const whole = { span: Span.Inside, from: 0, to: 1, taper: 1 };
-  return { curve: Curve.Cosines, parameter: 0, cosines: COSINE_SUMS.hann, ...whole, ...changes };
+  return { curve: Curve.Hann, parameter: 0, cosines: [], ...whole, ...changes };
 }
 
 function plainWindow(name: string): Window | undefined {
-  if (Object.hasOwn(COSINE_SUMS, name)) return window({ cosines: COSINE_SUMS[name] });
+  const curve = Curve.Cosines;
+  if (Object.hasOwn(COSINE_SUMS, name)) return window({ curve, cosines: COSINE_SUMS[name] });
+  if (name === "hann") return window({});
   if (name === "rectangle") return window({ taper: 0 });
   if (name === "welch") return window({ curve: Curve.Welch });
   if (name === "connes") return window({ curve: Curve.Connes });
-  if (name === "bartlett_hann") return window({ cosines: [0.62, 0.38], parameter: 0.24 });
+  if (name === "bartlett_hann") return window({ curve, cosines: [0.62, 0.38], parameter: 0.24 });
   // The two differ only by half a sample at each end.
-  if (name === "bartlett" || name === "triangle") return window({ cosines: [1], parameter: 1 });
+  if (name === "bartlett" || name === "triangle") {
+    return window({ curve, cosines: [1], parameter: 1 });
+  }
 }
 
 /** `parts` Tukey windows side by side, or the holes that they would leave. */

@@ -28,6 +28,8 @@ export enum Curve {
   Welch,
   Connes,
   Gauss,
+  /** The first two cosines, in equal parts. Every level uses it, so it has a way of its own. */
+  Hann,
 }
 
 /** What a window does with its span of the block. */

@@ -31,5 +31,5 @@ export function trial(work: Workspace): usize {
 export function estimateRice(work: Workspace, residual: usize, length: i32): f64 {
   work.trial.useFixed(0);
   work.trial.residual = residual;
-  return planRice(work, work.trial, length);
+  return planRice(work, work.trial, length, work.coding.maxPartitionOrder);
 }

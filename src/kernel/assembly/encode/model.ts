@@ -9,6 +9,8 @@ export const ROW = MAX_ORDER + 8;
 
 const MAX_PRECISION = 15;
 export const MAX_SHIFT = 15;
+/** The error a sample that no predictor removes: a code has a bit at least, and predictions are rounded. */
+const FLOOR = 0.25;
 
 /**
  * The best predictors of every order up to `order`, in an orthogonal basis. Basis signal `m` is the
@@ -84,19 +86,20 @@ export function log2(x: f64): f64 {
 
 /** The bits that `length` residuals of this total energy take, give or take a constant for each. */
 export function residualBits(energy: f64, length: i32): f64 {
-  // The quarter stands for the floor of one bit a code, and for the noise of rounding the prediction.
-  return 0.5 * f64(length) * log2(0.25 + max(energy, 0) / f64(length));
+  return 0.5 * f64(length) * log2(FLOOR + max(energy, 0) / f64(length));
 }
 
 /** The order that the model expects to code `length` samples in the fewest bits. */
 export function bestOrder(model: Model, length: i32, bitsPerOrder: i32): i32 {
-  let best = 0, fewest = Infinity;
+  // An order pays if it cuts the error by a factor of 2^(2 bits / length), which needs no logarithms.
+  const x = 2 * Math.LN2 * f64(bitsPerOrder) / f64(length), cut = 1 / (1 + x + x * x / 2);
+  let best = 0, toBeat = Infinity;
   for (let order = 1; order <= model.order; order++) {
-    const bits = residualBits(get<f64>(model.errors, order), length) + f64(order * bitsPerOrder);
-    if (bits < fewest) {
-      fewest = bits;
-      best = order;
-    }
+    const error = get<f64>(model.errors, order) + FLOOR * f64(length);
+    toBeat *= cut;
+    if (error >= toBeat) continue;
+    toBeat = error;
+    best = order;
   }
   return best;
 }

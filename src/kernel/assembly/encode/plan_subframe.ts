@@ -31,7 +31,7 @@ const EXCERPT_SLACK: f64 = 16;
 function tryTrial(work: Workspace, signal: Signal): void {
   const trial = work.trial;
   if (!computeResidual(work, trial, signal)) return;
-  let bits = planRice(work, trial, signal.length);
+  let bits = planRice(work, trial, signal.length, work.coding.maxPartitionOrder);
   // An estimate cannot see what an escape would save.
   if (work.coding.escapePartitions) bits = countRice(work, trial, signal.length, 1, true);
   bits += f64(headBits(trial, signal));
@@ -47,14 +47,13 @@ function tryTrial(work: Workspace, signal: Signal): void {
 function excerptBits(work: Workspace, plan: Subframe, signal: Signal): f64 {
   const stride = work.coding.excerpt * ROUND, rounds = signal.length / stride;
   if (rounds < 16 || !convolve(work, plan, signal, stride)) return 0;
-  return f64(work.coding.excerpt) * planRice(work, plan, rounds * ROUND) +
-    f64(headBits(plan, signal));
+  const bits = planRice(work, plan, rounds * ROUND, min(work.coding.maxPartitionOrder, 4));
+  return f64(work.coding.excerpt) * bits + f64(headBits(plan, signal));
 }
 
 /** Whether the trial plan does about as well on an excerpt as the best before it. */
 function isPromising(work: Workspace, signal: Signal): bool {
-  const coding = work.coding;
-  if (coding.excerpt == 1 || coding.orderSearch || coding.precisionSearch) return true;
+  if (work.coding.excerpt == 1) return true;
   const bits = excerptBits(work, work.trial, signal), best = signal.excerptBits;
   if (bits > 0) signal.excerptBits = min(best, bits);
   return bits < best + EXCERPT_SLACK;
@@ -68,40 +67,38 @@ function roundModel(work: Workspace, signal: Signal, order: i32, step: i32): boo
 }
 
 /**
- * The order, up to `likely`, that is best once rounded. Very predictable audio needs more precision
- * than there is, and a shorter predictor has smaller coefficients.
+ * Makes the trial plan the predictor that is best once rounded, and returns its order, or 0. Very
+ * predictable audio needs more precision than there is, and a shorter predictor has smaller coefficients.
  */
-function bestRoundedOrder(work: Workspace, signal: Signal, likely: i32): i32 {
-  const model = work.model, perOrder = signal.depth + COEFFICIENT_BITS;
-  let best = likely, fewest = Infinity;
-  for (let order = likely; order > 0; order--) {
-    const error = get<f64>(model.errors, order), overhead = f64(order * perOrder);
-    if (residualBits(error, signal.length) + overhead >= fewest) break;
+function roundBestOrder(work: Workspace, signal: Signal): i32 {
+  const model = work.model, length = signal.length, perOrder = signal.depth + COEFFICIENT_BITS;
+  let best = 0, fewest = Infinity;
+  for (let order = bestOrder(model, length, perOrder); order > 0; order--) {
     if (!roundModel(work, signal, order, 0)) continue;
-    const bits = residualBits(error + model.roundingError, signal.length) + overhead;
-    if (bits >= fewest) continue;
-    fewest = bits;
-    best = order;
+    const error = get<f64>(model.errors, order);
+    const bits = residualBits(error + model.roundingError, length) + f64(order * perOrder);
+    const roundsWell = model.roundingError * f64(length) < error * f64(8 * perOrder);
+    if (bits < fewest) {
+      if (roundsWell) return order;
+      fewest = bits;
+      best = order;
+    }
+    if (roundsWell) break;
   }
-  return best;
+  return best && roundModel(work, signal, best, 0) ? best : 0;
 }
 
 /** Tries the predictors that the workspace's model suggests. */
 function tryModel(work: Workspace, signal: Signal): void {
-  const coding = work.coding, model = work.model, reach = coding.precisionSearch ? 2 : 0;
-  let last = model.order;
-  if (!coding.orderSearch) {
-    last = bestRoundedOrder(
-      work,
-      signal,
-      bestOrder(model, signal.length, signal.depth + COEFFICIENT_BITS),
-    );
+  const coding = work.coding, reach = coding.precisionSearch ? 2 : 0;
+  const last = coding.orderSearch ? work.model.order : roundBestOrder(work, signal);
+  if (!coding.orderSearch && !coding.precisionSearch) {
+    if (last && isPromising(work, signal)) tryTrial(work, signal);
+    return;
   }
   for (let order = coding.orderSearch ? 1 : max(last, 1); order <= last; order++) {
     for (let step = -reach; step <= reach; step++) {
-      if (roundModel(work, signal, order, step) && isPromising(work, signal)) {
-        tryTrial(work, signal);
-      }
+      if (roundModel(work, signal, order, step)) tryTrial(work, signal);
     }
   }
 }

@@ -82,8 +82,8 @@ function fitParameters(plan: Subframe): i32 {
 }
 
 /** Partitions the plan's residual, and returns an estimate of its bits. */
-export function planRice(work: Workspace, plan: Subframe, length: i32): f64 {
-  let finest = min(work.coding.maxPartitionOrder, ctz(length));
+export function planRice(work: Workspace, plan: Subframe, length: i32, maxOrder: i32): f64 {
+  let finest = min(maxOrder, ctz(length));
   while (finest > 0 && length >> finest <= plan.order) finest--;
   sumPartitions(work.partitionSums, plan.residual, length, finest);
 

@@ -17,7 +17,7 @@ function cosine(u: v128): v128 {
   return f32x4.mul(mulAdd(sum, square, 3.14159265), x);
 }
 
-/** The height of a window's curve at `u`, which is 0 at its top and 1 at its foot. @inline */
+/** The height of a window's curve at `u`, which is 0 at its top and 1 at its foot. */
 function height(window: Window, u: v128): v128 {
   const one = f32x4.splat(1);
   if (window.curve == Curve.Cosines) {
@@ -45,14 +45,17 @@ function height(window: Window, u: v128): v128 {
 function drawWindow(target: usize, length: i32, window: Window): void {
   const slope = max<f32>(window.taper * f32(length) / 2, 0.25);
   const one = f32x4.splat(1), step = f32x4.splat(-1 / slope);
-  for (let i = 0; 2 * i < length; i += 4) {
-    let v = one;
-    if (f32(i) < slope) {
-      // Four points may pass the middle. Folding them back keeps the two halves in agreement.
-      const index = f32x4.add(f32x4.splat(f32(i)), f32x4(0.5, 1.5, 2.5, 3.5));
-      const distance = f32x4.pmin(index, f32x4.sub(f32x4.splat(f32(length)), index));
-      v = height(window, f32x4.pmin(one, f32x4.pmax(f32x4.splat(0), mulAdd(distance, step, 1))));
-    }
+  const isHann = window.curve == Curve.Hann, last = f32x4.splat(f32(length));
+  const curved = min(i32(ceil(slope)), (length + 1) >> 1);
+  for (let p = at<f32>(target, curved), end = at<f32>(target, length - curved); p < end; p += 16) {
+    v128.store(p, one);
+  }
+  let index = f32x4(0.5, 1.5, 2.5, 3.5);
+  for (let i = 0; i < curved; i += 4, index = f32x4.add(index, f32x4.splat(4))) {
+    // Four points may pass the middle. Folding them back keeps the two halves in agreement.
+    const distance = f32x4.pmin(index, f32x4.sub(last, index));
+    const u = f32x4.pmin(one, f32x4.pmax(f32x4.splat(0), mulAdd(distance, step, 1)));
+    const v = isHann ? mulAdd(cosine(u), f32x4.splat(0.5), 0.5) : height(window, u);
     v128.store(at<f32>(target, i), v);
     v128.store(at<f32>(target, length - 4 - i), i32x4.shuffle(v, v, 3, 2, 1, 0));
   }
