@@ -31,11 +31,14 @@ export function describeRefusal(error: unknown): { status: number; json: string 
     return { status: error.status, json };
   }
   if (!(error instanceof FlacError)) return undefined;
-  const { code, offset, sample, option } = error;
-  // Every other option that a caller can set has the same name in the query.
-  const message = option === "format"
-    ? error.message.replace(/with format$/, "with sampleRate, channels and bitsPerSample")
-    : error.message;
-  const json = JSON.stringify({ code, message, offset, sample, option });
+  const { code, offset, sample } = error;
+  const json = JSON.stringify({ code, ...adviceFor(error), offset, sample });
   return { status: STATUSES[code] ?? 400, json };
+}
+
+/** Advice in a caller's terms. Most options have the same name in the query, and need no change. */
+function adviceFor({ message, option }: FlacError): { message: string; option?: string } {
+  if (option === "recover") return { message: message.replace(/, or decode with recover.*/, "") };
+  if (option !== "format") return { message, option };
+  return { message: message.replace(/format$/, "sampleRate, channels and bitsPerSample") };
 }

@@ -134,7 +134,7 @@ Deno.test("The handler refuses damage that it can see before any audio is sent",
   await bodyOf(post("ignoreDeclaredLength", cut), "audio/flac");
   const damaged = FLAC.slice();
   damaged[metadataOf(FLAC).audioOffset + 100] ^= 1;
-  assert.equal(typeof (await assertRefused(post("", damaged), 400, /byte/)).offset, "number");
+  assert.equal(typeof (await assertRefused(post("", damaged), 400, /good copy$/)).offset, "number");
   const response = await post("finalize&allowTruncated", cut);
   assert.equal(response.headers.get("flac-warnings"), "length_mismatch");
 });
