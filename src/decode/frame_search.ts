@@ -1,4 +1,5 @@
 import { FlacError } from "../format/error.ts";
+import { readFrameHeader } from "../format/frame_header.ts";
 import { enforceLimit } from "../format/limits.ts";
 import { FrameDecoder } from "../kernel/frame_decoder.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
@@ -13,11 +14,13 @@ const FIRST_BUDGET = 1 << 23;
 const BUDGET_PER_BYTE = 32;
 const FIRST_WINDOW = 2048;
 
-/** Whether a sync code or a marker may start at `at`, by as much of two bytes as has arrived. */
+/** Whether a frame header or a marker may start at `at`, by as much of it as has arrived. */
 function mayStart(bytes: Uint8Array, at: number): boolean {
   const isLast = at + 1 === bytes.length;
-  if (bytes[at] === 0xff) return isLast || bytes[at + 1] >> 1 === 0x7c;
-  return bytes[at] === 0x66 && (isLast || bytes[at + 1] === 0x4c); // "fL"
+  if (bytes[at] === 0x66) return isLast || bytes[at + 1] === 0x4c; // "fL"
+  if (bytes[at] !== 0xff || !isLast && bytes[at + 1] >> 1 !== 0x7c) return false;
+  const header = readFrameHeader(bytes.subarray(at));
+  return typeof header === "object" || header === "incomplete" || header === "needs STREAMINFO";
 }
 
 /** The work that searches may yet waste. Those of one input share it, or each would start rich. */

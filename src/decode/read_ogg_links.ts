@@ -1,8 +1,8 @@
 import { type OggPacket, readOggFlac } from "../container/ogg/read_ogg_flac.ts";
 import { FlacError } from "../format/error.ts";
-import { enforceLimit } from "../format/limits.ts";
 import type { StreamInfo } from "../format/stream_info.ts";
-import { FLAC_MARKER, type MetadataBlock } from "../metadata/block.ts";
+import { BLOCK_HEADER_BYTES, FLAC_MARKER, type MetadataBlock } from "../metadata/block.ts";
+import { MetadataMeter } from "../metadata/metadata_meter.ts";
 import { parseBlock } from "../metadata/parse_block.ts";
 import { ByteQueue, type Parser } from "../streams/byte_queue.ts";
 import { damageError } from "./damage_error.ts";
@@ -21,7 +21,7 @@ export interface OggLinkOptions extends FlacInputOptions {
 interface Opening {
   offset: number;
   blocks: MetadataBlock[];
-  byteLength: number;
+  meter: MetadataMeter;
 }
 
 /** Reads Ogg FLAC, a link at a time. */
@@ -53,7 +53,7 @@ export function* readOggLinks(input: ByteQueue, options: OggLinkOptions): Parser
     const { bytes, offset, startsLink } = packet;
     if (startsLink) {
       yield* close(offset);
-      opening = { offset, blocks: [], byteLength: 0 };
+      opening = { offset, blocks: [], meter: new MetadataMeter(options.limits) };
     }
     // No block starts with the byte that every frame does. Some muxers flag STREAMINFO as the last
     // block though more follow, and some flag none.
@@ -85,9 +85,7 @@ function addBlock(
   const bytes = packet.bytes.slice(skipped);
   if (bytes.length === 0) return false;
   const offset = packet.offset + skipped;
-  const context = { limits: options.limits, offset, what: "The metadata" };
-  enforceLimit("maxMetadataBlocks", opening.blocks.length + 1, context);
-  enforceLimit("maxMetadataBytes", opening.byteLength += bytes.length, context);
+  opening.meter.admit({ code: bytes[0] & 0x7f, length: bytes.length - BLOCK_HEADER_BYTES }, offset);
   opening.blocks.push(parseBlock(bytes, { ...blockOptions(options), offset }));
   return bytes[0] > 0x7f;
 }

@@ -8,9 +8,10 @@ function padding(length: number): MetadataBlock {
 
 /** The bytes that `block` takes, header included. */
 export function blockByteLength(block: MetadataBlock): number {
-  return block.type === "padding"
-    ? BLOCK_HEADER_BYTES + block.length
-    : serializeBlock(block).length;
+  if (block.type === "padding") return BLOCK_HEADER_BYTES + block.length;
+  if (!("data" in block) || "verbatim" in block) return serializeBlock(block).length;
+  // Megabytes need not be copied to be counted.
+  return serializeBlock({ ...block, data: new Uint8Array(0) }).length + block.data.length;
 }
 
 /** Joins each run of padding into one block, of at most the largest size. */

@@ -1,5 +1,4 @@
 import { FlacError } from "../format/error.ts";
-import { enforceLimit } from "../format/limits.ts";
 import type { StreamInfo } from "../format/stream_info.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { concat, spells } from "../streams/bytes.ts";
@@ -11,6 +10,7 @@ import {
   type MetadataBlock,
 } from "./block.ts";
 import { skipId3v2 } from "./id3v2.ts";
+import { MetadataMeter } from "./metadata_meter.ts";
 import { parseBlock, parseBlockHeader, type ParseBlockOptions } from "./parse_block.ts";
 import { type StreamInfoBlock, streamInfoOf } from "./stream_info.ts";
 
@@ -40,7 +40,7 @@ export function* parseMetadata(
     throw new FlacError("unknown_format", message, { offset: start });
   }
 
-  const blocks: MetadataBlock[] = [];
+  const blocks: MetadataBlock[] = [], meter = new MetadataMeter(limits);
   for (let isLast = false; !isLast;) {
     const offset = input.position;
     if (!(yield* input.fill(BLOCK_HEADER_BYTES))) throw input.truncated("the metadata");
@@ -51,9 +51,7 @@ export function* parseMetadata(
       const message = `The metadata must start with STREAMINFO, but byte ${offset} starts ${name}`;
       throw new FlacError("malformed", message, { offset });
     }
-    const context = { limits, offset, what: "The number of metadata blocks" };
-    enforceLimit("maxMetadataBlocks", blocks.length + 1, context);
-    enforceLimit("maxMetadataBytes", offset + size - start, { ...context, what: "The metadata" });
+    meter.admit(header, offset);
     if (BLOCK_TYPES[header.code] === "padding") {
       if (!(yield* input.skip(size))) throw input.truncated(name);
       blocks.push({ type: "padding", length: header.length });

@@ -1,6 +1,5 @@
 import { sampleStride } from "../../format/audio_format.ts";
 import { MAX_FRAME_HEADER_BYTES, readFrameHeader } from "../../format/frame_header.ts";
-import { enforceLimit } from "../../format/limits.ts";
 import { FrameDecoder } from "../../kernel/frame_decoder.ts";
 import {
   BLOCK_HEADER_BYTES,
@@ -9,6 +8,7 @@ import {
   FLAC_MARKER,
   type MetadataBlock,
 } from "../../metadata/block.ts";
+import { MetadataMeter } from "../../metadata/metadata_meter.ts";
 import { parseBlock, parseBlockHeader } from "../../metadata/parse_block.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import { spells } from "../../streams/bytes.ts";
@@ -36,8 +36,7 @@ interface Walk {
   /** The size of the source. */
   size: number;
   blocks: MetadataBlock[];
-  count: number;
-  byteLength: number;
+  meter: MetadataMeter;
   atAudio: boolean;
 }
 
@@ -56,8 +55,7 @@ export async function surveyStream(
     options,
     size: source.size,
     blocks: [],
-    count: 0,
-    byteLength: 0,
+    meter: new MetadataMeter(options.limits),
     atAudio: false,
   };
   let found = await parseAt(function* (input: ByteQueue): Parser<Survey | number> {
@@ -92,9 +90,7 @@ function* walkOn(input: ByteQueue, walk: Walk): Parser<Survey | number> {
     if (!(yield* input.fill(BLOCK_HEADER_BYTES))) throw input.truncated("the metadata");
     const { code, length, isLast } = parseBlockHeader(input.bytes, offset);
     const size = BLOCK_HEADER_BYTES + length;
-    const context = { limits: options.limits, offset, what: "The metadata" };
-    enforceLimit("maxMetadataBlocks", ++walk.count, context);
-    enforceLimit("maxMetadataBytes", walk.byteLength += size, context);
+    walk.meter.admit({ code, length }, offset);
     walk.atAudio = isLast;
     if (NEEDED_BLOCKS.includes(BLOCK_TYPES[code])) {
       const bytes = yield* input.read(size, "the metadata");
