@@ -2,6 +2,7 @@ import { bytes, ID3V1, ID3V2 } from "../../../tests/support/containers.ts";
 import { metadata } from "../../../tests/support/metadata.ts";
 import { checkFlac } from "../check_flac.ts";
 import { checkLongSeeks } from "../check_long_seeks.ts";
+import { checkChangedFrame, checkPlans } from "../check_plans.ts";
 import { repairFrame } from "../inputs/checksums.ts";
 import { randomFlac } from "../inputs/random_flac.ts";
 import { mutateBytes, mutateList } from "../mutate.ts";
@@ -9,10 +10,11 @@ import { expectSame, type Trial } from "../trial.ts";
 
 const WORDS = ["\xff\xf8", "\xff\xf9", "fLaC", "ID3\x04\0\0", "TAG", "APETAGEX", "\0".repeat(12)];
 
-/** Frames: decoding, recovery, inspection and writing back, seeking, finalizing, re-encoding. */
+/** Frames: decoding, recovery, inspection and writing back, seeking, finalizing, re-encoding, plans. */
 export async function fuzz(trial: Trial): Promise<void> {
   const { random } = trial;
   if (random.oneIn(30)) return checkLongSeeks(trial);
+  if (random.oneIn(5)) return random.pick([checkPlans, checkChangedFrame])(trial);
   const { format, blocks, frames, pcm } = randomFlac(random, 5);
   const head = metadata(...blocks);
   if (random.oneIn(8)) {
