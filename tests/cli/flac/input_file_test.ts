@@ -5,7 +5,7 @@ import { encode } from "../../../mod.ts";
 import { main } from "../../../src/cli/flac/main.ts";
 import { concat } from "../../../src/streams/bytes.ts";
 import { ID3V2, wav } from "../../support/containers.ts";
-import { FLAC, PCM, WAV, workspace } from "./workspace.ts";
+import { assertSame, FLAC, PCM, WAV, workspace } from "./workspace.ts";
 
 const links = [1, 2].map((serialNumber) => encode(WAV, { output: "ogg", serialNumber }));
 const INPUTS = {
@@ -41,7 +41,7 @@ Deno.test("--delete-input-file keeps an input that holds more than its output", 
     using files = workspace(INPUTS);
     const { stderr } = await files.succeeds(`--delete-input-file ${line}`);
     assert.match(stderr, /Warning: The input was not deleted, since /, line);
-    for (const [name, bytes] of Object.entries(INPUTS)) assert.deepEqual(files.read(name), bytes);
+    for (const [name, bytes] of Object.entries(INPUTS)) assertSame(files.read(name), bytes);
   }
 });
 
@@ -50,7 +50,7 @@ Deno.test("--delete-input-file keeps the input of a failure, and of a partial se
   await files.refuses("-d --delete-input-file @damaged.flac", /after \d+ samples/);
   await files.refuses("-w --delete-input-file @cut.wav", /truncated/);
   await files.run("--sector-align --delete-input-file @a.wav @gone.wav");
-  assert.deepEqual(files.read("a.wav"), WAV);
+  assertSame(files.read("a.wav"), WAV);
 });
 
 Deno.test("an input is not replaced by less than it holds", async () => {
@@ -72,15 +72,15 @@ Deno.test("an input is known by any path or link to it", async () => {
   await files.succeeds("-8f --delete-input-file @a.flac -o @soft");
   assert.ok(lstatSync(files.file("soft")).isSymbolicLink());
   assert.ok(files.read("a.flac").length < FLAC.length);
-  assert.deepEqual(files.pcm("a.flac"), PCM);
+  assertSame(files.pcm("a.flac"), PCM);
 });
 
 Deno.test("a later input does not replace the only copy of one that was deleted", async () => {
   using files = workspace({ "a.wav": WAV, "a.wave": wav(new Uint8Array(100)) });
   const { code, stderr } = await files.run("-f --delete-input-file @a.wav @a.wave");
   assert.match(stderr, /the only copy/);
-  assert.deepEqual([code, files.names()], [1, ["a.flac", "a.wave"]]);
-  assert.deepEqual(files.pcm("a.flac"), PCM);
+  assertSame([code, files.names()], [1, ["a.flac", "a.wave"]]);
+  assertSame(files.pcm("a.flac"), PCM);
 });
 
 Deno.test("an input that grows while it is read is not deleted", async () => {
@@ -98,5 +98,5 @@ Deno.test("an input that grows while it is read is not deleted", async () => {
     signal: new AbortController().signal,
   });
   assert.match(stderr, /not deleted, since it changed/);
-  assert.deepEqual(files.names(), ["a.flac", "a.wav"]);
+  assertSame(files.names(), ["a.flac", "a.wav"]);
 });

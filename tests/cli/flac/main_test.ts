@@ -9,7 +9,7 @@ import { concat } from "../../../src/streams/bytes.ts";
 import { pipedWav, wav } from "../../support/containers.ts";
 import { music } from "../../support/signals.ts";
 import { ROOT } from "../../support/tools.ts";
-import { CD, cdWav, FLAC, PCM, WAV, workspace } from "./workspace.ts";
+import { assertSame, CD, cdWav, FLAC, PCM, WAV, workspace } from "./workspace.ts";
 
 const RAW_OUT = "--force-raw-format --endian=little --sign=signed";
 
@@ -35,7 +35,7 @@ Deno.test("each coding flag gives the library's bytes for its option, and not th
   using files = workspace({ "a.wav": audio });
   for (const [flags, options] of Object.entries(CODINGS)) {
     await files.succeeds(`-f ${flags} @a.wav`);
-    assert.deepEqual(files.read("a.flac"), encode(audio, options), flags);
+    assertSame(files.read("a.flac"), encode(audio, options), flags);
     assert.notDeepEqual(files.read("a.flac"), encode(audio), flags);
   }
 });
@@ -55,7 +55,7 @@ Deno.test("each file gets one summary line, and a failure does not stop the rest
   using files = workspace();
   const { code, stderr } = await files.run("@gone.wav @a.wav");
   const { length } = files.read("a.flac");
-  assert.deepEqual([code, ...stderr.split("\n")], [
+  assertSame([code, ...stderr.split("\n")], [
     1,
     "flacstream: @gone.wav: No such file or folder",
     `@a.wav: wrote ${length} bytes to @a.flac, ratio=${(length / WAV.length).toFixed(3)}`,
@@ -70,7 +70,7 @@ Deno.test("an odd name is kept on the disk, and cannot steer the terminal", asyn
   const name = "$(x) 'é\n\x1b[2J.v2";
   using files = workspace({ [`${name}.wav`]: WAV });
   const { stderr } = await files.succeeds([`@${name}.wav`]);
-  assert.deepEqual(files.names(), [`${name}.flac`, `${name}.wav`]);
+  assertSame(files.names(), [`${name}.flac`, `${name}.wav`]);
   assert.match(stderr, /^\P{Cc}*\\x0a\\x1b\[2J\P{Cc}*\n$/u);
 });
 
@@ -116,14 +116,14 @@ Deno.test("--float-to-bits rounds floats", async () => {
   const floats = new Uint8Array(Float32Array.of(0.5, -0.25, 0).buffer);
   using files = workspace({ "a.wav": wav(floats, { tag: 3, bits: 32 }) });
   await files.succeeds("--float-to-bits=16 @a.wav");
-  assert.deepEqual(files.pcm("a.flac"), new Uint8Array(Int16Array.of(16384, -8192, 0).buffer));
+  assertSame(files.pcm("a.flac"), new Uint8Array(Int16Array.of(16384, -8192, 0).buffer));
 });
 
 Deno.test("a range of audio of unknown length is taken, unless the audio ends too soon", async () => {
   const input = pipedWav(PCM, 0xffffffff, { channels: 2, rate: 44100 });
   using files = workspace({ "a.wav": input });
   await files.succeeds("--skip=10 --until=+90 - -o @out.flac", input);
-  assert.deepEqual(files.pcm("out.flac"), PCM.subarray(40, 400));
+  assertSame(files.pcm("out.flac"), PCM.subarray(40, 400));
   await files.refuses("--until=20001 @a.wav", /--until is past the end/);
   await files.refuses("--until=-1 @a.wav", /length is not known/);
 });
@@ -133,11 +133,11 @@ Deno.test("--sector-align moves samples on to the next file, and fills the last"
   using files = workspace({ "a.wav": cdWav(a), "b.wav": cdWav(b), "c.wav": cdWav(c) });
   await files.succeeds("-w --sector-align @a.wav @b.wav @c.wav");
   const parts = ["a.flac", "b.flac", "c.flac"].map(files.pcm);
-  assert.deepEqual(parts.map(({ length }) => length / 2352), [1, 0, 3]);
-  assert.deepEqual(concat(parts), concat([a, b, c, new Uint8Array(408)]));
+  assertSame(parts.map(({ length }) => length / 2352), [1, 0, 3]);
+  assertSame(concat(parts), concat([a, b, c, new Uint8Array(408)]));
 
   await files.succeeds("-f --sector-align --no-sector-align @a.wav");
-  assert.deepEqual(files.pcm("a.flac"), a);
+  assertSame(files.pcm("a.flac"), a);
   await files.refuses("--sector-align -o @x @a.flac", /cannot take a FLAC/);
   await files.refuses("--sector-align --skip=1 @a.wav", /cannot be used with --skip/);
   using mono = workspace({ "a.wav": wav(PCM) });
@@ -149,28 +149,28 @@ Deno.test("-F decodes or re-encodes a damaged file with its length and tags", as
   const expected = decode(damaged, { output: "raw", recover: true });
   using files = workspace({ "a.flac": damaged });
   const { stdout, stderr } = await files.succeeds(`-sdcF ${RAW_OUT} @a.flac`);
-  assert.deepEqual([stdout, stdout.length], [expected, PCM.length]);
+  assertSame([stdout, stdout.length], [expected, PCM.length]);
   assert.match(stderr, /Warning: /);
   await files.succeeds("-F -o @b.flac @a.flac");
-  assert.deepEqual(files.pcm("b.flac"), expected);
-  assert.deepEqual(getTags((await readMetadata(files.read("b.flac"))).blocks).TITLE, ["Song"]);
+  assertSame(files.pcm("b.flac"), expected);
+  assertSame(getTags((await readMetadata(files.read("b.flac"))).blocks).TITLE, ["Song"]);
 });
 
 Deno.test("-t fails a file whose tags are damaged, though -d goes on", async () => {
   const at = Buffer.from(FLAC).indexOf("TITLE=") - 1;
   using files = workspace({ "a.flac": FLAC.with(at, 0x7f) });
   await files.refuses("-t @a.flac", /VORBIS_COMMENT/);
-  assert.deepEqual((await files.succeeds("-dc @a.flac")).stdout, WAV);
+  assertSame((await files.succeeds("-dc @a.flac")).stdout, WAV);
 });
 
 Deno.test("an Ogg chain is decoded whole only on request", async () => {
   const links = [1, 2].map((serialNumber) => encode(WAV, { output: "ogg", serialNumber }));
   using files = workspace({ "a.oga": concat(links) });
   const first = await files.succeeds("-dc @a.oga");
-  assert.deepEqual(first.stdout, WAV);
+  assertSame(first.stdout, WAV);
   assert.match(first.stderr, /Note: .*--decode-chained-stream/);
   await files.succeeds("-d --decode-chained-stream @a.oga");
-  assert.deepEqual(files.read("a.wav"), cdWav(concat([PCM, PCM])));
+  assertSame(files.read("a.wav"), cdWav(concat([PCM, PCM])));
 });
 
 Deno.test("each forced format gets its extension and the library's bytes", async () => {
@@ -184,7 +184,7 @@ Deno.test("each forced format gets its extension and the library's bytes", async
     ] as const
   ) {
     await files.succeeds(`-df --force-${flag}-format @a.flac`);
-    assert.deepEqual(files.read(name), decode(FLAC, { output }));
+    assertSame(files.read(name), decode(FLAC, { output }));
   }
 });
 
@@ -194,7 +194,7 @@ Deno.test("--json lists the frames, with residuals on request", async () => {
   const [frames, none] = ["a.json", "empty.json"].map((name) =>
     JSON.parse(readFileSync(files.file(name), "utf8"))
   );
-  assert.deepEqual([frames.length, frames[8].sample, none], [9, 8 * 2304, []]);
+  assertSame([frames.length, frames[8].sample, none], [9, 8 * 2304, []]);
   assert.equal(frames[0].subframes[0].residual, undefined);
   const { text } = await files.succeeds("-ac --json --residual-text --until=1 @a.flac");
   const [{ subframes: [{ warmUp, residual }] }] = JSON.parse(text);
@@ -208,9 +208,9 @@ Deno.test("a tag file is read in its code page, or byte for byte", async () => {
     return getTags((await readMetadata(files.read("a.flac"))).blocks).A;
   };
   await files.refuses("--tag-from-file=A=@old @a.wav", /--text-encoding/);
-  assert.deepEqual(await tagAfter("--tag-from-file=A=@old --text-encoding=latin1"), ["é"]);
-  assert.deepEqual(await tagAfter("--tag-from-file=A=@marked"), ["x"]);
-  assert.deepEqual(await tagAfter("--no-utf8-convert --tag-from-file=A=@marked"), ["\ufeffx"]);
+  assertSame(await tagAfter("--tag-from-file=A=@old --text-encoding=latin1"), ["é"]);
+  assertSame(await tagAfter("--tag-from-file=A=@marked"), ["x"]);
+  assertSame(await tagAfter("--no-utf8-convert --tag-from-file=A=@marked"), ["\ufeffx"]);
 });
 
 Deno.test("--replay-gain tags the output of a read-only input, which stays read-only", async () => {
@@ -227,7 +227,7 @@ Deno.test("help fits its screen, and no arguments give a short one", async () =>
   const { text } = await files.succeeds("-H");
   assert.equal(text, (await files.succeeds("--help")).text);
   for (const [page, width] of [[text, 80], [formatHelp(FLAC_TABLE, 50), 50]] as const) {
-    assert.deepEqual(page.split("\n").filter((line) => line.length > width), []);
+    assertSame(page.split("\n").filter((line) => line.length > width), []);
   }
   assert.match((await files.succeeds([])).text, /^Usage: [^]{0,400}$/);
   assert.match((await files.succeeds("-v")).text, /^flacstream \d+\.\d+\.\d+\n$/);

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { encode } from "../../../mod.ts";
 import { fileNameOfUrl } from "../../../src/cli/flac/open_url.ts";
 import { music } from "../../support/signals.ts";
-import { CD, cdWav, FLAC, PCM, WAV, workspace } from "./workspace.ts";
+import { assertSame, CD, cdWav, FLAC, PCM, WAV, workspace } from "./workspace.ts";
 
 function serve(handler: (request: Request) => Response) {
   const server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, handler);
@@ -22,12 +22,12 @@ Deno.test("a URL is encoded or decoded to a file of its name, and its secrets ar
   const { stderr } = await files.succeeds(`--output-prefix=@ ${base}/my%20song.wav?key=secret`);
   assert.ok(stderr.startsWith(`${server.url}/dir/my%20song.wav: wrote `), stderr);
   await files.succeeds(`-d --output-prefix=@ ${base}/b.flac`);
-  assert.deepEqual([files.pcm("my song.flac"), files.read("b.wav")], [PCM, WAV]);
+  assertSame([files.pcm("my song.flac"), files.read("b.wav")], [PCM, WAV]);
 });
 
 Deno.test("a URL cannot name a file in another folder, a hidden one or a flag", () => {
   const names = ["..%2F..%2Fetc%2Fx.wav", ".profile", "-rf", "a%0Ab%5Cc", "100%", ""];
-  assert.deepEqual(
+  assertSame(
     names.map((name) => fileNameOfUrl(`http://127.0.0.1/${name}`)),
     ["_.._etc_x.wav", "profile", "rf", "a_b_c", "100%", "audio"],
   );
@@ -64,6 +64,6 @@ Deno.test("--skip jumps through a URL whose server offers ranges", async () => {
   });
   using files = workspace({});
   const { stdout } = await files.succeeds(`-dc --skip=499000 ${server.url}/a.flac`);
-  assert.deepEqual(stdout, cdWav(pcm.subarray(4 * 499000)));
+  assertSame(stdout, cdWav(pcm.subarray(4 * 499000)));
   assert.ok(starts.some((start) => start > flac.length / 2));
 });

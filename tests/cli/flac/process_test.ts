@@ -5,7 +5,7 @@ import { decode, encode } from "../../../mod.ts";
 import { concat } from "../../../src/streams/bytes.ts";
 import { pipedWav } from "../../support/containers.ts";
 import { ROOT } from "../../support/tools.ts";
-import { FLAC, PCM, WAV, workspace } from "./workspace.ts";
+import { assertSame, FLAC, PCM, WAV, workspace } from "./workspace.ts";
 
 const ENTRY = join(ROOT, "src/cli/flac.ts");
 
@@ -29,11 +29,11 @@ Deno.test("pipes, named pipes and redirected files carry the audio whole", async
     flac -s --delete-input-file in -o out; wait; rm in out`,
     files.path,
   );
-  assert.deepEqual(result, { code: 0, stderr: "" });
-  assert.deepEqual(files.read("piped.wav"), WAV);
-  assert.deepEqual(files.read("redirected.flac"), encode(WAV), "A file is finalized");
-  assert.deepEqual(decode(files.read("appended").subarray(1)), WAV);
-  assert.deepEqual(files.pcm("fifo.flac"), PCM);
+  assertSame(result, { code: 0, stderr: "" });
+  assertSame(files.read("piped.wav"), WAV);
+  assertSame(files.read("redirected.flac"), encode(WAV), "A file is finalized");
+  assertSame(decode(files.read("appended").subarray(1)), WAV);
+  assertSame(files.pcm("fifo.flac"), PCM);
 });
 
 Deno.test("an input is known when a redirection leads to it", async () => {
@@ -41,7 +41,7 @@ Deno.test("an input is known when a redirection leads to it", async () => {
   for (const line of ["-c a.flac >> a.flac", "-df - -o a.flac < a.flac"]) {
     const { code, stderr } = await shell(`flac ${line}`, files.path);
     assert.match(stderr, /^flacstream: .* is the input itself.*\n$/);
-    assert.deepEqual([code, files.read("a.flac")], [1, FLAC]);
+    assertSame([code, files.read("a.flac")], [1, FLAC]);
   }
 });
 
@@ -71,7 +71,7 @@ Deno.test("a disk that fills leaves the input, the old output and nothing else",
   const script = `trap "" XFSZ; ulimit -f 40; flac -f --delete-input-file a.wav`;
   const { code, stderr } = await shell(script, files.path);
   assert.match(stderr, /^flacstream: .*a\.flac: .*large.*\n$/);
-  assert.deepEqual([code, files.names(), files.read("a.flac").length], [1, ["a.flac", "a.wav"], 3]);
+  assertSame([code, files.names(), files.read("a.flac").length], [1, ["a.flac", "a.wav"], 3]);
 });
 
 for (const signal of ["SIGINT", "SIGTERM"] as const) {
@@ -87,7 +87,7 @@ for (const signal of ["SIGINT", "SIGTERM"] as const) {
     for await (const { kind } of watcher) if (kind === "create") child.kill(signal);
     await writer.close().catch(() => {});
     const ended = await outcome;
-    assert.deepEqual([ended.signal, ended.stderr.length], [signal, 0]);
-    assert.deepEqual([files.names(), files.read("a.flac")], [["a.flac"], FLAC]);
+    assertSame([ended.signal, ended.stderr.length], [signal, 0]);
+    assertSame([files.names(), files.read("a.flac")], [["a.flac"], FLAC]);
   });
 }

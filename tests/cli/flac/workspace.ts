@@ -6,6 +6,7 @@ import { main } from "../../../src/cli/flac/main.ts";
 import { runInProcess } from "../../support/command.ts";
 import { wav } from "../../support/containers.ts";
 import { music } from "../../support/signals.ts";
+import { md5 } from "../../support/streams.ts";
 import { tempDir } from "../../support/tools.ts";
 
 export const CD = { sampleRate: 44100, channels: 2, bitsPerSample: 16 };
@@ -13,6 +14,13 @@ export const PCM = music(CD, 20000);
 export const cdWav = (pcm: Uint8Array) => wav(pcm, { channels: 2, rate: 44100 });
 export const WAV = cdWav(PCM);
 export const FLAC = encode(WAV, { level: 0, tags: { TITLE: "Song" } });
+
+/** `deepEqual`, with bytes compared by their MD5: to list how two files differ takes minutes. */
+export function assertSame(actual: unknown, expected: unknown, message?: string) {
+  const brief = (value: unknown): unknown =>
+    value instanceof Uint8Array ? md5(value) : Array.isArray(value) ? value.map(brief) : value;
+  assert.deepEqual(brief(actual), brief(expected), message);
+}
 
 export function workspace(files: Record<string, Uint8Array | string> = { "a.wav": WAV }) {
   const folder = tempDir();
@@ -44,7 +52,7 @@ export function workspace(files: Record<string, Uint8Array | string> = { "a.wav"
       const { code, stderr } = await run(`-s ${line}`);
       assert.equal(code, 1, line);
       assert.match(stderr.trimEnd().split("\n").at(-1)!, message);
-      assert.deepEqual(contents(), before);
+      assertSame(contents(), before);
     },
   };
 }
