@@ -1,0 +1,54 @@
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { ROOT, run, tempDir } from "../support/tools.ts";
+
+const { name, exports, imports } = JSON.parse(readFileSync(join(ROOT, "deno.json"), "utf8"));
+const urlOf = (path: string) => pathToFileURL(join(ROOT, path)).href;
+
+/** The code blocks of the README, the docs and the JSDoc, but for those marked `ignore`. */
+function findSamples() {
+  const under = (folder: string) =>
+    readdirSync(join(ROOT, folder), { recursive: true }).map((file) => join(folder, file));
+  const files = ["README.md", "mod.ts", ...under("docs"), ...under("src")].filter((file) =>
+    /\.(md|ts)$/.test(file)
+  );
+  return files.flatMap((file) => {
+    const text = readFileSync(join(ROOT, file), "utf8").replaceAll(
+      file.endsWith(".ts") ? /^ *\* ?/gm : /^$/g,
+      "",
+    );
+    return [...text.matchAll(/^```ts\n([^]*?)^```$/gm)].map(([, code], index) => {
+      return { file: `${file.replaceAll(/\W/g, "_")}_${index + 1}.ts`, code };
+    });
+  });
+}
+
+/** Stands in for the network, on which a sample may fetch a WAV, and then runs the samples in turn. */
+const runner = (files: string[]) => `
+  import { decode, encode } from "${name}";
+  const format = { sampleRate: 8000, channels: 1, bitsPerSample: 16 };
+  globalThis.fetch = async () => new Response(decode(encode(new Uint8Array(16000), { format })));
+  for (const file of ${JSON.stringify(files)}) {
+    await import("./" + file);
+    console.log("ran " + file);
+  }`;
+
+Deno.test("Every code sample in the README, the docs and the JSDoc type-checks and runs", () => {
+  using dir = tempDir();
+  const entries = Object.entries(exports).map((
+    [path, file],
+  ) => [name + path.slice(1), urlOf(file)]);
+  const config = { imports: { ...imports, ...Object.fromEntries(entries) }, lock: false };
+  writeFileSync(dir.file("deno.json"), JSON.stringify(config));
+  const samples = findSamples(), files = samples.map(({ file }) => file);
+  for (const { file, code } of samples) writeFileSync(dir.file(file), code);
+  writeFileSync(dir.file("run.js"), runner(files));
+
+  run(Deno.execPath(), ["check", "--quiet", ...files], { cwd: dir.path });
+  const output = run(Deno.execPath(), ["run", "-A", "--deny-net", "run.js"], { cwd: dir.path });
+  const ran = new TextDecoder().decode(output).match(/(?<=^ran ).*/gm);
+  assert.deepEqual(ran, files);
+  assert.ok(files.includes("README_md_1.ts") && files.includes("src_encode_encode_ts_1.ts"));
+});
