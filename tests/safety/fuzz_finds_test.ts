@@ -5,7 +5,7 @@ import { repairPage, withCrc8 } from "../../tools/fuzz/inputs/checksums.ts";
 import { flacError, flacOf } from "../decode/fixtures.ts";
 import { bytes, chunk, comm, fmt, form, le, riff, ssnd } from "../support/containers.ts";
 
-Deno.test("An Ogg stream whose first packet is never whole is an error, even in recovery", async () => {
+Deno.test("An Ogg stream whose first packet is never whole is an error, even in recovery", () => {
   // The page claims to continue a packet, so recovery drops what it holds as the end of a lost one.
   const [header] = flacOf().pages();
   const page = header.slice(0, 28 + header[27]);

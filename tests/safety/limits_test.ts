@@ -18,6 +18,7 @@ import {
   openFlacFile,
   readFileMetadata,
 } from "../../src/fs/mod.ts";
+import { FrameDecoder } from "../../src/kernel/frame_decoder.ts";
 import { CD, flacOf, frameHeader, UNSTATED } from "../decode/fixtures.ts";
 import { bytes, chunk, fmt, LIST, riff, wav } from "../support/containers.ts";
 import { block, comments, metadata, STREAMINFO } from "../support/metadata.ts";
@@ -202,4 +203,24 @@ Deno.test("A file with a 16 MiB block of every kind opens, in FLAC and in Ogg", 
 Deno.test("A second list of tags, as some taggers leave, is within the default limits", async () => {
   const tags = block(4, comments("", "A=".padEnd(1 << 20, "a")));
   assert.equal((await readMetadata(metadata(STREAMINFO, tags, tags))).blocks.length, 3);
+});
+
+Deno.test("Joined streams share one budget for refuting false frames", () => {
+  // Each false header claims 2 MB of verbatim samples, so it reads on through all later streams.
+  const format = { ...CD, channels: 8, bitsPerSample: 32 };
+  const unit = bytes(flacOf({ info: UNSTATED }).head, frameHeader(65535, { number: 0, format }), [
+    2,
+  ]);
+  const { reset } = FrameDecoder.prototype;
+  let attempts = 0;
+  FrameDecoder.prototype.reset = function () {
+    attempts++;
+    reset.call(this);
+  };
+  try {
+    decode(bytes(...Array(500).fill(unit)), { recover: true });
+  } finally {
+    FrameDecoder.prototype.reset = reset;
+  }
+  assert(attempts > 0 && attempts < 100, `${attempts} attempts`);
 });

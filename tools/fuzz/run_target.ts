@@ -3,6 +3,9 @@ import type { Outcomes } from "./trial.ts";
 /** The modules in targets/. */
 export const TARGETS = ["frames", "metadata", "wav", "wave64", "aiff", "ogg", "text", "picture"];
 
+/** How often the watchdog must see the same case before it calls a hang. */
+const LOOKS = 10;
+
 export interface RunOptions {
   /** That of the first case. Each later case takes the next number. */
   seed: number;
@@ -38,12 +41,13 @@ export function runTarget(target: string | URL, options: RunOptions): Promise<Re
     };
     const fail = (error: string): void =>
       finish({ outcomes: {}, find: { seed: seed + Atomics.load(started, 0) - 1, error } });
-    let seen = 0;
+    let seen = 0, stalls = 0;
     const watchdog = setInterval(() => {
       const count = Atomics.load(started, 0);
-      if (count > 0 && count === seen) fail(`Hang: no outcome in ${hangSeconds} s`);
+      stalls = count > 0 && count === seen ? stalls + 1 : 0;
+      if (stalls === LOOKS) fail(`Hang: no outcome in ${hangSeconds} s`);
       seen = count;
-    }, 1000 * hangSeconds);
+    }, 1000 * hangSeconds / LOOKS);
     worker.onmessage = ({ data }) => finish(data);
     worker.onerror = (event) => {
       event.preventDefault();
