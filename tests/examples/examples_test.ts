@@ -6,13 +6,17 @@ import { wav } from "../support/containers.ts";
 import { MONO, viaStream } from "../support/encoding.ts";
 import { startServer } from "../support/server.ts";
 import { music } from "../support/signals.ts";
-import { attempt, ROOT, tempDir } from "../support/tools.ts";
+import { ROOT, tempDir } from "../support/tools.ts";
 
 const WAV = wav(music(MONO, 80000));
 
 /** Does not block, so that a server in this process can answer. */
-function runExample(args: string[]) {
-  return new Deno.Command(Deno.execPath(), { args: ["run", ...args], cwd: ROOT }).output();
+async function runExample(args: string[], input = new Uint8Array(0)) {
+  const pipes = { stdin: "piped", stdout: "piped", stderr: "piped" } as const;
+  const options = { ...pipes, args: ["run", ...args], cwd: ROOT };
+  const child = new Deno.Command(Deno.execPath(), options).spawn();
+  const fed = new Blob([input]).stream().pipeTo(child.stdin);
+  return (await Promise.all([child.output(), fed]))[0];
 }
 
 Deno.test("fetch_to_file.ts saves a download as a finalized file, or leaves nothing", async () => {
@@ -39,10 +43,11 @@ Deno.test("server.ts converts both ways, and logs nothing but its address", asyn
 });
 
 Deno.test("own_stage.ts counts the predictors, and changes no byte", async () => {
-  const args = ["run", "examples/own_stage.ts"];
-  const { stdout, stderr } = attempt(Deno.execPath(), args, { input: WAV, cwd: ROOT });
+  const { stdout, stderr } = await runExample(["examples/own_stage.ts"], WAV);
   assert.deepEqual(stdout, (await viaStream(WAV, { level: 8 })).bytes);
-  const counts = [...stderr.matchAll(/(\d+) lpc \d+/g)].map(([, count]) => Number(count));
+  const counts = [...new TextDecoder().decode(stderr).matchAll(/(\d+) lpc \d+/g)].map(([, count]) =>
+    Number(count)
+  );
   assert.equal(counts.reduce((a, b) => a + b), Math.ceil(80000 / 4096));
 });
 

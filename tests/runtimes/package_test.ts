@@ -61,9 +61,7 @@ Deno.test("The package's types pass TypeScript's strict checks, and catch a mist
   ];
   Deno.writeTextFileSync(project.file("typed.ts"), lines.join("\n"));
   const flags = "--noEmit --strict --module nodenext --target es2022 --lib es2022,dom".split(" ");
-  // tsc reports on its standard output.
-  const script = ["-c", '"$@" >&2', "sh", toolPath(".bin/tsc"), ...flags];
-  output("sh", [...script, "typed.ts", "examples/worker/worker.ts"], project.path);
+  output(toolPath(".bin/tsc"), [...flags, "typed.ts", "examples/worker/worker.ts"], project.path);
 });
 
 Deno.test("A bundle holds only what it imports", () => {

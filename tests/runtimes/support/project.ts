@@ -7,8 +7,14 @@ import { NPM_INSTALL, toolPath, TOOLS } from "./npm_tools.ts";
 /** What the package is built from. */
 const SOURCES = ["mod.ts", "src", "tools", "deno.json", "package.json", "LICENSE", "README.md"];
 
+/** Runs a program that must succeed. Unlike `run`, it gives a child Deno no permission unasked. */
 export function output(program: string, args: string[], cwd: string) {
-  return new TextDecoder().decode(run(program, args, { cwd }));
+  const child = new Deno.Command(program, { args, cwd, env: { NO_COLOR: "1" } }).outputSync();
+  const [stdout, stderr] = [child.stdout, child.stderr].map((bytes) =>
+    new TextDecoder().decode(bytes)
+  );
+  if (!child.success) throw new Error(`${program} ${args.join(" ")} failed:\n${stdout}${stderr}`);
+  return stdout;
 }
 
 /** A repository whose one commit is the working tree as it is now. */
