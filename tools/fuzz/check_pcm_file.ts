@@ -1,6 +1,7 @@
 import { decode, encode, FlacEncoderStream, FlacError, readForeignMetadata } from "../../mod.ts";
-import { bytes, ID3V1, ID3V2 } from "../../tests/support/containers.ts";
+import { bytes, ID3V2 } from "../../tests/support/containers.ts";
 import { collect } from "../../tests/support/streams.ts";
+import { randomTag } from "./inputs/random_tag.ts";
 import { mutateBytes, mutateList } from "./mutate.ts";
 import { expectSame, type Trial } from "./trial.ts";
 
@@ -22,7 +23,7 @@ const WORDS = [
 export async function checkPcmFile(trial: Trial, make: () => Uint8Array): Promise<void> {
   const { random } = trial;
   const file = make();
-  const after = random.pick([file, make(), ID3V1, ID3V2, new Uint8Array(random.size(40))]);
+  const after = random.pick([file, make(), randomTag(random), new Uint8Array(random.size(40))]);
   trial.input = bytes(random.oneIn(20) ? ID3V2 : [], file, random.oneIn(5) ? after : []);
   if (random.oneIn(2)) trial.input = mutateBytes(trial.input, random, WORDS);
 

@@ -1,10 +1,11 @@
-import { bytes, ID3V1, ID3V2 } from "../../../tests/support/containers.ts";
+import { bytes } from "../../../tests/support/containers.ts";
 import { metadata } from "../../../tests/support/metadata.ts";
 import { checkFlac } from "../check_flac.ts";
 import { checkLongSeeks } from "../check_long_seeks.ts";
 import { checkChangedFrame, checkPlans } from "../check_plans.ts";
 import { repairFrame } from "../inputs/checksums.ts";
 import { randomFlac } from "../inputs/random_flac.ts";
+import { randomTag } from "../inputs/random_tag.ts";
 import { mutateBytes, mutateList } from "../mutate.ts";
 import { expectSame, type Trial } from "../trial.ts";
 
@@ -27,7 +28,9 @@ export async function fuzz(trial: Trial): Promise<void> {
     const victim = random.below(parts.length), changed = mutateBytes(parts[victim], random);
     if (!random.oneIn(5)) parts[victim] = repairFrame(changed, format);
     if (random.oneIn(6)) parts = mutateList(parts, random);
-    if (random.oneIn(6)) parts.push(random.pick([ID3V1, ID3V2, head, changed, random.bytes(9)]));
+    if (random.oneIn(6)) {
+      parts.push(random.pick([randomTag(random), head, changed, random.bytes(9)]));
+    }
     trial.input = bytes(random.oneIn(8) ? [] : head, ...parts);
     if (random.oneIn(5)) trial.input = mutateBytes(trial.input, random, WORDS);
     await checkFlac(trial);

@@ -3,6 +3,7 @@ import { checkFlac } from "../check_flac.ts";
 import { repairFrame, repairPage } from "../inputs/checksums.ts";
 import { mutateBlock, randomBlock } from "../inputs/random_block.ts";
 import { randomFlac } from "../inputs/random_flac.ts";
+import { randomTag } from "../inputs/random_tag.ts";
 import { mutateBytes, mutateList } from "../mutate.ts";
 import type { Random } from "../random.ts";
 import type { Trial } from "../trial.ts";
@@ -15,6 +16,7 @@ export async function fuzz(trial: Trial): Promise<void> {
   const packets = flacPackets(random);
   for (let round = 0; round < 3; round++) {
     let pages = paginate(random, packets, 1);
+    if (random.oneIn(12)) pages.push(randomTag(random));
     if (random.oneIn(4)) {
       pages.push(...paginate(random, random.oneIn(4) ? flacPackets(random) : packets, 2));
     }
