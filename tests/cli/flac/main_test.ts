@@ -7,7 +7,7 @@ import { FLAC_TABLE } from "../../../src/cli/flac/table.ts";
 import { formatHelp, formatReference } from "../../../src/cli/shared/format_help.ts";
 import { concat } from "../../../src/streams/bytes.ts";
 import { pipedWav, wav } from "../../support/containers.ts";
-import { music } from "../../support/signals.ts";
+import { music, pcmOf, random } from "../../support/signals.ts";
 import { ROOT } from "../../support/tools.ts";
 import { assertSame, CD, cdWav, FLAC, PCM, WAV, workspace } from "./workspace.ts";
 
@@ -31,12 +31,19 @@ const CODINGS: Record<string, EncodeOptions> = {
 };
 
 Deno.test("each coding flag gives the library's bytes for its option, and not the default's", async () => {
-  const audio = cdWav(concat([PCM, new Uint8Array(40000)]));
+  // Notes that die away in noise, where estimates miss and a search can do better; then silence.
+  const next = random(1);
+  const notes = pcmOf(CD, 60000, (i, channel) => {
+    const pitch = 0.03 * (1 + Math.floor(i / 1500) % 7), decay = Math.exp(-(i % 1500) / 400);
+    const partials = [1, 2, 3, 5, 8].map((n) => Math.sin(n * pitch * i + channel / 9) / n);
+    return Math.round(decay * (9000 * partials.reduce((a, b) => a + b) + 900 * next()));
+  });
+  const audio = cdWav(concat([notes, new Uint8Array(40000)]));
   using files = workspace({ "a.wav": audio });
   for (const [flags, options] of Object.entries(CODINGS)) {
     await files.succeeds(`-f ${flags} @a.wav`);
     assertSame(files.read("a.flac"), encode(audio, options), flags);
-    assert.notDeepEqual(files.read("a.flac"), encode(audio), flags);
+    assert.notEqual(Buffer.compare(files.read("a.flac"), encode(audio)), 0, flags);
   }
 });
 
