@@ -1,5 +1,5 @@
 import { isSerialNumber } from "../container/ogg/page.ts";
-import { READER_CHECKS, type ReaderOptions } from "../container/reader_options.ts";
+import { AUDIO_INPUT_CHECKS, type AudioInputOptions } from "../container/audio_input_options.ts";
 import {
   arrayOf,
   type Check,
@@ -16,6 +16,7 @@ import { isBlock } from "../metadata/is_block.ts";
 import { isSeekPointRequest, type SeekPointRequest } from "../metadata/seek_table_builder.ts";
 import { isTags, type Tags } from "../metadata/tags.ts";
 import { isPcmFormat, type PcmFormat } from "../pcm/pcm_format.ts";
+import type { Progress } from "../streams/progress.ts";
 import { checkCodingRules, CODING_CHECKS, type CodingOptions } from "./coding_options.ts";
 
 /** What is known of some audio once its header has been read. */
@@ -24,18 +25,6 @@ export interface AudioInfo extends AudioFormat {
   totalSamples: number;
   /** The blocks that the input brings along, without STREAMINFO. */
   metadata: MetadataBlock[];
-}
-
-/** How far an encoding has come. */
-export interface EncodeProgress {
-  /** Samples encoded, in each channel. */
-  samples: number;
-  /** Samples to encode in all, or 0 if that is unknown. */
-  totalSamples: number;
-  /** Bytes of input behind those samples. A `FrameWriter` does not see the input, and gives 0. */
-  inputBytes: number;
-  /** Bytes of output made. */
-  outputBytes: number;
 }
 
 /**
@@ -55,7 +44,7 @@ export interface EncodeProgress {
  * encode(new Uint8Array(80000), options);
  * ```
  */
-export interface EncodeOptions extends CodingOptions, ReaderOptions {
+export interface EncodeOptions extends CodingOptions, AudioInputOptions {
   /** Takes the input as raw PCM of this format. By default its container is recognised. */
   format?: PcmFormat;
   /** The first sample of the input to encode, or a function that picks it. Default: 0. */
@@ -105,13 +94,13 @@ export interface EncodeOptions extends CodingOptions, ReaderOptions {
   /** Decodes each frame as it is made, and fails unless that gives the input. Default: false. */
   verify?: boolean;
   /**
-   * The workers that make frames for `FlacEncoderStream` and `encodeTo`: up to 128. They start only for
-   * audio long enough to repay that, and the output is the same. Default: 1, the calling thread alone.
+   * The threads of `FlacEncoderStream` and `encodeTo`, the calling one included: up to 128. Workers
+   * start only for audio long enough to repay that, and the output is the same. Default: 1.
    */
   threads?: number;
 
   /** Called after each run of frames. If it throws, the work fails with that error. */
-  onProgress?: (progress: EncodeProgress) => void;
+  onProgress?: (progress: Progress) => void;
   /**
    * Sees all the audio that is encoded, in order: interleaved, signed, little-endian, in the fewest
    * whole bytes a sample. `pcm` must not be changed, and is valid only during the call.
@@ -143,7 +132,7 @@ function orFunction(check: Check): Check {
 export function checkEncodeOptions(options: EncodeOptions, more?: Record<string, Check>): void {
   const checks: OptionChecks<EncodeOptions> = {
     ...CODING_CHECKS,
-    ...READER_CHECKS,
+    ...AUDIO_INPUT_CHECKS,
     format: isPcmFormat,
     start: orFunction(integerIn(0)),
     end: orFunction(integerIn(0)),

@@ -36,16 +36,16 @@ export class EncoderCore {
 
   /** The bytes to send for one of the intake's events. */
   encode(event: IntakeEvent): Uint8Array {
-    if ("pcm" in event) {
-      return this.assemble(
-        this.#stream!.frames.encode(event.pcm, event.firstSample, this.md5),
-        event,
-      );
-    }
+    if ("pcm" in event) return this.assemble(this.makeFrames(event), event);
     const assembler = new Assembler(event, this.#options);
     this.#stream = { start: event, frames: new FrameEncoder(event.coding), assembler };
     this.#onReady?.(audioInfoOf(event));
     return assembler.header;
+  }
+
+  /** Makes the frames of the next run, and adds it to the MD5. */
+  makeFrames({ pcm, firstSample }: PcmRun): FrameBatch {
+    return this.#stream!.frames.encode(pcm, firstSample, this.md5);
   }
 
   /** The bytes to send for the next run, whichever thread made its frames. */

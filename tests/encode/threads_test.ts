@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { encode, encodeTo, FlacEncoderStream } from "../../mod.ts";
 import { music } from "../support/signals.ts";
-import { chunked, collect } from "../support/streams.ts";
+import { chunked, collect, md5 } from "../support/streams.ts";
 
 const format = { sampleRate: 44100, channels: 2, bitsPerSample: 16 };
 const pcm = music(format, 1_700_001);
@@ -44,8 +44,8 @@ for (const options of [known, {}, { ...known, output: "ogg", verify: true, level
   Deno.test(`Threads give the bytes of one thread with ${JSON.stringify(options)}`, async () => {
     using workers = watchWorkers();
     assert.deepEqual(await encodeStream({ ...options, threads: 3 }), await encodeStream(options));
-    assert.deepEqual([workers.started, workers.ended], [3, 3]);
-    assert.ok(workers.jobs > 10);
+    assert.deepEqual([workers.started, workers.ended], [2, 2]);
+    assert.ok(workers.jobs >= 6);
   });
 }
 
@@ -56,7 +56,7 @@ Deno.test("Threads give the bytes of one thread at level 9, which needs little a
     await encodeStream({ ...options, threads: 2 }, input),
     await encodeStream(options, input),
   );
-  assert.equal(workers.started, 2);
+  assert.equal(workers.started, 1);
 });
 
 Deno.test("encodeTo with threads finalizes the file that encode makes", async () => {
@@ -68,6 +68,21 @@ Deno.test("encodeTo with threads finalizes the file that encode makes", async ()
   };
   await encodeTo(pcm, sink, { format, threads: 2 });
   assert.deepEqual(file.subarray(0, length), encode(pcm, { format }));
+});
+
+Deno.test("The calling thread encodes too while the workers are behind, and order holds", async () => {
+  using workers = watchWorkers((worker) => {
+    const post = worker.postMessage.bind(worker);
+    worker.postMessage = (message: object, transfer: never) => {
+      setTimeout(() => post(message, transfer), 20);
+    };
+  });
+  const actual = await encodeStream({ ...known, threads: 2 }, pcm, 1 << 18);
+  assert.equal(md5(actual), md5(await encodeStream(known)));
+  assert.ok(
+    workers.jobs >= 3 && workers.jobs < 26,
+    `${workers.jobs} of 27 jobs went to the worker`,
+  );
 });
 
 Deno.test("Short audio starts no workers", async () => {
@@ -107,7 +122,7 @@ Deno.test("A stalled reader stops the workers and the source, and a cancel ends 
   assert.ok(pulled <= 20 * 16384, `${pulled} bytes were pulled`);
   await reader.cancel("enough");
   assert.equal(await cancelled.promise, "enough");
-  assert.deepEqual([workers.started, workers.ended], [2, 2]);
+  assert.deepEqual([workers.started, workers.ended], [1, 1]);
 });
 
 Deno.test("Frames from workers leave while the source is silent", async () => {
@@ -134,7 +149,7 @@ Deno.test("A worker that dies fails the stream with its error, even while the so
   const isCause = (reason: unknown) => reason === error;
   await assert.rejects(collect(source().pipeThrough(new FlacEncoderStream(options))), isCause);
   await assert.rejects(encodeTo(source(), new WritableStream(), options), isCause);
-  assert.deepEqual([workers.started, workers.ended], [4, 4]);
+  assert.deepEqual([workers.started, workers.ended], [2, 2]);
 });
 
 Deno.test("An error inside a worker's script reaches the caller", async () => {
@@ -146,5 +161,5 @@ Deno.test("An error inside a worker's script reaches the caller", async () => {
     name: "TypeError",
     message: /null/,
   });
-  assert.equal(workers.ended, 2);
+  assert.equal(workers.ended, 1);
 });

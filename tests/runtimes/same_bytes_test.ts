@@ -41,7 +41,7 @@ function expected(workers: number) {
   const stream = { ready: 44100, cancel: ["left", true], abort: "gave up", refusal: "unsupported" };
   return {
     files,
-    threads: { one, two: one, used: workers, aborted: "enough", running: 0 },
+    threads: { one, three: one, used: workers, aborted: "enough", running: 0 },
     control: { encoder: stream, decoder: stream, signal: ["stopped", true] },
   };
 }

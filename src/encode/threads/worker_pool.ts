@@ -22,8 +22,6 @@ interface Member {
 export class WorkerPool {
   readonly #coding: Coding;
   readonly #members: Member[] = [];
-  /** Inputs that have come back. */
-  readonly #spare: ArrayBuffer[] = [];
   #failure: { reason: unknown } | undefined;
 
   constructor(coding: Coding) {
@@ -42,23 +40,20 @@ export class WorkerPool {
     }
   }
 
-  /** Gives the frames, and a copy of `pcm` that is the caller's until it is handed to `recycle`. */
-  async encode(
-    pcm: Uint8Array,
-    firstSample: number,
-  ): Promise<{ batch: FrameBatch; pcm: Uint8Array<ArrayBuffer> }> {
-    const spare = this.#spare.pop();
-    const buffer = spare && spare.byteLength >= pcm.length ? spare : new ArrayBuffer(pcm.length);
-    const copy = new Uint8Array(buffer, 0, pcm.length);
-    copy.set(pcm);
-    const idlest = this.#members.reduce((a, b) => b.owed.length < a.owed.length ? b : a);
-    const length = pcm.length / sampleStride(this.#coding);
-    const reply = await this.#ask(idlest, { pcm: copy, length, firstSample }, [buffer]);
-    return { batch: frameBatch(reply.bytes, reply.sizes), pcm: reply.pcm };
+  /** The jobs that the workers have not answered, as far as this thread has heard. */
+  get backlog(): number {
+    return this.#members.reduce((sum, { owed }) => sum + owed.length, 0);
   }
 
-  recycle(pcm: Uint8Array<ArrayBuffer>): void {
-    this.#spare.push(pcm.buffer);
+  /** Gives the frames. The buffer of `pcm` goes to a worker, and comes back with them. */
+  async encode(
+    pcm: Uint8Array<ArrayBuffer>,
+    firstSample: number,
+  ): Promise<{ batch: FrameBatch; pcm: Uint8Array<ArrayBuffer> }> {
+    const idlest = this.#members.reduce((a, b) => b.owed.length < a.owed.length ? b : a);
+    const length = pcm.length / sampleStride(this.#coding);
+    const reply = await this.#ask(idlest, { pcm, length, firstSample }, [pcm.buffer]);
+    return { batch: frameBatch(reply.bytes, reply.sizes), pcm: reply.pcm };
   }
 
   /** Ends the workers. Jobs that are unfinished, and any later ones, reject with `reason`. */

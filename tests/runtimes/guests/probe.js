@@ -83,7 +83,7 @@ async function threads({ encodeTo, FlacEncoderStream }) {
     sha256(
       await bytesOf(source(pcm).stream.pipeThrough(new FlacEncoderStream({ ...options, threads }))),
     );
-  const [one, two] = [await run(1), await run(2)];
+  const [one, three] = [await run(1), await run(3)];
   const used = workers.size;
 
   const stop = new AbortController();
@@ -95,7 +95,7 @@ async function threads({ encodeTo, FlacEncoderStream }) {
   }));
   const running = [...workers].filter((worker) => !ended.has(worker)).length;
   Object.assign(prototype ?? {}, { postMessage, terminate });
-  return { one, two, used, aborted, running };
+  return { one, three, used, aborted, running };
 }
 
 async function control({ decode, encode, encodeTo, FlacDecoderStream, FlacEncoderStream }) {
