@@ -1,44 +1,44 @@
 import { Outcome } from "../../abi.ts";
 import { at, set } from "../access.ts";
-import { firstWord, limit, position, readBits, seek, skipZeros } from "./bit_reader.ts";
+import { firstWord, limit, peek, position, readBits, seek, skipZeros } from "./bit_reader.ts";
 import type { Cursor } from "./cursor.ts";
+
+/** The bits of a word that can be counted on, whatever its place in a byte. */
+const VALID: u64 = 56;
+
+/** Two values side by side, from their zeros and from words that end in their low bits. @inline */
+function joinValues(zeros0: u64, low0: u64, zeros1: u64, low1: u64, unit: u64, masks: u64): u64 {
+  return (zeros0 | zeros1 << 32) * unit + ((u64(u32(low0)) | low1 << 32) & masks);
+}
 
 /**
  * Reads codes `group` at a time while they fit one word and the input's end is not near, and returns
  * where it stopped. With `k` at most 24 and under 64 zeros, no value reaches 2^31. @inline
  */
 function readGroups(group: i32, target: usize, end: usize, k: u64): usize {
-  // `word` has `held` unread bits on top, which end where the word at `next` starts. The address of a
-  // refill is thus known a round ahead, and its load is off the chain from one code to the next.
-  let next = firstWord - (position >> 3) - 7;
-  let word = load<u64>(next + 7) << u64(position & 7);
-  let held = i64(56 - (position & 7));
-  const lastWord = firstWord - (limit >> 3) + 8, width = k + 1, unit = u64(1) << k;
-  const masks = (unit - 1) * 0x100000001;
+  const width = k + 1, unit = u64(1) << k, masks = (unit - 1) * 0x100000001;
+  const second = firstWord - usize(VALID >> 3), last = limit - i32(VALID);
+  let word = peek(), bit = position;
   for (end -= 4 * group; target <= end; target += 4 * group) {
-    if (next < lastWord) break;
-    word |= load<u64>(next) >> held;
-    next -= usize((63 - held) >> 3);
-    held |= 56;
-
+    if (bit > last) break;
+    // Loaded a round ahead, the next word is off the chain from one code to the next.
+    const ahead = load<u64>(second - (bit >> 3)) << u64(bit & 7);
     // A rotation brings a code's end to the bottom, and the next code to the top.
-    // Two values are put together side by side in one word.
     let early = clz(word), first = rotl(word, early + width);
-    let late = clz(first), used = early + late;
-    word = rotl(first, late + width);
-    store<u64>(target, (early | late << 32) * unit + ((u64(u32(first)) | word << 32) & masks));
+    let late = clz(first), rest = rotl(first, late + width);
+    let used = early + width * group + late;
+    store<u64>(target, joinValues(early, first, late, rest, unit, masks));
     if (group > 2) {
-      early = clz(word), first = rotl(word, early + width);
-      late = clz(first), used += early + late;
-      word = rotl(first, late + width);
-      store<u64>(target, (early | late << 32) * unit + ((u64(u32(first)) | word << 32) & masks), 8);
+      early = clz(rest), first = rotl(rest, early + width);
+      late = clz(first), rest = rotl(first, late + width);
+      used = used + early + late;
+      store<u64>(target, joinValues(early, first, late, rest, unit, masks), 8);
     }
-    used += width * group;
-    if (i64(used) > held) break;
-    word &= u64(-1) << used;
-    held -= used;
+    if (used > VALID) break;
+    word = word << used | ahead >> (VALID - used);
+    bit += i32(used);
   }
-  seek(8 * i32(firstWord - next) - i32(held));
+  seek(bit);
   return target;
 }
 
