@@ -1,73 +1,48 @@
+/**
+ * A streaming FLAC encoder, decoder and tag editor, made of web-standard streams.
+ *
+ * Each direction has a stream, a call that fills a sink, and a call that works in memory:
+ * {@linkcode FlacEncoderStream}, {@linkcode encodeTo} and {@linkcode encode};
+ * {@linkcode FlacDecoderStream}, {@linkcode decodeTo} and {@linkcode decode}. {@linkcode openFlac}
+ * seeks. Bad data throws a {@linkcode FlacError}, and bad arguments a `TypeError` or `RangeError`.
+ *
+ * @example
+ * ```ts
+ * import { FlacDecoderStream, FlacEncoderStream } from "@flacstream/flacstream";
+ *
+ * const format = { sampleRate: 8000, channels: 1, bitsPerSample: 16 };
+ * const wav = new Blob([new Uint8Array(16000)]).stream()
+ *   .pipeThrough(new FlacEncoderStream({ format }))
+ *   .pipeThrough(new FlacDecoderStream());
+ * console.log((await new Response(wav).arrayBuffer()).byteLength); // 16044
+ * ```
+ *
+ * @module
+ */
+
 // First, since bundlers keep this order: the kernel's text gzips 1 kB smaller ahead of the code.
 export { useKernelModule } from "./src/kernel/load.ts";
 
-export { BlockAnalyzer } from "./src/encode/block_analyzer.ts";
-export type { BlockInfo, EncodedBlock, PcmBlock, PlannedBlock } from "./src/encode/blocks.ts";
-export type { CodingOptions } from "./src/encode/coding_options.ts";
-export { encode } from "./src/encode/encode.ts";
-export type { AudioInfo, EncodeOptions, EncodeProgress } from "./src/encode/encode_options.ts";
-export type { EncodeResult, EncodeToResult } from "./src/encode/encode_result.ts";
-export { encodeTo, type EncodeToOptions } from "./src/encode/encode_to.ts";
-export type { EncoderInput } from "./src/encode/encoder_input.ts";
+// Encoding
 export { FlacEncoderStream } from "./src/encode/flac_encoder_stream.ts";
-export { FrameWriter } from "./src/encode/frame_writer.ts";
-export { PcmChunker } from "./src/encode/pcm_chunker.ts";
-export type { StreamHeader } from "./src/encode/stream_header.ts";
-export { SubframeEncoder } from "./src/encode/subframe_encoder.ts";
-export type { DenoFile, NodeFile } from "./src/streams/file_sink.ts";
-export type { SeekableSink, Sink } from "./src/streams/sink.ts";
-export type { Source } from "./src/streams/source.ts";
-export {
-  type ForeignMetadataOptions,
-  type RandomAccessInput,
-  readForeignMetadata,
-} from "./src/container/foreign/read_foreign_metadata.ts";
-export type { PcmOutput, RawOutput } from "./src/container/pcm_output.ts";
-export type { ReaderOptions } from "./src/container/reader_options.ts";
-export type { SampleArray, Samples } from "./src/pcm/pack_samples.ts";
+export { encodeTo, type EncodeToOptions } from "./src/encode/encode_to.ts";
+export { encode } from "./src/encode/encode.ts";
+export type { AudioInfo, EncodeOptions } from "./src/encode/encode_options.ts";
+export type { CodingOptions } from "./src/encode/coding_options.ts";
+export type { AudioInputOptions } from "./src/container/audio_input_options.ts";
+export type { EncodeResult, EncodeToResult } from "./src/encode/encode_result.ts";
+export type { EncoderInput } from "./src/encode/encoder_input.ts";
+export type { SampleArray } from "./src/pcm/pack_samples.ts";
 export type { PcmFormat, PcmPacking } from "./src/pcm/pcm_format.ts";
-
-export { decode } from "./src/decode/decode.ts";
-export {
-  type DecodeProgress,
-  decodeTo,
-  type DecodeToOptions,
-  type DecodeToResult,
-} from "./src/decode/decode_to.ts";
-export type { DecodeResult } from "./src/decode/decoder_core.ts";
-export type {
-  DecoderOptions,
-  FlacInputOptions,
-  OutputOptions,
-  RangeOptions,
-} from "./src/decode/decoder_options.ts";
-export { finalizeMetadata, type FinalizeOptions } from "./src/decode/finalize_metadata.ts";
-export { FlacDecoderStream } from "./src/decode/flac_decoder_stream.ts";
-export type { Md5Status } from "./src/decode/flac_event.ts";
-export type { FlacInfo } from "./src/decode/flac_info.ts";
-export { FlacInspectorStream, type InspectorOptions } from "./src/decode/flac_inspector_stream.ts";
-export { FlacSampleStream } from "./src/decode/flac_sample_stream.ts";
-export { type InspectedFrame, writeInspectedFrame } from "./src/decode/inspected_frame.ts";
-export type { Gap } from "./src/decode/recovery.ts";
-export type { SampleArrays, SampleBlock, SampleOptions } from "./src/decode/sample_block.ts";
-export type { FlacReader } from "./src/decode/seek/flac_reader.ts";
-export type { HttpOptions } from "./src/decode/seek/http_source.ts";
-export type { LocalSource } from "./src/decode/seek/local_source.ts";
-export { openFlac, type OpenFlacOptions } from "./src/decode/seek/open_flac.ts";
-export type { AudioFormat } from "./src/format/audio_format.ts";
-export { FlacError, type FlacErrorCode, type FlacErrorOptions } from "./src/format/error.ts";
-
-export * from "./src/metadata/mod.ts";
-export { type ReplayGain, ReplayGainAnalyzer } from "./src/replaygain/replay_gain_analyzer.ts";
-export { replayGainTags } from "./src/replaygain/replay_gain_tags.ts";
-export {
-  replayGainTransform,
-  type ReplayGainTransformOptions,
-} from "./src/replaygain/replay_gain_transform.ts";
 export type { SeekPointRequest } from "./src/metadata/seek_table_builder.ts";
 
-export type { BitOrder } from "./src/bits/bit_field.ts";
-export type { BitRange, BitVec } from "./src/bits/bit_vec.ts";
+// The encoder as four stages, and what passes between them
+export { PcmChunker } from "./src/encode/pcm_chunker.ts";
+export { BlockAnalyzer } from "./src/encode/block_analyzer.ts";
+export { SubframeEncoder } from "./src/encode/subframe_encoder.ts";
+export { FrameWriter } from "./src/encode/frame_writer.ts";
+export type { BlockInfo, EncodedBlock, PcmBlock, PlannedBlock } from "./src/encode/blocks.ts";
+export type { StreamHeader } from "./src/encode/stream_header.ts";
 export type {
   ConstantPlan,
   FixedPlan,
@@ -77,9 +52,62 @@ export type {
   SubframePlan,
   VerbatimPlan,
 } from "./src/format/subframe.ts";
+export type { BitRange, BitVec } from "./src/bits/bit_vec.ts";
+export type { BitOrder } from "./src/bits/bit_field.ts";
+
+// Decoding
+export { FlacDecoderStream } from "./src/decode/flac_decoder_stream.ts";
+export { decodeTo, type DecodeToOptions } from "./src/decode/decode_to.ts";
+export { decode } from "./src/decode/decode.ts";
+export { FlacSampleStream } from "./src/decode/flac_sample_stream.ts";
+export type {
+  DecodeOptions,
+  FlacInputOptions,
+  OutputOptions,
+  RangeOptions,
+} from "./src/decode/decode_options.ts";
+export type { PcmOutput, RawOutput } from "./src/container/pcm_output.ts";
+export type { SampleBlock, SampleOptions, SampleTypes } from "./src/decode/sample_block.ts";
+export type { FlacInfo } from "./src/decode/flac_info.ts";
+export type { DecodeResult, DecodeToResult } from "./src/decode/decode_result.ts";
+export type { Md5Status } from "./src/decode/flac_event.ts";
+export type { Gap } from "./src/decode/recovery.ts";
+
+// Seeking
+export { openFlac, type OpenFlacOptions } from "./src/decode/seek/open_flac.ts";
+export type { FlacReader } from "./src/decode/seek/flac_reader.ts";
+export type { HttpOptions } from "./src/decode/seek/http_source.ts";
+
+// Inspecting
+export { FlacInspectorStream, type InspectorOptions } from "./src/decode/flac_inspector_stream.ts";
+export { type InspectedFrame, writeInspectedFrame } from "./src/decode/inspected_frame.ts";
 export type { FrameHeader } from "./src/format/frame_header.ts";
 export type { Subframe, SubframeContent } from "./src/format/subframe.ts";
 
+// Metadata, errors, warnings and limits
+export * from "./src/metadata/mod.ts";
+export { finalizeMetadata, type FinalizeOptions } from "./src/decode/finalize_metadata.ts";
+export {
+  type ForeignMetadataOptions,
+  readForeignMetadata,
+} from "./src/container/foreign/read_foreign_metadata.ts";
+
+// ReplayGain
+export { type ReplayGain, ReplayGainAnalyzer } from "./src/replaygain/replay_gain_analyzer.ts";
+export { replayGainTags } from "./src/replaygain/replay_gain_tags.ts";
+export {
+  replayGainTransform,
+  type ReplayGainTransformOptions,
+} from "./src/replaygain/replay_gain_transform.ts";
+
+// Sources and sinks
+export type { LocalSource, SeekableSource } from "./src/streams/seekable_source.ts";
+export type { Sink } from "./src/streams/sink.ts";
+export type { SeekableSink } from "./src/streams/seekable_sink.ts";
+export type { OpenFile } from "./src/streams/open_file.ts";
+export type { Progress } from "./src/streams/progress.ts";
+
+// Servers and object stores
 export { createFlacHandler } from "./src/edge/create_flac_handler.ts";
 export type { FlacHandlerOptions } from "./src/edge/handler_options.ts";
 export {

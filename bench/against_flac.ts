@@ -59,7 +59,8 @@ export async function compareDecoding(corpus: Corpus, runs: number): Promise<Com
   const check = new FlacDecoderStream();
   const wav = await collect(chunked(file).pipeThrough(check));
   if (
-    md5(wav.subarray(-corpus.pcm.length)) !== corpus.md5 || (await check.result).md5 !== "matched"
+    md5(wav.subarray(-corpus.pcm.length)) !== corpus.md5 ||
+    (await check.result).md5Status !== "matched"
   ) {
     throw new Error(`Decoding does not give the ${corpus.name} corpus`);
   }

@@ -7,10 +7,10 @@ import {
   writeMetadata,
 } from "../mod.ts";
 import { pageChecksum } from "../src/container/ogg/page.ts";
-import { CD, flacOf, frameHeader, UNSTATED } from "../tests/decode/fixtures.ts";
-import { bytes, chunk, fmt, le, pipedWav, riff } from "../tests/support/containers.ts";
+import { flacOf, frameHeader, UNSTATED } from "../tests/decode/fixtures.ts";
+import { bytesOf, chunk, fmt, le, pipedWav, riff } from "../tests/support/containers.ts";
 import { block, comments, picture, STREAMINFO } from "../tests/support/metadata.ts";
-import { music } from "../tests/support/signals.ts";
+import { CD, music } from "../tests/support/signals.ts";
 import { repairPage } from "../tools/fuzz/inputs/checksums.ts";
 
 export interface WorstInput {
@@ -33,25 +33,25 @@ const encoder = (): FlacEncoderStream => new FlacEncoderStream({ limits });
 
 function repeating(head: Uint8Array | string, unit: Uint8Array | string): WorstInput["pieces"] {
   return function* (): Generator<Uint8Array> {
-    const run = bytes(...Array(Math.ceil(4096 / unit.length)).fill(unit));
-    for (yield bytes(head);;) yield run;
+    const run = bytesOf(...Array(Math.ceil(4096 / unit.length)).fill(unit));
+    for (yield bytesOf(head);;) yield run;
   };
 }
 
-const OPEN_METADATA = bytes("fLaC", STREAMINFO);
+const OPEN_METADATA = bytesOf("fLaC", STREAMINFO);
 const { head: HEAD, blocks: [INFO] } = flacOf({ info: UNSTATED });
 const LARGEST = { number: 0, format: { ...CD, channels: 8, bitsPerSample: 32 } };
 /** The start of a frame of 2 MB of verbatim samples, whatever bytes follow. */
-const FALSE_FRAME = bytes(frameHeader(65535, LARGEST), [2]);
+const FALSE_FRAME = bytesOf(frameHeader(65535, LARGEST), [2]);
 /** The start of a frame whose first Rice code has a parameter of 0. */
-const UNARY_FRAME = bytes(HEAD, frameHeader(4096, { number: 0 }), [0x10, 0, 0]);
+const UNARY_FRAME = bytesOf(HEAD, frameHeader(4096, { number: 0 }), [0x10, 0, 0]);
 
-function oggPage(flags: number, body: Uint8Array = bytes()): Uint8Array {
+function oggPage(flags: number, body: Uint8Array = bytesOf()): Uint8Array {
   const sizes = body.length > 0 ? [1, body.length] : [0];
-  return repairPage(bytes("OggS\0", [flags], le(0, 8), le(1), le(0), le(0), sizes, body));
+  return repairPage(bytesOf("OggS\0", [flags], le(0, 8), le(1), le(0), le(0), sizes, body));
 }
 
-const OGG_START = oggPage(2, bytes("\x7fFLAC\x01\0\0\0", writeMetadata([INFO])));
+const OGG_START = oggPage(2, bytesOf("\x7fFLAC\x01\0\0\0", writeMetadata([INFO])));
 
 function* emptyPages(): Generator<Uint8Array> {
   yield OGG_START;
@@ -92,7 +92,7 @@ export const WORST_INPUTS: WorstInput[] = [
   {
     name: "Joined streams of false frames, recovering",
     size: 300 * KB,
-    pieces: repeating("", bytes(HEAD, FALSE_FRAME)),
+    pieces: repeating("", bytesOf(HEAD, FALSE_FRAME)),
     stream: recoverer,
   },
   {
@@ -162,7 +162,7 @@ export const WORST_INPUTS: WorstInput[] = [
   {
     name: "Audio that is all 16 MB chunks",
     size: 20 * MB,
-    pieces: repeating(pipedWav([], 0), bytes("LIST", le(16e6 + 8), new Uint8Array(1016))),
+    pieces: repeating(pipedWav([], 0), bytesOf("LIST", le(16e6 + 8), new Uint8Array(1016))),
     stream: encoder,
   },
   {

@@ -39,10 +39,10 @@ export class FrameChart {
   }
 
   /** Takes a frame from a `FlacInspectorStream`. */
-  add({ sample, byteLength, header: { blockSize, sampleRate }, subframes: [first] }) {
+  add({ firstSample, byteLength, header: { blockSize, sampleRate }, subframes: [first] }) {
     this.#frames.push({
-      start: sample / sampleRate,
-      end: (sample + blockSize) / sampleRate,
+      start: firstSample / sampleRate,
+      end: (firstSample + blockSize) / sampleRate,
       bitrate: byteLength * sampleRate / blockSize / 125,
       type: first.type,
       order: first.coefficients?.length ?? first.order ?? 0,

@@ -57,17 +57,17 @@ function reset(name, status) {
   chart.clear();
 }
 
-function showProgress({ samples, totalSamples, outputBytes }, format) {
+function showProgress({ sampleCount, totalSamples, outputBytes }, format) {
   const { sampleRate, channels, bitsPerSample } = format;
   const layout = ["mono", "stereo"][channels - 1] ?? `${channels} channels`;
   const [unit, scale] = outputBytes < 1e6 ? ["kB", 1e3] : ["MB", 1e6];
   say("format", `${sampleRate / 1000} kHz · ${bitsPerSample}-bit · ${layout}`);
-  say("duration", clock(samples / sampleRate));
+  say("duration", clock(sampleCount / sampleRate));
   say("size", `${(outputBytes / scale).toFixed(1)} ${unit}`);
-  if (samples === 0) return;
-  say("ratio", `${(800 * outputBytes / (samples * channels * bitsPerSample)).toFixed(1)}%`);
-  say("bitrate", `${Math.round(outputBytes * sampleRate / samples / 125)} kbit/s`);
-  if (totalSamples) $("progress").value = samples / totalSamples;
+  if (sampleCount === 0) return;
+  say("ratio", `${(800 * outputBytes / (sampleCount * channels * bitsPerSample)).toFixed(1)}%`);
+  say("bitrate", `${Math.round(outputBytes * sampleRate / sampleCount / 125)} kbit/s`);
+  if (totalSamples) $("progress").value = sampleCount / totalSamples;
 }
 
 function showResult(flac, name, status) {

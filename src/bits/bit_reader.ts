@@ -1,7 +1,7 @@
 import { checkOptions, isBytes, oneOf } from "../format/arguments.ts";
 import { type BitOrder, checkRange, loadField, MAX_NUMBER_BITS } from "./bit_field.ts";
 
-/** Options of a {@linkcode BitReader}. */
+/** The options of {@linkcode BitReader}. */
 export interface BitReaderOptions {
   /** Which bit comes first. Default: `"msb"`. */
   order?: BitOrder;

@@ -1,7 +1,7 @@
 import { checkOptions, isBoolean, isBytes, oneOf } from "../format/arguments.ts";
 import { type BitOrder, checkRange, MAX_NUMBER_BITS, storeField, withRoom } from "./bit_field.ts";
 
-/** Options of a {@linkcode BitWriter}. */
+/** The options of {@linkcode BitWriter}. */
 export interface BitWriterOptions {
   /** Which bit comes first. Default: `"msb"`. */
   order?: BitOrder;

@@ -1,4 +1,4 @@
-import { type AudioFormat, sampleStride, sampleWidth } from "../format/audio_format.ts";
+import { type AudioFormat, formatOf, sampleStride, sampleWidth } from "../format/audio_format.ts";
 import { FlacError } from "../format/error.ts";
 import type { WarningHandler } from "../format/warning.ts";
 import { fromCanonical } from "../kernel/pcm.ts";
@@ -83,8 +83,7 @@ export class PcmWriter {
 }
 
 function envelopeOf(output: PcmOutput, options: PcmWriterOptions): Envelope {
-  const { sampleRate, channels, bitsPerSample } = options.format;
-  const format = { sampleRate, channels, bitsPerSample };
+  const format = formatOf(options.format);
   const { metadata = [], channelMask = channelMaskOf(metadata) } = options;
   if (typeof output === "object") return rawEnvelope(output, format);
   switch (output) {

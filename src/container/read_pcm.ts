@@ -12,8 +12,9 @@ import { paddingAfter } from "./iff/dialect.ts";
 import { FORMAT_CHUNK_LENGTH, readFormatChunk } from "./iff/format_chunk.ts";
 import { readSamples } from "./iff/read_samples.ts";
 import type { FormatChunk } from "./iff/wav_format.ts";
-import type { ReaderOptions } from "./reader_options.ts";
-import { PARTIAL_SAMPLE, warnIgnored } from "./whole_samples.ts";
+import type { AudioInputOptions } from "./audio_input_options.ts";
+import { warnIgnored } from "./warn_ignored.ts";
+import { PARTIAL_SAMPLE } from "./whole_samples.ts";
 
 /** Writers that cannot seek put all sorts of large numbers where a size belongs. */
 const SMALLEST_PLACEHOLDER = 1e9;
@@ -24,14 +25,14 @@ const SMALLEST_PLACEHOLDER = 1e9;
  */
 export function readPcmContainer(
   input: ByteQueue,
-  options: ReaderOptions = {},
+  options: AudioInputOptions = {},
 ): Parser<void, AudioEvent> {
   return new PcmReader(input, options).read();
 }
 
 class PcmReader {
   readonly #input: ByteQueue;
-  readonly #options: ReaderOptions;
+  readonly #options: AudioInputOptions;
   readonly #walker: ChunkWalker;
   /** The latest format chunk. */
   #described: FormatChunk | undefined;
@@ -41,7 +42,7 @@ class PcmReader {
   /** Audio chunks so far that were not empty. */
   #parts = 0;
 
-  constructor(input: ByteQueue, options: ReaderOptions) {
+  constructor(input: ByteQueue, options: AudioInputOptions) {
     this.#input = input;
     this.#options = options;
     this.#walker = new ChunkWalker(input, options.onWarning);

@@ -1,14 +1,15 @@
 import { layoutOf, type PcmFormat } from "../pcm/pcm_format.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import type { AudioEvent } from "./audio_event.ts";
-import type { ReaderOptions } from "./reader_options.ts";
-import { PARTIAL_SAMPLE, passSamples, warnIgnored } from "./whole_samples.ts";
+import type { AudioInputOptions } from "./audio_input_options.ts";
+import { warnIgnored } from "./warn_ignored.ts";
+import { PARTIAL_SAMPLE, passSamples } from "./whole_samples.ts";
 
 /** Reads input that is nothing but samples in `format`. The header comes before any input does. */
 export function* readRawPcm(
   input: ByteQueue,
   format: PcmFormat,
-  options: ReaderOptions = {},
+  options: AudioInputOptions = {},
 ): Parser<void, AudioEvent> {
   const layout = layoutOf(format, options.floatToBits);
   const stride = layout.bytesPerSample * layout.channels;

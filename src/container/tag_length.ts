@@ -1,26 +1,32 @@
+import { id3v2Length } from "../metadata/id3v2.ts";
 import { spells, viewOf } from "../streams/bytes.ts";
 
-/** The bytes that {@linkcode tagLength} needs, where the input has them. */
-export const TAG_LOOKAHEAD = 128;
+export const ID3V1_BYTES = 128;
+/** Of a header and of a footer, which are laid out alike. */
+export const APE_HEADER_BYTES = 32;
+const APE_IS_HEADER = 1 << 29;
 
-/** The length of the ID3v2 tag whose 10-byte header starts `bytes`, or 0. */
-function id3v2Length(bytes: Uint8Array): number {
-  const digits = bytes.subarray(6, 10);
-  const isTag = spells(bytes, "ID3") && bytes[3] < 5 && digits.length === 4;
-  if (!isTag || digits.some((digit) => digit > 127)) return 0;
-  const footer = bytes[5] & 0x10 ? 10 : 0;
-  return 10 + digits.reduce((size, digit) => size * 128 + digit, 0) + footer;
+/** The bytes that {@linkcode tagLength} needs, where the input has them. */
+export const TAG_LOOKAHEAD = ID3V1_BYTES;
+
+/**
+ * The length of the ID3 or APE tag that starts `bytes`, or 0. Taggers add them to any file. The test
+ * is strict, since the bytes may as well be samples.
+ */
+export function tagLength(bytes: Uint8Array): number {
+  if (spells(bytes, "TAG") && bytes.length >= ID3V1_BYTES) {
+    // Three letters prove little, but title, artist, album and year hold no control codes.
+    return bytes.subarray(3, 97).some((byte) => byte > 0 && byte < 9) ? 0 : ID3V1_BYTES;
+  }
+  if (!spells(bytes, "ID3")) return apeLength(bytes);
+  // The version is at most 4, and each of the size's four bytes holds seven bits.
+  return bytes[3] < 5 && [6, 7, 8, 9].every((at) => bytes[at] < 128) ? id3v2Length(bytes) : 0;
 }
 
-/** The length of the ID3 or APE tag that starts `bytes`, or 0. Taggers add them to any file. */
-export function tagLength(bytes: Uint8Array): number {
-  if (spells(bytes, "APETAGEX") && bytes.length >= 32) {
-    const isHeader = bytes[23] & 0x20;
-    return 32 + (isHeader ? viewOf(bytes).getUint32(12, true) : 0);
-  }
-  if (spells(bytes, "TAG") && bytes.length >= 128) {
-    // Three letters prove little, but title, artist, album and year hold no control codes.
-    return bytes.subarray(3, 97).some((byte) => byte > 0 && byte < 9) ? 0 : 128;
-  }
-  return id3v2Length(bytes);
+/** The length of the APE tag whose header starts `bytes`, or of the footer that does, or 0. */
+export function apeLength(bytes: Uint8Array): number {
+  if (!spells(bytes, "APETAGEX") || bytes.length < APE_HEADER_BYTES) return 0;
+  const view = viewOf(bytes);
+  const isHeader = view.getUint32(20, true) & APE_IS_HEADER;
+  return APE_HEADER_BYTES + (isHeader ? view.getUint32(12, true) : 0);
 }

@@ -1,4 +1,3 @@
-import type { WarningHandler } from "../format/warning.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 
 /** Hands on whole samples of `stride` bytes, as they arrive, until `end` or the end of the input. */
@@ -12,14 +11,5 @@ export function* passSamples(
   }
 }
 
-/** Warns of `count` bytes at `offset` that were passed . */
-export function warnIgnored(
-  onWarning: WarningHandler | undefined,
-  { count, offset, why }: { count: number; offset: number; why: string },
-): void {
-  if (count === 0) return;
-  const message = `Ignored ${count} byte${count === 1 ? "" : "s"} at byte ${offset}: ${why}`;
-  onWarning?.({ code: "bytes_ignored", message });
-}
-
+/** Why the bytes after the last whole sample are ignored. */
 export const PARTIAL_SAMPLE = "less than a whole sample";

@@ -3,7 +3,7 @@ import { enforceLimit } from "../format/limits.ts";
 import { concat } from "../streams/bytes.ts";
 import { runCore } from "../streams/core.ts";
 import { DecoderCore } from "./decoder_core.ts";
-import { checkRangeOptions, DECODER_CHECKS, type DecoderOptions } from "./decoder_options.ts";
+import { checkRangeOptions, DECODE_CHECKS, type DecodeOptions } from "./decode_options.ts";
 import { PcmRenderer } from "./pcm_renderer.ts";
 
 /**
@@ -21,9 +21,9 @@ import { PcmRenderer } from "./pcm_renderer.ts";
  * const secondHalf = decode(flac, { output: "raw", start: 4000 });
  * ```
  */
-export function decode(flac: Uint8Array, options: DecoderOptions = {}): Uint8Array<ArrayBuffer> {
+export function decode(flac: Uint8Array, options: DecodeOptions = {}): Uint8Array<ArrayBuffer> {
   isBytes(flac, "The input");
-  checkRangeOptions(options, DECODER_CHECKS);
+  checkRangeOptions(options, DECODE_CHECKS);
   const renderer = new PcmRenderer(options, true);
   const limit = { limits: options.limits, what: "The decoded audio" };
   const chunks: Uint8Array[] = [];

@@ -1,37 +1,21 @@
 import { isFunction, isSignal } from "../format/arguments.ts";
 import { concat } from "../streams/bytes.ts";
 import type { Emit } from "../streams/paced_pair.ts";
+import type { Progress } from "../streams/progress.ts";
 import { type Patch, pump, type PumpWork } from "../streams/pump.ts";
 import type { Sink } from "../streams/sink.ts";
 import type { Source } from "../streams/source.ts";
-import { DecoderCore, type DecodeResult } from "./decoder_core.ts";
-import { checkRangeOptions, DECODER_CHECKS, type DecoderOptions } from "./decoder_options.ts";
+import type { DecodeToResult } from "./decode_result.ts";
+import { DecoderCore } from "./decoder_core.ts";
+import { checkRangeOptions, DECODE_CHECKS, type DecodeOptions } from "./decode_options.ts";
 import { PcmRenderer } from "./pcm_renderer.ts";
 
-/** How far {@linkcode decodeTo} has come. */
-export interface DecodeProgress {
-  /** The bytes taken from the source. */
-  bytesRead: number;
-  /** The bytes given to the sink. */
-  bytesWritten: number;
-  /** The samples given to the sink. */
-  samples: number;
-  /** How many there will be, if that is known. */
-  totalSamples: number | undefined;
-}
-
 /** The options of {@linkcode decodeTo}. */
-export interface DecodeToOptions extends DecoderOptions {
+export interface DecodeToOptions extends DecodeOptions {
   /** Stops the work, which then rejects with the signal's reason. */
   signal?: AbortSignal;
   /** Called after each write. */
-  onProgress?: (progress: DecodeProgress) => void;
-}
-
-/** How {@linkcode decodeTo} went. */
-export interface DecodeToResult extends DecodeResult {
-  /** Whether the output's header states the true length: it was right, or it was patched. */
-  finalized: boolean;
+  onProgress?: (progress: Progress) => void;
 }
 
 /** Frames that are ready together go out together up to this size: a write costs as much as one. */
@@ -49,8 +33,8 @@ const BATCH_BYTES = 1 << 18;
  * const flac = encode(new Uint8Array(16000), { format });
  *
  * // With a sink that keeps nothing, this tests the file.
- * const { md5, samples } = await decodeTo(flac, new WritableStream(), { output: "raw" });
- * console.log(md5, samples); // "matched" 8000
+ * const { md5Status, sampleCount } = await decodeTo(flac, new WritableStream(), { output: "raw" });
+ * console.log(md5Status, sampleCount); // "matched" 8000
  * ```
  */
 export async function decodeTo(
@@ -58,7 +42,7 @@ export async function decodeTo(
   sink: Sink,
   options: DecodeToOptions = {},
 ): Promise<DecodeToResult> {
-  checkRangeOptions(options, { ...DECODER_CHECKS, signal: isSignal, onProgress: isFunction });
+  checkRangeOptions(options, { ...DECODE_CHECKS, signal: isSignal, onProgress: isFunction });
   let work!: DecodeWork;
   const patched = await pump(source, sink, {
     signal: options.signal,
@@ -71,8 +55,8 @@ class DecodeWork implements PumpWork {
   readonly core: DecoderCore<Uint8Array>;
   readonly #renderer: PcmRenderer;
   readonly #onProgress: DecodeToOptions["onProgress"];
-  #bytesRead = 0;
-  #bytesWritten = 0;
+  #inputBytes = 0;
+  #outputBytes = 0;
 
   constructor(options: DecodeToOptions, patchable: boolean) {
     this.#renderer = new PcmRenderer(options, patchable);
@@ -86,7 +70,7 @@ class DecodeWork implements PumpWork {
 
   write(chunk: Uint8Array, emit: Emit<Uint8Array>): Promise<void> {
     const outputs = this.core.push(chunk);
-    this.#bytesRead += chunk.length;
+    this.#inputBytes += chunk.length;
     return this.#drain(outputs, emit);
   }
 
@@ -95,15 +79,14 @@ class DecodeWork implements PumpWork {
   }
 
   patches(): Patch[] {
-    const { correctedHeader } = this.#renderer;
-    return correctedHeader ? [{ bytes: correctedHeader, position: 0 }] : [];
+    return this.#renderer.patches();
   }
 
   async #drain(outputs: Iterable<Uint8Array>, emit: Emit<Uint8Array>): Promise<void> {
     for (const bytes of batches(outputs)) {
       await emit(bytes);
-      this.#bytesWritten += bytes.length;
-      const counts = { bytesRead: this.#bytesRead, bytesWritten: this.#bytesWritten };
+      this.#outputBytes += bytes.length;
+      const counts = { inputBytes: this.#inputBytes, outputBytes: this.#outputBytes };
       this.#onProgress?.({ ...counts, ...this.core.progress });
     }
   }

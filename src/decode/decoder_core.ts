@@ -3,30 +3,14 @@ import { UNKNOWN_MD5 } from "../format/stream_info.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { type Core, ParserCore } from "../streams/core.ts";
 import { type Deferred, deferred } from "../streams/deferred.ts";
-import type { FlacInputOptions, RangeOptions } from "./decoder_options.ts";
+import type { Progress } from "../streams/progress.ts";
+import type { FlacInputOptions, RangeOptions } from "./decode_options.ts";
+import type { DecodeResult } from "./decode_result.ts";
 import type { Audio, FlacEvent, Md5Status } from "./flac_event.ts";
 import type { FlacInfo } from "./flac_info.ts";
 import { readFlac, type ReadFlacOptions } from "./read_flac.ts";
-import { type Gap, Recovery } from "./recovery.ts";
-
-/** How a decode went. */
-export interface DecodeResult extends FlacInfo {
-  /** The samples that were given out, silence for gaps included. */
-  samples: number;
-  /** How the audio compares with the stated MD5. Of a chain, it is the worst link's. */
-  md5: Md5Status;
-  /** The damage that recovery mode passed over: the first 10,000 gaps. */
-  gaps: Gap[];
-}
-
-/** Turns decoded audio into one kind of output. */
-export interface Renderer<Output> {
-  /** `samples` is how many there will be, if that is known. */
-  start?(info: FlacInfo, samples: number | undefined): Iterable<Output>;
-  /** `audio` is the part of `whole` that lies in the range. */
-  render(audio: Audio, whole: Audio): Iterable<Output>;
-  finish?(): Iterable<Output>;
-}
+import { Recovery } from "./recovery.ts";
+import type { Renderer } from "./renderer.ts";
 
 export interface DecoderCoreOptions extends FlacInputOptions, RangeOptions {
   /** For input that starts in the middle of a stream: its position, and how to read it. */
@@ -34,7 +18,7 @@ export interface DecoderCoreOptions extends FlacInputOptions, RangeOptions {
 }
 
 /** The worst last. */
-const MD5_STATUSES: Md5Status[] = ["matched", "not_stated", "not_checked", "mismatched"];
+const MD5_STATUSES: Md5Status[] = ["matched", "not-stated", "not-checked", "mismatched"];
 
 /** What every decoder is made of: reads FLAC, cuts the range out of it, and renders that. */
 export class DecoderCore<Output> implements Core<Uint8Array, Output> {
@@ -62,9 +46,8 @@ export class DecoderCore<Output> implements Core<Uint8Array, Output> {
     return this.#parser.outcome!.value;
   }
 
-  /** The samples given out so far, and how many there will be if that is known. */
-  get progress(): { samples: number; totalSamples: number | undefined } {
-    return { samples: this.#samples, totalSamples: this.#expectedSamples };
+  get progress(): Pick<Progress, "sampleCount" | "totalSamples"> {
+    return { sampleCount: this.#samples, totalSamples: this.#expectedSamples ?? 0 };
   }
 
   push(chunk: Uint8Array): Iterable<Output> {
@@ -81,7 +64,7 @@ export class DecoderCore<Output> implements Core<Uint8Array, Output> {
     const options: ReadFlacOptions = { ...this.#options, recovery };
     let first: FlacInfo | undefined;
     let link: FlacInfo | undefined;
-    let md5: Md5Status = "matched";
+    let md5Status: Md5Status = "matched";
 
     for (const event of (resume?.read ?? readFlac)(input, options) as Iterable<FlacEvent | void>) {
       if (!event) {
@@ -90,7 +73,7 @@ export class DecoderCore<Output> implements Core<Uint8Array, Output> {
         link = event.info;
         if (!first) yield* this.#start(first = link);
       } else if (event.type === "end") {
-        md5 = worse(md5, event.md5);
+        md5Status = worse(md5Status, event.md5);
       } else {
         const stride = sampleStride(event.format);
         const reached = event.sample + event.pcm.length / stride;
@@ -104,13 +87,13 @@ export class DecoderCore<Output> implements Core<Uint8Array, Output> {
         // At the stated end there is little left to read, and the MD5 to gain by it.
         if (reached >= end && reached !== link!.streamInfo?.totalSamples) {
           const stated = (link!.streamInfo?.md5 ?? UNKNOWN_MD5) !== UNKNOWN_MD5;
-          md5 = worse(md5, stated ? "not_checked" : "not_stated");
+          md5Status = worse(md5Status, stated ? "not-checked" : "not-stated");
           break;
         }
       }
     }
     yield* this.#renderer.finish?.() ?? [];
-    return { ...first!, samples: this.#samples, md5, gaps: recovery?.gaps ?? [] };
+    return { ...first!, sampleCount: this.#samples, md5Status, gaps: recovery?.gaps ?? [] };
   }
 
   #start(info: FlacInfo): Iterable<Output> {

@@ -1,6 +1,7 @@
 import { deferred } from "../streams/deferred.ts";
 import { coreWork, pacedPair, type StreamPair } from "../streams/paced_pair.ts";
-import type { DecoderCore, DecodeResult } from "./decoder_core.ts";
+import type { DecodeResult } from "./decode_result.ts";
+import type { DecoderCore } from "./decoder_core.ts";
 import type { FlacInfo } from "./flac_info.ts";
 
 /** The members that the decoder's streams share. */

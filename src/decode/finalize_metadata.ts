@@ -38,7 +38,7 @@ export interface FinalizeOptions {
 /**
  * Decodes a native FLAC that was saved from a stream, and gives its metadata with the total, block
  * and frame sizes, MD5 and seek table filled in. Damaged audio is refused. The finished file is the
- * new `blocks`, and then the input from `audioOffset` on.
+ * new `metadata`, and then the input from `audioOffset` on.
  *
  * @example
  * ```ts
@@ -48,7 +48,7 @@ export interface FinalizeOptions {
  * const flac = new Blob([new Uint8Array(16000)]).stream()
  *   .pipeThrough(new FlacEncoderStream({ format }));
  *
- * const { streamInfo, blocks, audioOffset } = await finalizeMetadata(flac);
+ * const { streamInfo, metadata, audioOffset } = await finalizeMetadata(flac);
  * console.log(streamInfo.totalSamples); // 8000
  * ```
  */
@@ -71,9 +71,9 @@ export async function finalizeMetadata(
 }
 
 function* scan(input: ByteQueue, options: FinalizeOptions): Parser<FlacMetadata> {
-  const { blocks, audioOffset, streamInfo } = yield* parseMetadata(input, blockOptions(options));
-  const { format } = infoOf(blocks, { container: "flac", offset: 0 });
-  const table = new SeekTableBuilder(options.seekPoints ?? defaultSeekPoints(blocks), {
+  const { metadata, audioOffset, streamInfo } = yield* parseMetadata(input, blockOptions(options));
+  const { format } = infoOf(metadata, { container: "flac", offset: 0 });
+  const table = new SeekTableBuilder(options.seekPoints ?? defaultSeekPoints(metadata), {
     sampleRate: format.sampleRate,
     totalSamples: streamInfo.totalSamples || undefined,
   });
@@ -99,17 +99,21 @@ function* scan(input: ByteQueue, options: FinalizeOptions): Parser<FlacMetadata>
 
   const final = { ...streamInfo, ...tally.totals() };
   const seekTable = table.build();
-  const others = blocks.slice(1);
+  const others = metadata.slice(1);
   const at = others.findIndex(({ type }) => type === "seektable");
   // Room that was reserved for an unknown length is worth keeping only where it is already spent.
   if (at < 0 && !options.seekPoints) seekTable.placeholders = 0;
   const wanted = seekTable.points.length + seekTable.placeholders > 0 ? [seekTable] : [];
   others.splice(Math.max(0, at), at < 0 ? 0 : 1, ...wanted);
-  return { streamInfo: final, blocks: [{ type: "streaminfo", ...final }, ...others], audioOffset };
+  return {
+    streamInfo: final,
+    metadata: [{ type: "streaminfo", ...final }, ...others],
+    audioOffset,
+  };
 }
 
-function defaultSeekPoints(blocks: MetadataBlock[]): SeekPointRequest[] {
-  const { points = [], placeholders = 0 } = findBlock(blocks, "seektable") ?? {};
+function defaultSeekPoints(metadata: MetadataBlock[]): SeekPointRequest[] {
+  const { points = [], placeholders = 0 } = findBlock(metadata, "seektable") ?? {};
   if (points.length + placeholders === 0) return [{ interval: 10 }];
   const kept = points.map(({ sample }) => ({ sample }));
   return placeholders > 0 ? [...kept, { count: placeholders }] : kept;

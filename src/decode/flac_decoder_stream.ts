@@ -1,5 +1,6 @@
-import { DecoderCore, type DecodeResult } from "./decoder_core.ts";
-import { checkRangeOptions, DECODER_CHECKS, type DecoderOptions } from "./decoder_options.ts";
+import type { DecodeResult } from "./decode_result.ts";
+import { DecoderCore } from "./decoder_core.ts";
+import { checkRangeOptions, DECODE_CHECKS, type DecodeOptions } from "./decode_options.ts";
 import { decoderPair } from "./decoder_pair.ts";
 import type { FlacInfo } from "./flac_info.ts";
 import { PcmRenderer } from "./pcm_renderer.ts";
@@ -19,7 +20,7 @@ import { PcmRenderer } from "./pcm_renderer.ts";
  * const wav = flac.body!.pipeThrough(decoder);
  * console.log((await decoder.ready).format.sampleRate); // 8000
  * await new Response(wav).arrayBuffer();
- * console.log((await decoder.result).md5); // "matched"
+ * console.log((await decoder.result).md5Status); // "matched"
  * ```
  */
 export class FlacDecoderStream implements TransformStream<Uint8Array, Uint8Array> {
@@ -33,8 +34,8 @@ export class FlacDecoderStream implements TransformStream<Uint8Array, Uint8Array
   readonly result: Promise<DecodeResult>;
 
   /** Creates a decoder for one stream. */
-  constructor(options: DecoderOptions = {}) {
-    checkRangeOptions(options, DECODER_CHECKS);
+  constructor(options: DecodeOptions = {}) {
+    checkRangeOptions(options, DECODE_CHECKS);
     const pair = decoderPair(new DecoderCore(new PcmRenderer(options, false), options));
     this.readable = pair.readable;
     this.writable = pair.writable;

@@ -4,10 +4,10 @@ import type { FrameHeader } from "../format/frame_header.ts";
 import type { FlacInfo } from "./flac_info.ts";
 
 /**
- * How the audio compares with the MD5 in STREAMINFO. It is `"not_checked"` when a part of the stream
+ * How the audio compares with the MD5 in STREAMINFO. It is `"not-checked"` when a part of the stream
  * was left undecoded. Outside recovery mode, a mismatch is an error.
  */
-export type Md5Status = "matched" | "mismatched" | "not_stated" | "not_checked";
+export type Md5Status = "matched" | "mismatched" | "not-stated" | "not-checked";
 
 export interface LinkStart {
   type: "start";

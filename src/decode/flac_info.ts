@@ -1,4 +1,4 @@
-import { type AudioFormat, MIN_BITS_PER_SAMPLE } from "../format/audio_format.ts";
+import { type AudioFormat, formatOf, MIN_BITS_PER_SAMPLE } from "../format/audio_format.ts";
 import { FlacError } from "../format/error.ts";
 import type { Limits } from "../format/limits.ts";
 import type { StreamInfo } from "../format/stream_info.ts";
@@ -17,11 +17,6 @@ export interface FlacInfo {
   streamInfo: StreamInfo | undefined;
   /** All metadata blocks, STREAMINFO first. */
   metadata: MetadataBlock[];
-}
-
-/** The three numbers alone, from a frame header or STREAMINFO. */
-export function formatOf({ sampleRate, channels, bitsPerSample }: AudioFormat): AudioFormat {
-  return { sampleRate, channels, bitsPerSample };
 }
 
 /** Describes a stream by its blocks, which start at `offset`. */

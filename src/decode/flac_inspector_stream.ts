@@ -1,15 +1,17 @@
 import { isBoolean } from "../format/arguments.ts";
-import { DecoderCore, type DecodeResult, type Renderer } from "./decoder_core.ts";
+import type { DecodeResult } from "./decode_result.ts";
+import { DecoderCore } from "./decoder_core.ts";
 import {
   checkRangeOptions,
+  FLAC_INPUT_CHECKS,
   type FlacInputOptions,
-  INPUT_CHECKS,
   RANGE_CHECKS,
   type RangeOptions,
-} from "./decoder_options.ts";
+} from "./decode_options.ts";
 import { decoderPair } from "./decoder_pair.ts";
 import type { FlacInfo } from "./flac_info.ts";
 import { type InspectedFrame, inspectFrame } from "./inspected_frame.ts";
+import type { Renderer } from "./renderer.ts";
 
 /** The options of {@linkcode FlacInspectorStream}. A range gives every frame that it touches. */
 export interface InspectorOptions extends FlacInputOptions, RangeOptions {
@@ -44,7 +46,7 @@ export class FlacInspectorStream implements TransformStream<Uint8Array, Inspecte
 
   /** Creates an inspector for one stream. */
   constructor(options: InspectorOptions = {}) {
-    checkRangeOptions(options, { residual: isBoolean, ...RANGE_CHECKS, ...INPUT_CHECKS });
+    checkRangeOptions(options, { residual: isBoolean, ...RANGE_CHECKS, ...FLAC_INPUT_CHECKS });
     const { residual = false } = options;
     const renderer: Renderer<InspectedFrame> = {
       render: (_, whole) => whole.type === "frame" ? [inspectFrame(whole, residual)] : [],

@@ -1,19 +1,20 @@
-import { DecoderCore, type DecodeResult } from "./decoder_core.ts";
+import type { DecodeResult } from "./decode_result.ts";
+import { DecoderCore } from "./decoder_core.ts";
 import {
   checkRangeOptions,
+  FLAC_INPUT_CHECKS,
   type FlacInputOptions,
-  INPUT_CHECKS,
   RANGE_CHECKS,
   type RangeOptions,
-} from "./decoder_options.ts";
+} from "./decode_options.ts";
 import { decoderPair } from "./decoder_pair.ts";
 import type { FlacInfo } from "./flac_info.ts";
 import {
   SAMPLE_CHECKS,
-  type SampleArrays,
   type SampleBlock,
   type SampleOptions,
   sampleRenderer,
+  type SampleTypes,
 } from "./sample_block.ts";
 
 /**
@@ -28,12 +29,12 @@ import {
  * const flac = new Response(encode(new Uint8Array(32000), { format }));
  *
  * const blocks = flac.body!.pipeThrough(new FlacSampleStream({ sampleType: "float32" }));
- * for await (const { sample, channels: [left, right] } of blocks) {
- *   console.log(sample, left[0], right[0]);
+ * for await (const { firstSample, samples: [left, right] } of blocks) {
+ *   console.log(firstSample, left[0], right[0]);
  * }
  * ```
  */
-export class FlacSampleStream<Type extends keyof SampleArrays = "int32">
+export class FlacSampleStream<Type extends keyof SampleTypes = "int32">
   implements TransformStream<Uint8Array, SampleBlock<Type>> {
   /** The blocks, one for each frame. */
   readonly readable: ReadableStream<SampleBlock<Type>>;
@@ -46,7 +47,7 @@ export class FlacSampleStream<Type extends keyof SampleArrays = "int32">
 
   /** Creates a decoder for one stream. */
   constructor(options: SampleOptions<Type> & RangeOptions & FlacInputOptions = {}) {
-    checkRangeOptions(options, { ...SAMPLE_CHECKS, ...RANGE_CHECKS, ...INPUT_CHECKS });
+    checkRangeOptions(options, { ...SAMPLE_CHECKS, ...RANGE_CHECKS, ...FLAC_INPUT_CHECKS });
     const pair = decoderPair(new DecoderCore(sampleRenderer(options.sampleType), options));
     this.readable = pair.readable;
     this.writable = pair.writable;

@@ -11,7 +11,7 @@ export interface InspectedFrame {
   /** Its size, from the sync code to the CRC-16. */
   byteLength: number;
   /** The position of its first sample in the stream. */
-  sample: number;
+  firstSample: number;
   /** Its header. */
   header: FrameHeader;
   /** A subframe for each channel. */
@@ -26,7 +26,7 @@ export function inspectFrame(frame: Frame, residual: boolean): InspectedFrame {
   return {
     offset,
     byteLength: bytes.length,
-    sample,
+    firstSample: sample,
     header: { ...header },
     subframes,
     paddingBits,

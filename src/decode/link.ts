@@ -146,7 +146,7 @@ export class Link {
 
   protected md5Status(): Md5Status {
     const { md5 } = this.context;
-    if (!md5) return this.#statesMd5 ? "not_checked" : "not_stated";
+    if (!md5) return this.#statesMd5 ? "not-checked" : "not-stated";
     return md5.digest() === this.streamInfo!.md5 ? "matched" : "mismatched";
   }
 

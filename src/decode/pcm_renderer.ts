@@ -1,25 +1,26 @@
 import { PcmWriter } from "../container/pcm_writer.ts";
-import { type AudioFormat, sameFormat, sampleStride } from "../format/audio_format.ts";
+import { type AudioFormat, formatOf, sameFormat, sampleStride } from "../format/audio_format.ts";
 import { equalBytes } from "../streams/bytes.ts";
-import type { Renderer } from "./decoder_core.ts";
-import type { DecoderOptions } from "./decoder_options.ts";
+import type { Patch } from "../streams/pump.ts";
+import type { DecodeOptions } from "./decode_options.ts";
 import type { Audio } from "./flac_event.ts";
-import { type FlacInfo, formatOf } from "./flac_info.ts";
+import type { FlacInfo } from "./flac_info.ts";
 import { formatChanged } from "./format_changed.ts";
+import type { Renderer } from "./renderer.ts";
 import { transformPcm } from "./transform_pcm.ts";
 
 /** Renders audio as the bytes of a WAV file, another container or raw PCM. */
 export class PcmRenderer implements Renderer<Uint8Array> {
   /** After `finish`: the output's true header, if the one that was sent differs from it. */
   correctedHeader: Uint8Array | undefined;
-  readonly #options: DecoderOptions;
+  readonly #options: DecodeOptions;
   readonly #patching: boolean;
   #info!: FlacInfo;
   #expectedSamples: number | undefined;
   #output: { writer: PcmWriter; format: AudioFormat } | undefined;
 
   /** `patching` says that the true header will be written over the first one. */
-  constructor(options: DecoderOptions, patching: boolean) {
+  constructor(options: DecodeOptions, patching: boolean) {
     this.#options = { ...options };
     this.#patching = patching;
   }
@@ -62,6 +63,11 @@ export class PcmRenderer implements Renderer<Uint8Array> {
       });
     }
     return trailer.length > 0 ? [...chunks, trailer] : chunks;
+  }
+
+  /** After `finish`: what makes the output's header true. */
+  patches(): Patch[] {
+    return this.correctedHeader ? [{ bytes: this.correctedHeader, position: 0 }] : [];
   }
 
   #open(format: AudioFormat): Uint8Array[] {

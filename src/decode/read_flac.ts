@@ -4,7 +4,7 @@ import { BLOCK_HEADER_BYTES, FLAC_MARKER } from "../metadata/block.ts";
 import { parseBlock } from "../metadata/parse_block.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { spells } from "../streams/bytes.ts";
-import type { FlacInputOptions } from "./decoder_options.ts";
+import type { FlacInputOptions } from "./decode_options.ts";
 import { findStart } from "./find_start.ts";
 import type { FlacEvent } from "./flac_event.ts";
 import { type FlacInfo, infoOf } from "./flac_info.ts";

@@ -4,7 +4,7 @@ import { FlacError } from "../format/error.ts";
 import { layoutOf } from "../pcm/pcm_format.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { spells } from "../streams/bytes.ts";
-import type { FlacInputOptions } from "./decoder_options.ts";
+import type { FlacInputOptions } from "./decode_options.ts";
 import type { FlacEvent } from "./flac_event.ts";
 import { formatChanged } from "./format_changed.ts";
 import { Link } from "./link.ts";

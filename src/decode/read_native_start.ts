@@ -1,7 +1,8 @@
+import { formatOf } from "../format/audio_format.ts";
 import { readFrameHeader } from "../format/frame_header.ts";
 import { parseMetadata } from "../metadata/parse_metadata.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
-import { blockOptions, type FlacInfo, formatOf, infoOf } from "./flac_info.ts";
+import { blockOptions, type FlacInfo, infoOf } from "./flac_info.ts";
 import type { LinkOptions } from "./link.ts";
 
 /** Reads up to the first frame of a native stream that starts with its metadata, or with a frame. */
@@ -12,6 +13,6 @@ export function* readNativeStart(input: ByteQueue, options: LinkOptions): Parser
     return { container: "flac", format: formatOf(header), streamInfo: undefined, metadata: [] };
   }
   const offset = input.position;
-  const { blocks } = yield* parseMetadata(input, blockOptions(options));
-  return infoOf(blocks, { container: "flac", offset });
+  const { metadata } = yield* parseMetadata(input, blockOptions(options));
+  return infoOf(metadata, { container: "flac", offset });
 }

@@ -6,7 +6,7 @@ import { MetadataMeter } from "../metadata/metadata_meter.ts";
 import { parseBlock } from "../metadata/parse_block.ts";
 import { ByteQueue, type Parser } from "../streams/byte_queue.ts";
 import { damageError } from "./damage_error.ts";
-import type { FlacInputOptions } from "./decoder_options.ts";
+import type { FlacInputOptions } from "./decode_options.ts";
 import type { FlacEvent } from "./flac_event.ts";
 import { blockOptions, infoOf } from "./flac_info.ts";
 import type { Link } from "./link.ts";

@@ -8,9 +8,9 @@ export interface Gap {
   /** The bytes that were passed over: 0 if whole frames are simply absent. */
   byteLength: number;
   /** Where it starts in the audio. */
-  sample: number;
+  firstSample: number;
   /** The samples of silence that stand in for it: 0 for junk or repeated frames. */
-  samples: number;
+  sampleCount: number;
 }
 
 /** Where some damage ends, and what the frame numbers on either side say was lost. */
@@ -67,7 +67,12 @@ export class Recovery {
     const samples = missing > 0 && missing <= capacity + this.#allowance ? missing : 0;
     this.#allowance -= Math.max(0, samples - capacity);
     const byteLength = this.damagedBytes(offset);
-    const gap = { offset: offset - byteLength, byteLength, sample, samples };
+    const gap = {
+      offset: offset - byteLength,
+      byteLength,
+      firstSample: sample,
+      sampleCount: samples,
+    };
     this.#damagedAt = undefined;
     if (this.gaps.length < MAX_LISTED_GAPS) this.gaps.push(gap);
 

@@ -1,12 +1,11 @@
 import { oneOf, type OptionChecks } from "../format/arguments.ts";
-import type { AudioFormat } from "../format/audio_format.ts";
+import { type AudioFormat, formatOf } from "../format/audio_format.ts";
 import { toPlanar, toPlanarFloat } from "../kernel/pcm.ts";
-import type { Renderer } from "./decoder_core.ts";
 import type { Audio } from "./flac_event.ts";
-import { formatOf } from "./flac_info.ts";
+import type { Renderer } from "./renderer.ts";
 
-/** The arrays that samples can come in, by name. */
-export interface SampleArrays {
+/** The kind of array that each `sampleType` gives. */
+export interface SampleTypes {
   /** The samples as they are. */
   int32: Int32Array;
   /** From -1 to just under 1, for Web Audio. Exact up to 24 bits. */
@@ -14,35 +13,35 @@ export interface SampleArrays {
 }
 
 /** The samples of one frame. */
-export interface SampleBlock<Type extends keyof SampleArrays = "int32"> {
+export interface SampleBlock<Type extends keyof SampleTypes = "int32"> {
   /** This block's format, which may differ from that of the block before. */
   format: AudioFormat;
   /** The position of the block's first sample in the stream. */
-  sample: number;
+  firstSample: number;
   /** An array for each channel, all of one length. */
-  channels: SampleArrays[Type][];
+  samples: SampleTypes[Type][];
 }
 
 /** What blocks of samples are made of. */
-export interface SampleOptions<Type extends keyof SampleArrays = "int32"> {
+export interface SampleOptions<Type extends keyof SampleTypes = "int32"> {
   /** The kind of array. Default: `"int32"`. */
   sampleType?: Type;
 }
 
-export const SAMPLE_CHECKS: OptionChecks<SampleOptions<keyof SampleArrays>> = {
+export const SAMPLE_CHECKS: OptionChecks<SampleOptions<keyof SampleTypes>> = {
   sampleType: oneOf("int32", "float32"),
 };
 
-export function sampleBlockOf<Type extends keyof SampleArrays = "int32">(
+export function sampleBlockOf<Type extends keyof SampleTypes = "int32">(
   { format, sample, pcm }: Audio,
   type?: Type,
 ): SampleBlock<Type> {
-  const channels = (type === "float32" ? toPlanarFloat : toPlanar)(pcm, format);
-  return { format: formatOf(format), sample, channels: channels as SampleArrays[Type][] };
+  const samples = (type === "float32" ? toPlanarFloat : toPlanar)(pcm, format);
+  return { format: formatOf(format), firstSample: sample, samples: samples as SampleTypes[Type][] };
 }
 
 /** Renders each piece of audio as a block. */
-export function sampleRenderer<Type extends keyof SampleArrays>(
+export function sampleRenderer<Type extends keyof SampleTypes>(
   type: Type | undefined,
 ): Renderer<SampleBlock<Type>> {
   return { render: (audio) => [sampleBlockOf(audio, type)] };

@@ -1,14 +1,10 @@
+import { APE_HEADER_BYTES, apeLength, ID3V1_BYTES } from "../container/tag_length.ts";
 import { FlacError } from "../format/error.ts";
 import { skipId3v2 } from "../metadata/id3v2.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { spells, viewOf } from "../streams/bytes.ts";
 
-const ID3V1_BYTES = 128;
-const APE_MAGIC = "APETAGEX";
-/** Of a header and of a footer, which are laid out alike. */
-const APE_HEADER_BYTES = 32;
-const APE_IS_HEADER = 1 << 29;
-/** Its value's size and its flags come before an item's key. */
+/** An APE item's key follows the size of its value, and its flags. */
 const APE_KEY_AT = 8;
 const APE_MAX_KEY_BYTES = 255;
 
@@ -35,11 +31,9 @@ export function* skipTag(input: ByteQueue): Parser<boolean> {
 /** An APE tag need have no header, so it is known by items that lead up to a footer. */
 function* skipApe(input: ByteQueue): Parser<boolean> {
   while (yield* input.fill(APE_HEADER_BYTES)) {
+    const length = apeLength(input.bytes);
+    if (length > 0) return yield* input.skip(length);
     const view = viewOf(input.bytes);
-    if (spells(input.bytes, APE_MAGIC)) {
-      const rest = view.getUint32(20, true) & APE_IS_HEADER ? view.getUint32(12, true) : 0;
-      return yield* input.skip(APE_HEADER_BYTES + rest);
-    }
     if (view.getUint32(4, true) > 7) return false;
     const valueBytes = view.getUint32(0, true);
     let end = APE_KEY_AT;

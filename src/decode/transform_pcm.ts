@@ -7,16 +7,16 @@ import { type SampleBlock, sampleBlockOf } from "./sample_block.ts";
 export function transformPcm(audio: Audio, transform: (block: SampleBlock) => void): Uint8Array {
   const { format } = audio;
   const block = sampleBlockOf(audio);
-  const { length } = block.channels[0];
+  const { length } = block.samples[0];
   transform(block);
-  const { channels } = block;
-  const fits = (samples: unknown): boolean =>
-    samples instanceof Int32Array && samples.length === length;
-  if (channels.length !== format.channels || !channels.every(fits)) {
+  const { samples } = block;
+  const fits = (channel: unknown): boolean =>
+    channel instanceof Int32Array && channel.length === length;
+  if (samples.length !== format.channels || !samples.every(fits)) {
     throw new TypeError("transform must keep the number, type and length of a block's arrays");
   }
 
-  const { pcm, badIndex } = fromPlanar(channels, format);
+  const { pcm, badIndex } = fromPlanar(samples, format);
   if (badIndex < 0) return pcm;
   const sample = audio.sample + Math.floor(badIndex / format.channels);
   const message = `After transform, sample ${sample} does not fit ${format.bitsPerSample} bits: ` +

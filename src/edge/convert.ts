@@ -5,8 +5,9 @@ import { encodeTo } from "../encode/encode_to.ts";
 import { sampleStride } from "../format/audio_format.ts";
 import type { Limits } from "../format/limits.ts";
 import type { WarningHandler } from "../format/warning.ts";
+import type { MetadataBlock } from "../metadata/block.ts";
 import { coreWork } from "../streams/paced_pair.ts";
-import { pump } from "../streams/pump.ts";
+import { pump, type PumpWork } from "../streams/pump.ts";
 import type { Sink } from "../streams/sink.ts";
 import type { AudioMeter } from "./audio_meter.ts";
 import type { Output } from "./parse_query.ts";
@@ -28,8 +29,11 @@ export function convert(conversion: Conversion, sink: Sink): Promise<unknown> {
   if (output === "flac" || output === "ogg") {
     return encodeTo(source, sink, {
       ...encoding,
-      ...{ output, limits, signal, onWarning },
-      metadata(audio) {
+      output,
+      limits,
+      signal,
+      onWarning,
+      metadata(audio): MetadataBlock[] {
         meter.declare(audio.totalSamples, audio);
         return audio.metadata;
       },
@@ -39,25 +43,20 @@ export function convert(conversion: Conversion, sink: Sink): Promise<unknown> {
 
   return pump(source, sink, {
     signal,
-    start({ patchable }) {
+    start({ patchable }): PumpWork {
       const renderer = new PcmRenderer({ output, onWarning }, patchable);
       const core = new DecoderCore<Uint8Array>({
-        start(info, samples) {
+        start(info, samples): Uint8Array[] {
           meter.declare(info.streamInfo?.totalSamples ?? 0, info.format);
           return renderer.start(info, samples);
         },
-        render(audio) {
+        render(audio): Uint8Array[] {
           meter.add(audio.pcm.length / sampleStride(audio.format), audio.format);
           return renderer.render(audio);
         },
         finish: () => renderer.finish(),
       }, { limits, onWarning });
-      return Object.assign(coreWork(core), {
-        patches: () => {
-          const bytes = renderer.correctedHeader;
-          return bytes ? [{ bytes, position: 0 }] : [];
-        },
-      });
+      return Object.assign(coreWork(core), { patches: () => renderer.patches() });
     },
   });
 }

@@ -1,4 +1,4 @@
-import type { SeekableSink } from "../streams/sink.ts";
+import type { SeekableSink } from "../streams/seekable_sink.ts";
 import { pastCap } from "./refusal.ts";
 
 /** Writes are copied into pages, since a small one costs many times its size to keep. */

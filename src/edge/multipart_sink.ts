@@ -1,6 +1,6 @@
 import { checkOptions, integerIn, isFunction } from "../format/arguments.ts";
 import { FlacError } from "../format/error.ts";
-import type { SeekableSink } from "../streams/sink.ts";
+import type { SeekableSink } from "../streams/seekable_sink.ts";
 
 /** An upload that has been started. R2's `R2MultipartUpload` is one as it is. */
 export interface MultipartUpload<Part> {

@@ -1,6 +1,6 @@
 import type { AudioHeader } from "../container/audio_event.ts";
 import { readPcmContainer } from "../container/read_pcm.ts";
-import type { ReaderOptions } from "../container/reader_options.ts";
+import type { AudioInputOptions } from "../container/audio_input_options.ts";
 import { sniff } from "../container/sniff.ts";
 import { FlacError } from "../format/error.ts";
 import { enforceLimit } from "../format/limits.ts";
@@ -18,7 +18,7 @@ export interface Preview {
 /** Reads as much as tells what the upload is, and throws what can already be said against it. */
 export async function previewInput(
   body: RequestBody,
-  options: ReaderOptions & { streaming: boolean },
+  options: AudioInputOptions & { streaming: boolean },
 ): Promise<Preview> {
   const held = new ByteQueue();
   const core = new ParserCore((input) => examine(input, options));
@@ -34,7 +34,7 @@ export async function previewInput(
 
 function* examine(
   input: ByteQueue,
-  options: ReaderOptions & { streaming: boolean },
+  options: AudioInputOptions & { streaming: boolean },
 ): Parser<boolean> {
   if ((yield* sniff(input)) !== "pcm") return true;
   const { streaming, inputSize: offset } = options;

@@ -89,7 +89,7 @@ export class Assembler {
   #report(bytes: Uint8Array, inputBytes: number): Uint8Array {
     this.#inputBytes = inputBytes;
     this.#options.onProgress?.({
-      samples: this.#samples,
+      sampleCount: this.#samples,
       // More audio than was declared makes the total unknown again.
       totalSamples: this.#samples <= this.#announced.totalSamples
         ? this.#announced.totalSamples

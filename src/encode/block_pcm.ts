@@ -1,5 +1,5 @@
 import { integerIn, isObject, oneOf, satisfying } from "../format/arguments.ts";
-import { AUDIO_FORMAT_CHECKS } from "../format/audio_format.ts";
+import { checkFormat } from "../format/audio_format.ts";
 import { checkAsData, checkLength } from "../format/check_plan.ts";
 import { FlacError } from "../format/error.ts";
 import { fromPlanar } from "../kernel/pcm.ts";
@@ -15,9 +15,7 @@ export function blockPcm(block: PcmBlock): Uint8Array {
   checkAsData(nameBlock(block), () => {
     isObject(block, "block");
     const { format, samples } = block;
-    for (const [name, check] of Object.entries(AUDIO_FORMAT_CHECKS)) {
-      check(format?.[name as keyof typeof format], `format.${name}`);
-    }
+    checkFormat(format, "format");
     checkLength(samples, { name: "samples", length: format.channels });
     for (const [index, channel] of samples.entries()) {
       satisfying("an Int32Array", (value) => value instanceof Int32Array)(

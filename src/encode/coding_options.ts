@@ -65,7 +65,7 @@ export const CODING_CHECKS: OptionChecks<CodingOptions> = {
   maxPartitionOrder: integerIn(0, MAX_PARTITION_ORDER),
   exhaustiveModelSearch: isBoolean,
   midSide: oneOf("off", "adaptive", "exhaustive"),
-  apodization(value, name) {
+  apodization(value, name): void {
     arrayOf(isString)([value].flat(), name);
     parseApodization(value as string | string[]);
   },
@@ -74,8 +74,13 @@ export const CODING_CHECKS: OptionChecks<CodingOptions> = {
   lax: isBoolean,
 };
 
+type SubsetLimits = Record<
+  "blockSize" | "maxLpcOrder" | "minPartitionOrder" | "maxPartitionOrder",
+  number
+>;
+
 /** The streamable subset (RFC 9639, section 7). An unknown rate gets the widest bounds. */
-function subsetLimits(sampleRate: number = Infinity) {
+function subsetLimits(sampleRate: number = Infinity): SubsetLimits {
   const low = sampleRate <= 48000;
   const partitions = { minPartitionOrder: 8, maxPartitionOrder: 8 };
   return { blockSize: low ? 4608 : 16384, maxLpcOrder: low ? 12 : MAX_ORDER, ...partitions };

@@ -1,6 +1,6 @@
 import { isSignal } from "../format/arguments.ts";
 import { serializeMetadata } from "../metadata/serialize_block.ts";
-import { type Patch, pump } from "../streams/pump.ts";
+import { type Patch, pump, type PumpWork } from "../streams/pump.ts";
 import type { Sink } from "../streams/sink.ts";
 import type { Source } from "../streams/source.ts";
 import { checkEncodeOptions, type EncodeOptions } from "./encode_options.ts";
@@ -45,7 +45,7 @@ export async function encodeTo(
   let result!: EncodeResult;
   const patched = await pump(source as Source, sink, {
     signal: given.signal,
-    start(ends) {
+    start(ends): PumpWork {
       const { patchable = ends.patchable, inputSize = ends.inputSize } = given;
       const work = new EncodeWork({ ...given, patchable, inputSize });
       const patches = (possible: boolean): Patch[] => {

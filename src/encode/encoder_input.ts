@@ -1,9 +1,24 @@
 import { show } from "../format/arguments.ts";
-import { packSamples, type Samples } from "../pcm/pack_samples.ts";
+import { packSamples, type SampleArray } from "../pcm/pack_samples.ts";
 import type { EncodeOptions } from "./encode_options.ts";
 
-/** Some or all of the input: its bytes or, with the `format` option, its samples as numbers. */
-export type EncoderInput = Uint8Array | Samples;
+/**
+ * Some or all of the input: its bytes or, with the `format` option, its samples as numbers, in one
+ * array with the channels interleaved or in one array for each channel. Integer arrays suit the
+ * default encoding, and float arrays `encoding: "float"`.
+ *
+ * @example
+ * ```ts
+ * import { encode, type EncoderInput } from "@flacstream/flacstream";
+ *
+ * const planar: EncoderInput = [new Float32Array(4800), new Float32Array(4800)];
+ * encode(planar, {
+ *   format: { sampleRate: 48000, channels: 2, bitsPerSample: 32, encoding: "float" },
+ *   floatToBits: 24,
+ * });
+ * ```
+ */
+export type EncoderInput = Uint8Array | SampleArray | readonly SampleArray[];
 
 export function bytesOf(input: EncoderInput, { format }: EncodeOptions): Uint8Array {
   if (input instanceof Uint8Array) return input;

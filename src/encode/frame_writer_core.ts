@@ -1,4 +1,4 @@
-import { type AudioFormat, describeFormat, sameFormat } from "../format/audio_format.ts";
+import { type AudioFormat, describeFormat, formatOf, sameFormat } from "../format/audio_format.ts";
 import { FlacError } from "../format/error.ts";
 import { readFrameHeader } from "../format/frame_header.ts";
 import { UNKNOWN_MD5 } from "../format/stream_info.ts";
@@ -59,9 +59,9 @@ export class FrameWriterCore implements Core<EncodedBlock, Uint8Array> {
     if (trailer.length > 0) yield trailer;
   }
 
-  #begin({ sampleRate, channels, bitsPerSample }: AudioFormat, header?: StreamHeader): Uint8Array {
+  #begin(given: AudioFormat, header?: StreamHeader): Uint8Array {
     const options = this.#options;
-    const format = { sampleRate, channels, bitsPerSample };
+    const format = formatOf(given);
     const coding = resolveCoding(options, format);
     const totalSamples = options.totalSamples ?? 0;
     header ??= { totalSamples, channelMask: 0, metadata: [], trimmed: false };

@@ -1,4 +1,5 @@
 import type { AudioHeader } from "../container/audio_event.ts";
+import { formatOf } from "../format/audio_format.ts";
 import { enforceLimit } from "../format/limits.ts";
 import type { MetadataBlock } from "../metadata/block.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
@@ -59,8 +60,7 @@ export class Intake implements Core<EncoderInput, IntakeEvent> {
     this.#isCompressed = header.metadata !== undefined;
 
     const { layout, totalSamples = 0, channelMask = 0 } = header;
-    const { sampleRate, channels, bitsPerSample } = layout;
-    const format = { sampleRate, channels, bitsPerSample };
+    const format = formatOf(layout);
     const metadata = this.#carry(header.metadata ?? []);
     const range = new SampleRange({ ...format, totalSamples, metadata: [...metadata] }, options);
     const coding = resolveCoding(options, format, options.onWarning);
@@ -68,7 +68,7 @@ export class Intake implements Core<EncoderInput, IntakeEvent> {
     yield { format, coding, totalSamples: total, channelMask, metadata, trimmed };
 
     // Blocks are cut before they are converted, so that tiny chunks cost no call to the kernel.
-    const stride = layout.bytesPerSample * channels;
+    const stride = layout.bytesPerSample * layout.channels;
     const cutter = new BlockCutter(coding.blockSize * stride);
     const converter = new RunConverter({ layout, format, range }, options);
     let end = input.position;

@@ -1,5 +1,7 @@
+import { CHANNEL_MASK_TAG } from "../container/channel_mask.ts";
 import type { AudioFormat } from "../format/audio_format.ts";
 import { blockCode, findBlock, MAX_BLOCK_BYTES, type MetadataBlock } from "../metadata/block.ts";
+import { cuePoints } from "../metadata/cue_points.ts";
 import type { SeekPointRequest } from "../metadata/seek_table_builder.ts";
 import { tagsToBlock, tagValues, VENDOR } from "../metadata/tags.ts";
 import { type AudioInfo, type EncodeOptions, isBlockList } from "./encode_options.ts";
@@ -16,8 +18,6 @@ export interface MetadataPlan {
 
 /** All that is known of a stream before its first frame. */
 export type StreamStart = StreamHeader & { format: AudioFormat };
-
-const CHANNEL_MASK_TAG = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
 
 /** The padding of an output that can be patched, if neither input nor caller has a say. */
 export function defaultPadding({ sampleRate, totalSamples }: AudioInfo): number {
@@ -43,9 +43,7 @@ export function planMetadata(start: StreamStart, options: EncodeOptions): Metada
     : [...options.seekPoints ?? (options.patchable ? [{ interval: 10 }] : [])];
   const sheet = findBlock(all, "cuesheet");
   if (sheet && !carried.has(sheet) && (options.cuedSeekPoints ?? (!table && seekPoints.length))) {
-    for (const { offset, indexes } of sheet.tracks) {
-      seekPoints.push(...indexes.map((index) => ({ sample: offset + index.offset })));
-    }
+    for (const sample of cuePoints(sheet)) seekPoints.push({ sample });
   }
 
   const blocks = all.filter((block) =>

@@ -1,4 +1,4 @@
-import { integerIn, type OptionChecks } from "./arguments.ts";
+import { integerIn, isObject, type OptionChecks } from "./arguments.ts";
 
 /** The three numbers that describe FLAC audio. */
 export interface AudioFormat {
@@ -24,6 +24,14 @@ export const AUDIO_FORMAT_CHECKS: OptionChecks<AudioFormat> = {
   bitsPerSample: integerIn(MIN_BITS_PER_SAMPLE, MAX_BITS_PER_SAMPLE),
 };
 
+/** Checks the format that a block carries. Unlike an option, it may have other fields. */
+export function checkFormat(format: AudioFormat, name: string): void {
+  isObject(format, name);
+  for (const [key, check] of Object.entries(AUDIO_FORMAT_CHECKS)) {
+    check(format[key as keyof AudioFormat], `${name}.${key}`);
+  }
+}
+
 /**
  * The bytes of one channel's sample in canonical PCM: interleaved, signed, little-endian and
  * sign-extended to whole bytes. It is what STREAMINFO's MD5 covers, and what our parts exchange.
@@ -35,6 +43,11 @@ export function sampleWidth(format: AudioFormat): number {
 /** The bytes from one sample to the next in canonical PCM: all channels. */
 export function sampleStride(format: AudioFormat): number {
   return sampleWidth(format) * format.channels;
+}
+
+/** The three numbers alone, of something that has more: a frame header, STREAMINFO, a layout. */
+export function formatOf({ sampleRate, channels, bitsPerSample }: AudioFormat): AudioFormat {
+  return { sampleRate, channels, bitsPerSample };
 }
 
 export function sameFormat(a: AudioFormat, b: AudioFormat): boolean {

@@ -8,11 +8,11 @@ export type FlacWarningCode =
   | "length_mismatch"
   /** Bytes that are no whole sample, frame or chunk were passed over. */
   | "bytes_ignored"
-  /** Some metadata could not be carried over or applied. */
+  /** Some metadata could not be read, carried over or applied. */
   | "metadata_dropped"
   /** Samples were clipped to fit their depth. */
   | "clipped"
-  /** Recovery mode passed over damage. */
+  /** Damage was passed over: in recovery mode, or by a call that reads only metadata. */
   | "damage";
 
 /** Something that the caller may want to know, though the work went on. */

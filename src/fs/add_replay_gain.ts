@@ -23,7 +23,7 @@ import type { SaveOptions } from "./replace_metadata.ts";
  */
 export async function addReplayGain(
   paths: readonly (string | URL)[],
-  options: ReadMetadataOptions & Omit<SaveOptions, "output"> = {},
+  options: ReadMetadataOptions & Omit<SaveOptions, "outputPath"> = {},
 ): Promise<{ album: ReplayGain; tracks: ReplayGain[] }> {
   arrayOf(isPath)(paths, "paths");
   checkOptions(options, { ...READ_METADATA_CHECKS, preserveModtime: isBoolean });

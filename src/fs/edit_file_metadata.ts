@@ -1,5 +1,5 @@
 import { checkOptions } from "../format/arguments.ts";
-import { applyEdit, METADATA_EDIT_CHECKS, type MetadataEdit } from "../metadata/metadata_edit.ts";
+import { applyEdit, EDIT_CHECKS, type EditOptions } from "../metadata/apply_edit.ts";
 import { pathOf } from "./paths.ts";
 import { replaceMetadata, SAVE_CHECKS, type SaveOptions } from "./replace_metadata.ts";
 
@@ -18,8 +18,8 @@ import { replaceMetadata, SAVE_CHECKS, type SaveOptions } from "./replace_metada
  */
 export async function editFileMetadata(
   path: string | URL,
-  options: MetadataEdit & SaveOptions,
+  options: EditOptions & SaveOptions,
 ): Promise<void> {
-  checkOptions(options, { ...METADATA_EDIT_CHECKS, ...SAVE_CHECKS });
+  checkOptions(options, { ...EDIT_CHECKS, ...SAVE_CHECKS });
   await replaceMetadata(pathOf(path), ({ head }) => applyEdit(head, options), options);
 }

@@ -1,7 +1,7 @@
 import { finalizeMetadata, type FinalizeOptions } from "../decode/finalize_metadata.ts";
 import { arrayOf, checkOptions } from "../format/arguments.ts";
 import type { MetadataBlock } from "../metadata/block.ts";
-import { applyEdit } from "../metadata/metadata_edit.ts";
+import { applyEdit } from "../metadata/apply_edit.ts";
 import { READ_METADATA_CHECKS } from "../metadata/read_metadata.ts";
 import { isSeekPointRequest } from "../metadata/seek_table_builder.ts";
 import { fileStream } from "./file_stream.ts";
@@ -27,11 +27,11 @@ export async function finalizeFile(
 ): Promise<void> {
   const seekPointsCheck = { seekPoints: arrayOf(isSeekPointRequest) };
   checkOptions(options, { ...seekPointsCheck, ...READ_METADATA_CHECKS, ...SAVE_CHECKS });
-  const { output, preserveModtime, ...scanning } = options;
+  const { outputPath, preserveModtime, ...scanning } = options;
   const { limits, signal } = options;
   await replaceMetadata(pathOf(path), ({ file, head }) => {
     const edit = async (): Promise<MetadataBlock[]> =>
-      (await finalizeMetadata(fileStream(file), scanning)).blocks;
+      (await finalizeMetadata(fileStream(file), scanning)).metadata;
     return applyEdit(head, { edit });
-  }, { output, preserveModtime, limits, signal });
+  }, { outputPath, preserveModtime, limits, signal });
 }

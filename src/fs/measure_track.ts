@@ -1,4 +1,4 @@
-import type { FlacInputOptions } from "../decode/decoder_options.ts";
+import type { FlacInputOptions } from "../decode/decode_options.ts";
 import { FlacSampleStream } from "../decode/flac_sample_stream.ts";
 import type { ReplayGain, ReplayGainAnalyzer } from "../replaygain/replay_gain_analyzer.ts";
 import { fileStream } from "./file_stream.ts";

@@ -1,10 +1,10 @@
 import fs from "node:fs/promises";
 import { resolve } from "node:path";
-import { type FlacInputOptions, INPUT_CHECKS } from "../decode/decoder_options.ts";
+import { FLAC_INPUT_CHECKS, type FlacInputOptions } from "../decode/decode_options.ts";
 import type { FlacReader } from "../decode/seek/flac_reader.ts";
 import { openFlac } from "../decode/seek/open_flac.ts";
 import { checkOptions, isSignal } from "../format/arguments.ts";
-import { FlacError } from "../format/error.ts";
+import { sourceChanged } from "../streams/seekable_source.ts";
 import { isSameVersion, pathOf } from "./paths.ts";
 
 /**
@@ -25,7 +25,7 @@ export async function openFlacFile(
   path: string | URL,
   options: FlacInputOptions & { signal?: AbortSignal } = {},
 ): Promise<FlacReader> {
-  checkOptions(options, { ...INPUT_CHECKS, signal: isSignal });
+  checkOptions(options, { ...FLAC_INPUT_CHECKS, signal: isSignal });
   const absolute = resolve(pathOf(path));
   const first = await fs.stat(absolute);
   if (!first.isFile()) {
@@ -37,8 +37,7 @@ export async function openFlacFile(
       const bytes = new Uint8Array(length);
       const { bytesRead } = await file.read(bytes, 0, length, position);
       if (isSameVersion(await file.stat(), first)) return bytes.subarray(0, bytesRead);
-      const message = `The file changed before byte ${position} was read: open it again`;
-      throw new FlacError("source_changed", message, { offset: position });
+      throw sourceChanged("file", position);
     } finally {
       await file.close();
     }

@@ -4,7 +4,7 @@ import { FlacError } from "../format/error.ts";
 import { skipId3v2 } from "../metadata/id3v2.ts";
 import { parseHead } from "../metadata/parse_head.ts";
 import type { FlacMetadata } from "../metadata/parse_metadata.ts";
-import { parseStart } from "../metadata/parse_start.ts";
+import { parseStart } from "../streams/parse_start.ts";
 import { READ_METADATA_CHECKS, type ReadMetadataOptions } from "../metadata/read_metadata.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { spells } from "../streams/bytes.ts";
@@ -23,7 +23,7 @@ export type FileMetadata = Omit<FlacMetadata, "audioOffset">;
  * import { readFileMetadata } from "@flacstream/flacstream/fs";
  *
  * async function titleOf(path: string) {
- *   return getTags((await readFileMetadata(path)).blocks).TITLE?.[0];
+ *   return getTags((await readFileMetadata(path)).metadata).TITLE?.[0];
  * }
  * ```
  */
@@ -41,13 +41,13 @@ function* parse(
 ): Parser<FileMetadata> {
   yield* skipId3v2(input);
   if (!(yield* input.fill(4)) || !spells(input.bytes, "OggS")) {
-    const { streamInfo, blocks } = yield* parseHead(input, { limits, onWarning });
-    return { streamInfo, blocks };
+    const { streamInfo, metadata } = yield* parseHead(input, { limits, onWarning });
+    return { streamInfo, metadata };
   }
   for (const event of readFlac(input, { limits, onWarning })) {
     if (event === undefined) yield;
     else if (event.type === "start" && event.info.streamInfo) {
-      return { streamInfo: event.info.streamInfo, blocks: event.info.metadata };
+      return { streamInfo: event.info.streamInfo, metadata: event.info.metadata };
     }
   }
   throw new FlacError("malformed", "The Ogg stream has no FLAC metadata");

@@ -3,7 +3,7 @@ import fs, { type FileHandle } from "node:fs/promises";
 import { isBoolean, isSignal, type OptionChecks } from "../format/arguments.ts";
 import { FlacError } from "../format/error.ts";
 import { type Head, parseHead } from "../metadata/parse_head.ts";
-import { parseStart } from "../metadata/parse_start.ts";
+import { parseStart } from "../streams/parse_start.ts";
 import type { ReadMetadataOptions } from "../metadata/read_metadata.ts";
 import { fileStream } from "./file_stream.ts";
 import { isPath, isSameVersion, pathOf } from "./paths.ts";
@@ -12,7 +12,7 @@ import { writeOutput } from "./with_output_file.ts";
 /** Where and how a changed file is saved. */
 export interface SaveOptions {
   /** Writes a new file here, and leaves the original as it is. */
-  output?: string | URL;
+  outputPath?: string | URL;
   /** Gives the result the original's time of modification. */
   preserveModtime?: boolean;
   /** Stops the work, and leaves the original as it was. */
@@ -20,7 +20,7 @@ export interface SaveOptions {
 }
 
 export const SAVE_CHECKS: OptionChecks<SaveOptions> = {
-  output: isPath,
+  outputPath: isPath,
   preserveModtime: isBoolean,
   signal: isSignal,
 };
@@ -62,7 +62,7 @@ export async function replaceMetadata(
     const bytes = await replace({ file, head });
     if (!bytes) return;
     const change = { ...options, path, file, head, stats, bytes };
-    if (options.output !== undefined) return await copy(change, pathOf(options.output));
+    if (options.outputPath !== undefined) return await copy(change, pathOf(options.outputPath));
     // Opened even for a rewrite, which would otherwise get around a file's being read-only.
     const writable = await fs.open(path, "r+");
     const fits = bytes.length === head.audioOffset - head.markerOffset;

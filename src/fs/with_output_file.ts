@@ -2,10 +2,10 @@ import { rmSync, type Stats } from "node:fs";
 import fs, { type FileHandle } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { checkOptions, isBoolean, isFunction, isSignal } from "../format/arguments.ts";
-import type { NodeFile } from "../streams/file_sink.ts";
+import type { OpenFile } from "../streams/open_file.ts";
 import { hasCode, isDescriptorPath, pathOf } from "./paths.ts";
 
-/** Options of {@linkcode withOutputFile}. */
+/** The options of {@linkcode withOutputFile}. */
 export interface OutputFileOptions {
   /** Whether to replace a file that is there. If not, that is an `EEXIST` error. Default: true. */
   overwrite?: boolean;
@@ -14,10 +14,10 @@ export interface OutputFileOptions {
 }
 
 /**
- * Makes a file that is either whole or absent. `write` fills a temporary file, which is synced and
- * then renamed to `path`; on any failure it is removed, and a file that was there is unharmed. A file
- * that is replaced keeps its mode, and any symbolic link to it. Devices and named pipes are written
- * directly.
+ * Makes a file that is either whole or absent. `write` is given the Node `FileHandle` of a temporary
+ * file, which is then synced and renamed to `path`; on any failure it is removed, and a file that was
+ * there is unharmed. A file that is replaced keeps its mode, and any symbolic link to it. Devices and
+ * named pipes are written directly.
  *
  * @example
  * ```ts
@@ -35,7 +35,7 @@ export interface OutputFileOptions {
  */
 export async function withOutputFile<Result>(
   path: string | URL,
-  write: (file: NodeFile) => Promise<Result>,
+  write: (file: OpenFile) => Promise<Result>,
   options: OutputFileOptions = {},
 ): Promise<Result> {
   isFunction(write, "write");

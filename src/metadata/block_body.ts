@@ -36,7 +36,7 @@ export function readBody(
     : readVorbisComment(reader, admitTags);
   // A cue sheet has many places for stray bits, and is small enough to write out and compare.
   if (reader.remaining > 0 || type === "cuesheet" && !equalBytes(writeFields(block), body)) {
-    block.verbatim = body;
+    block.originalBytes = body;
   }
   return block;
 }
@@ -44,10 +44,10 @@ export function readBody(
 /** The body of `block`, whatever its size. It may be a view of the block's own data. */
 export function writeBody(block: MetadataBlock): Uint8Array {
   const body = writeFields(block);
-  const verbatim = "verbatim" in block && block.verbatim;
-  const isUnchanged = verbatim &&
-    equalBytes(writeFields(readBody(blockCode(block), verbatim)), body);
-  return isUnchanged ? verbatim : body;
+  const originalBytes = "originalBytes" in block && block.originalBytes;
+  const isUnchanged = originalBytes &&
+    equalBytes(writeFields(readBody(blockCode(block), originalBytes)), body);
+  return isUnchanged ? originalBytes : body;
 }
 
 function writeFields(block: MetadataBlock): Uint8Array {

@@ -4,7 +4,7 @@ import { detectImage } from "./detect_image.ts";
 import type { PictureBlock } from "./picture.ts";
 import { serializeBlock } from "./serialize_block.ts";
 
-/** Options of {@linkcode createPicture}. Each takes the place of what would be detected. */
+/** The options of {@linkcode createPicture}. Each takes the place of what would be detected. */
 export interface PictureOptions {
   /** What it shows, as numbered in ID3v2. Default: 3, the front cover. */
   pictureType?: number;

@@ -1,7 +1,7 @@
 import type { BitReader } from "../bits/bit_reader.ts";
 import type { BitWriter } from "../bits/bit_writer.ts";
 import { fromLatin1, toLatin1 } from "../streams/bytes.ts";
-import type { Verbatim } from "./verbatim.ts";
+import type { OriginalBytes } from "./original_bytes.ts";
 
 /** A place within a track. */
 export interface CueIndex {
@@ -28,7 +28,7 @@ export interface CueTrack {
 }
 
 /** How the audio is divided into tracks. */
-export interface CueSheetBlock extends Verbatim {
+export interface CueSheetBlock extends OriginalBytes {
   /** The kind of block. */
   type: "cuesheet";
   /** The media catalog number: up to 128 ASCII characters, and for a CD 13 digits or none. */

@@ -1,10 +1,9 @@
-import { BitWriter } from "../bits/bit_writer.ts";
 import { checkOptions } from "../format/arguments.ts";
 import { enforceLimit } from "../format/limits.ts";
-import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
+import { ByteQueue, type Parser } from "../streams/byte_queue.ts";
 import { ParserCore } from "../streams/core.ts";
 import { measureId3v2 } from "./id3v2.ts";
-import { applyEdit, METADATA_EDIT_CHECKS, type MetadataEdit } from "./metadata_edit.ts";
+import { applyEdit, EDIT_CHECKS, type EditOptions } from "./apply_edit.ts";
 import { type Head, parseHead } from "./parse_head.ts";
 
 /** The metadata, and what was read on either side of it. */
@@ -33,13 +32,13 @@ interface Opening {
  */
 export class FlacRetagStream extends TransformStream<Uint8Array, Uint8Array> {
   /** Makes a stream that applies `options` to what passes through it. */
-  constructor(options: MetadataEdit = {}) {
-    checkOptions(options, METADATA_EDIT_CHECKS);
+  constructor(options: EditOptions = {}) {
+    checkOptions(options, EDIT_CHECKS);
     super(retagger({ ...options }));
   }
 }
 
-function retagger(options: MetadataEdit): Transformer<Uint8Array, Uint8Array> {
+function retagger(options: EditOptions): Transformer<Uint8Array, Uint8Array> {
   let core: ParserCore<never, Opening> | undefined = new ParserCore((input) =>
     parseOpening(input, options)
   );
@@ -58,13 +57,13 @@ function retagger(options: MetadataEdit): Transformer<Uint8Array, Uint8Array> {
   };
 }
 
-function* parseOpening(input: ByteQueue, options: MetadataEdit): Parser<Opening> {
-  const held = new BitWriter();
+function* parseOpening(input: ByteQueue, options: EditOptions): Parser<Opening> {
+  const held = new ByteQueue();
   for (let size; (size = yield* measureId3v2(input)) > 0;) {
     const context = { limits: options.limits, what: "The ID3v2 tag", offset: input.position };
     enforceLimit("maxMetadataBytes", input.position + size, context);
-    held.writeBytes(yield* input.read(size, "an ID3v2 tag"));
+    held.push(yield* input.read(size, "an ID3v2 tag"));
   }
   const head = yield* parseHead(input, options);
-  return { before: held.toBytes(), head, after: input.bytes.slice() };
+  return { before: held.bytes.slice(), head, after: input.bytes.slice() };
 }

@@ -8,7 +8,11 @@ const HAS_FOOTER = 0x10;
 export function* measureId3v2(input: ByteQueue): Parser<number> {
   if (!(yield* input.fill(3)) || !spells(input.bytes, "ID3")) return 0;
   if (!(yield* input.fill(HEADER_BYTES))) throw input.truncated("an ID3v2 tag");
-  const { bytes } = input;
+  return id3v2Length(input.bytes);
+}
+
+/** The whole size of the ID3v2 tag whose header starts `bytes`. */
+export function id3v2Length(bytes: Uint8Array): number {
   const size = bytes.subarray(6, HEADER_BYTES).reduce((size, byte) => size << 7 | byte & 0x7f, 0);
   return size + (bytes[3] >= 4 && bytes[5] & HAS_FOOTER ? 2 * HEADER_BYTES : HEADER_BYTES);
 }

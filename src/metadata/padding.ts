@@ -9,7 +9,7 @@ function padding(length: number): MetadataBlock {
 /** The bytes that `block` takes, header included. */
 export function blockByteLength(block: MetadataBlock): number {
   if (block.type === "padding") return BLOCK_HEADER_BYTES + block.length;
-  if (!("data" in block) || "verbatim" in block) return serializeBlock(block).length;
+  if (!("data" in block) || "originalBytes" in block) return serializeBlock(block).length;
   // Megabytes need not be copied to be counted.
   return serializeBlock({ ...block, data: new Uint8Array(0) }).length + block.data.length;
 }

@@ -9,7 +9,7 @@ import type { CueSheetBlock } from "./cue_sheet.ts";
 import { CD_SAMPLE_RATE, SECTOR_SAMPLES } from "./cue_time.ts";
 import { decodeAsciiText, isText, LINE_END } from "./decode_text.ts";
 
-/** Options of {@linkcode parseCueSheet}. */
+/** The options of {@linkcode parseCueSheet}. */
 export interface ParseCueSheetOptions {
   /** Bounds on the input. */
   limits?: Limits;

@@ -19,7 +19,7 @@ export interface FlacMetadata {
   /** The content of the first block. */
   streamInfo: StreamInfo;
   /** All blocks in order, STREAMINFO first. */
-  blocks: MetadataBlock[];
+  metadata: MetadataBlock[];
   /** The position in the input of the first frame, from which seek points count. */
   audioOffset: number;
 }
@@ -66,5 +66,5 @@ export function* parseMetadata(
     isLast = header.isLast;
   }
   const streamInfo = streamInfoOf(blocks[0] as StreamInfoBlock);
-  return { streamInfo, blocks, audioOffset: input.position };
+  return { streamInfo, metadata: blocks, audioOffset: input.position };
 }

@@ -4,7 +4,7 @@ import { enforceLimit, isLimits, type Limits } from "../format/limits.ts";
 import { decodeText, isEncoding, isText } from "./decode_text.ts";
 import { isValidTagName } from "./tags.ts";
 
-/** Options of {@linkcode parseTags}. */
+/** The options of {@linkcode parseTags}. */
 export interface ParseTagsOptions {
   /** The code page of a file that is not Unicode, as `TextDecoder` names it: `"windows-1252"`. */
   encoding?: string;

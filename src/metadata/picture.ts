@@ -1,11 +1,11 @@
 import type { BitReader } from "../bits/bit_reader.ts";
 import type { BitWriter } from "../bits/bit_writer.ts";
 import { decodeUtf8, encodeUtf8 } from "./utf8.ts";
-import type { Verbatim } from "./verbatim.ts";
+import type { OriginalBytes } from "./original_bytes.ts";
 import { writeSized } from "./vorbis_comment.ts";
 
 /** Cover art, or some other picture. */
-export interface PictureBlock extends Verbatim {
+export interface PictureBlock extends OriginalBytes {
   /** The kind of block. */
   type: "picture";
   /** What it shows, as numbered in ID3v2: 0 is "other", 3 the front cover and 4 the back. */

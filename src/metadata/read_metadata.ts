@@ -4,9 +4,9 @@ import type { WarningHandler } from "../format/warning.ts";
 import type { Source } from "../streams/source.ts";
 import { parseHead } from "./parse_head.ts";
 import type { FlacMetadata } from "./parse_metadata.ts";
-import { parseStart } from "./parse_start.ts";
+import { parseStart } from "../streams/parse_start.ts";
 
-/** Options of {@linkcode readMetadata}. */
+/** The options of {@linkcode readMetadata}. */
 export interface ReadMetadataOptions {
   /** Bounds on the input. */
   limits?: Limits;
@@ -32,8 +32,8 @@ export const READ_METADATA_CHECKS: OptionChecks<ReadMetadataOptions> = {
  *
  * const format = { sampleRate: 8000, channels: 1, bitsPerSample: 16 };
  * const response = new Response(encode(new Uint8Array(1600), { format, tags: { TITLE: "Hush" } }));
- * const { streamInfo, blocks } = await readMetadata(response);
- * console.log(streamInfo.totalSamples, getTags(blocks).TITLE); // 800 ["Hush"]
+ * const { streamInfo, metadata } = await readMetadata(response);
+ * console.log(streamInfo.totalSamples, getTags(metadata).TITLE); // 800 ["Hush"]
  * ```
  */
 export async function readMetadata(
@@ -42,5 +42,5 @@ export async function readMetadata(
 ): Promise<FlacMetadata> {
   checkOptions(options, READ_METADATA_CHECKS);
   const head = await parseStart(source, (input) => parseHead(input, options), options);
-  return { streamInfo: head.streamInfo, blocks: head.blocks, audioOffset: head.audioOffset };
+  return { streamInfo: head.streamInfo, metadata: head.metadata, audioOffset: head.audioOffset };
 }

@@ -1,7 +1,7 @@
 import type { BitReader } from "../bits/bit_reader.ts";
 import type { BitWriter } from "../bits/bit_writer.ts";
 import { viewOf } from "../streams/bytes.ts";
-import type { Verbatim } from "./verbatim.ts";
+import type { OriginalBytes } from "./original_bytes.ts";
 
 /** Where a frame is. */
 export interface SeekPoint {
@@ -14,7 +14,7 @@ export interface SeekPoint {
 }
 
 /** An index of frames, for seeking. */
-export interface SeekTableBlock extends Verbatim {
+export interface SeekTableBlock extends OriginalBytes {
   /** The kind of block. */
   type: "seektable";
   /** The points, which a valid table has in rising order. */
@@ -43,7 +43,7 @@ export function readSeekTable(reader: BitReader): SeekTableBlock {
     const isIrregular = isPlaceholder
       ? offset + blockSize > 0
       : table.placeholders > 0 || Math.max(sample, offset) > Number.MAX_SAFE_INTEGER;
-    if (isIrregular) table.verbatim = bytes;
+    if (isIrregular) table.originalBytes = bytes;
   }
   return table;
 }

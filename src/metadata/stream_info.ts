@@ -2,10 +2,10 @@ import type { BitReader } from "../bits/bit_reader.ts";
 import type { BitWriter } from "../bits/bit_writer.ts";
 import type { StreamInfo } from "../format/stream_info.ts";
 import { toHex } from "../streams/bytes.ts";
-import type { Verbatim } from "./verbatim.ts";
+import type { OriginalBytes } from "./original_bytes.ts";
 
 /** The block that starts every stream. */
-export interface StreamInfoBlock extends StreamInfo, Verbatim {
+export interface StreamInfoBlock extends StreamInfo, OriginalBytes {
   /** The kind of block. */
   type: "streaminfo";
 }
@@ -40,6 +40,6 @@ export function writeStreamInfo(writer: BitWriter, info: StreamInfo): void {
 }
 
 /** The facts in the block, without what makes it a block. */
-export function streamInfoOf({ type: _, verbatim: __, ...info }: StreamInfoBlock): StreamInfo {
+export function streamInfoOf({ type: _, originalBytes: __, ...info }: StreamInfoBlock): StreamInfo {
   return info;
 }

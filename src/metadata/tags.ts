@@ -20,7 +20,7 @@ export function isValidTagName(name: unknown): boolean {
   return typeof name === "string" && /^[ -<>-~]+$/.test(name);
 }
 
-export function tagEntries(tags: Tags): readonly (readonly [string, TagValue])[] {
+function tagEntries(tags: Tags): readonly (readonly [string, TagValue])[] {
   return Array.isArray(tags) ? tags : Object.entries(tags);
 }
 

@@ -1,13 +1,13 @@
 import type { BitReader } from "../bits/bit_reader.ts";
 import type { BitWriter } from "../bits/bit_writer.ts";
 import { decodeUtf8, encodeUtf8 } from "./utf8.ts";
-import type { Verbatim } from "./verbatim.ts";
+import type { OriginalBytes } from "./original_bytes.ts";
 
 /**
  * The tags. In its text, a byte that is not valid UTF-8 appears as a lone surrogate, U+DC80 to
  * U+DCFF, and is written back as the byte that it was.
  */
-export interface VorbisCommentBlock extends Verbatim {
+export interface VorbisCommentBlock extends OriginalBytes {
   /** The kind of block. */
   type: "vorbis-comment";
   /** The program that encoded the stream. */

@@ -14,8 +14,8 @@ import { serializeMetadata } from "./serialize_block.ts";
  *
  * const format = { sampleRate: 8000, channels: 1, bitsPerSample: 16 };
  * const flac = encode(new Uint8Array(1600), { format });
- * const { blocks, audioOffset } = await readMetadata(flac);
- * const bare = new Blob([writeMetadata(blocks.slice(0, 1)), flac.slice(audioOffset)]);
+ * const { metadata, audioOffset } = await readMetadata(flac);
+ * const bare = new Blob([writeMetadata(metadata.slice(0, 1)), flac.slice(audioOffset)]);
  * ```
  */
 export function writeMetadata(blocks: readonly MetadataBlock[]): Uint8Array<ArrayBuffer> {

@@ -6,25 +6,11 @@ import type { PcmFormat } from "./pcm_format.ts";
 /** Samples as numbers. Integers are at the depth that the format states, and floats span ±1. */
 export type SampleArray = Int8Array | Int16Array | Int32Array | Float32Array | Float64Array;
 
-/**
- * Samples as numbers: one array with the channels interleaved, or one array for each channel.
- * Integer arrays suit the default encoding, and float arrays `encoding: "float"`.
- *
- * @example
- * ```ts
- * import { encode, type Samples } from "@flacstream/flacstream";
- *
- * const planar: Samples = [new Float32Array(4800), new Float32Array(4800)];
- * encode(planar, {
- *   format: { sampleRate: 48000, channels: 2, bitsPerSample: 32, encoding: "float" },
- *   floatToBits: 24,
- * });
- * ```
- */
-export type Samples = SampleArray | readonly SampleArray[];
-
 /** The bytes that `samples` are in `format`: a view of them where they lie so already. */
-export function packSamples(samples: Samples, format: PcmFormat): Uint8Array {
+export function packSamples(
+  samples: SampleArray | readonly SampleArray[],
+  format: PcmFormat,
+): Uint8Array {
   const planar = Array.isArray(samples);
   const planes: readonly SampleArray[] = planar ? samples : [samples];
   if (planar && planes.length !== format.channels) {

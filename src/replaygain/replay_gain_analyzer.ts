@@ -1,5 +1,5 @@
 import { isObject } from "../format/arguments.ts";
-import { AUDIO_FORMAT_CHECKS, type AudioFormat, sameFormat } from "../format/audio_format.ts";
+import { type AudioFormat, checkFormat, sameFormat } from "../format/audio_format.ts";
 import { LoudnessMeter } from "./loudness_meter.ts";
 
 /** How loud a track or an album is. */
@@ -54,18 +54,18 @@ export class ReplayGainAnalyzer {
   }
 
   /** Hears the next samples of the current track: any number, as an array for each channel. */
-  add(block: { format: AudioFormat; channels: readonly Int32Array[] }): void {
+  add(block: { format: AudioFormat; samples: readonly Int32Array[] }): void {
     checkBlock(block);
-    const { format, channels } = block;
+    const { format, samples } = block;
     if (!this.#meter || !sameFormat(this.#meter.format, format)) {
       this.#meter = new LoudnessMeter(format);
     }
     const tallies = [this.#track, this.#album];
-    for (const level of this.#meter.levels(channels)) {
+    for (const level of this.#meter.levels(samples)) {
       const step = Math.min(Math.max(Math.floor(level * STEPS_A_DECIBEL), 0), LEVEL_STEPS - 1);
       for (const { windows } of tallies) windows[step]++;
     }
-    const peak = Math.max(...channels.map(largestMagnitude)) / 2 ** (format.bitsPerSample - 1);
+    const peak = Math.max(...samples.map(largestMagnitude)) / 2 ** (format.bitsPerSample - 1);
     for (const tally of tallies) tally.peak = Math.max(tally.peak, peak);
   }
 
@@ -82,19 +82,16 @@ function newTally(): Tally {
   return { windows: new Uint32Array(LEVEL_STEPS), peak: 0 };
 }
 
-function checkBlock(block: { format: AudioFormat; channels: readonly Int32Array[] }): void {
+function checkBlock(block: { format: AudioFormat; samples: readonly Int32Array[] }): void {
   isObject(block, "block");
-  const { format, channels } = block;
-  isObject(format, "block.format");
-  for (const [name, check] of Object.entries(AUDIO_FORMAT_CHECKS)) {
-    check(format[name as keyof AudioFormat], `block.format.${name}`);
-  }
-  const isAlike = (samples: unknown): boolean =>
-    samples instanceof Int32Array && samples.length === channels[0].length;
-  if (Array.isArray(channels) && channels.length === format.channels && channels.every(isAlike)) {
+  const { format, samples } = block;
+  checkFormat(format, "block.format");
+  const isAlike = (channel: unknown): boolean =>
+    channel instanceof Int32Array && channel.length === samples[0].length;
+  if (Array.isArray(samples) && samples.length === format.channels && samples.every(isAlike)) {
     return;
   }
-  throw new TypeError(`block.channels must be ${format.channels} Int32Arrays of one length`);
+  throw new TypeError(`block.samples must be ${format.channels} Int32Arrays of one length`);
 }
 
 function largestMagnitude(samples: Int32Array): number {

@@ -6,7 +6,7 @@ import { getTags } from "../metadata/get_tags.ts";
 import type { ReplayGain } from "./replay_gain_analyzer.ts";
 import { Requantizer } from "./requantizer.ts";
 
-/** Options of {@linkcode replayGainTransform}. */
+/** The options of {@linkcode replayGainTransform}. */
 export interface ReplayGainTransformOptions {
   /** Whose gain to apply. A stream without those tags gets the other. Default: `"album"`. */
   prefer?: "album" | "track";
@@ -81,13 +81,13 @@ function amplifier(
   const ceiling = Math.min(limiter === "peak" ? 1 / tagged.peak : Infinity, MAX_SCALE);
   const scale = Math.fround(Math.min(10 ** ((tagged.gain + preamp) / 20), ceiling));
   const requantizers: Requantizer[] = [];
-  return ({ format, channels }) => {
+  return ({ format, samples }) => {
     const factor = scale / 2 ** (format.bitsPerSample - 1);
-    for (const [seed, samples] of channels.entries()) {
+    for (const [seed, channel] of samples.entries()) {
       const requantizer = requantizers[seed] ??= new Requantizer({ ...format, noiseShaping, seed });
-      for (let i = 0; i < samples.length; i++) {
-        const value = samples[i] * factor;
-        samples[i] = requantizer.next(limiter === "hard" ? limit(value) : value);
+      for (let i = 0; i < channel.length; i++) {
+        const value = channel[i] * factor;
+        channel[i] = requantizer.next(limiter === "hard" ? limit(value) : value);
       }
     }
   };

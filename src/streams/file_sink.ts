@@ -1,37 +1,5 @@
-import type { OpenSink } from "./sink.ts";
-
-/** The part of `Deno.FsFile` that a sink needs. */
-export interface DenoFile {
-  /** Writes some of `bytes`, and tells how many. */
-  write(bytes: Uint8Array): Promise<number>;
-  /** Moves the position, and tells the new one. */
-  seek(offset: number, whence: number): Promise<number>;
-  /** Describes the file. */
-  stat(): Promise<{ size: number; isFile: boolean }>;
-}
-
-/** The part of Node's `FileHandle` that a sink needs. */
-export interface NodeFile {
-  /** Writes some of `bytes`, and tells how many. */
-  write(
-    bytes: Uint8Array,
-    offset: number,
-    length: number,
-    position: number | null,
-  ): Promise<{ bytesWritten: number }>;
-  /** Reads into `bytes`, and tells how many. */
-  read(
-    bytes: Uint8Array,
-    offset: number,
-    length: number,
-    position: number | null,
-  ): Promise<{ bytesRead: number }>;
-  /** Describes the file. */
-  stat(): Promise<{ size: number; isFile(): boolean }>;
-}
-
-const SEEK_START = 0;
-const SEEK_CURRENT = 1;
+import { type DenoFile, isRegular, type NodeFile, SEEK_CURRENT, SEEK_START } from "./open_file.ts";
+import type { OpenSink } from "./seekable_sink.ts";
 
 /** Writes from the file's position on, and leaves the file open. */
 export function openFileSink(file: DenoFile | NodeFile): OpenSink {
@@ -55,7 +23,7 @@ export function openFileSink(file: DenoFile | NodeFile): OpenSink {
     async canPatch(): Promise<boolean> {
       if (regular === undefined) {
         const stat = await file.stat();
-        regular = typeof stat.isFile === "function" ? stat.isFile() : stat.isFile;
+        regular = isRegular(stat);
         sizeBefore = stat.size;
       }
       if (!regular || appending) return false;

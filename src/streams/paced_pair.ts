@@ -85,7 +85,7 @@ export function pacedPair<Input, Output>(
     cancel: fail,
   });
   const writable = new WritableStream<Input>({
-    start(controller) {
+    start(controller): Promise<void> {
       input = controller;
       // `abort` below is not called until a paused write returns; the signal fires at once. The
       // microtask lets the stream finish its own abort steps before it is errored.
@@ -94,7 +94,7 @@ export function pacedPair<Input, Output>(
       // Later, so that no callback of the caller's runs before its constructor has returned.
       return Promise.resolve().then(() => guard(() => work.start?.(emit, fail)));
     },
-    async write(chunk) {
+    async write(chunk): Promise<void> {
       await guard(() => work.write(chunk, emit));
       if (!work.done) return;
       await close();

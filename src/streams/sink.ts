@@ -1,37 +1,7 @@
 import { show } from "../format/arguments.ts";
-import { type DenoFile, type NodeFile, openFileSink } from "./file_sink.ts";
-
-/**
- * A destination of your own that can go back and overwrite what it was given. Calls come one at a
- * time, each after the last has settled, except that `abort` may interrupt another.
- *
- * @example
- * ```ts
- * import { encodeTo, type SeekableSink } from "@flacstream/flacstream";
- *
- * const file = new Uint8Array(65536);
- * let length = 0;
- * const sink: SeekableSink = {
- *   write(bytes) {
- *     file.set(bytes, length);
- *     length += bytes.length;
- *   },
- *   patch: (bytes, position) => file.set(bytes, position),
- * };
- * const format = { sampleRate: 8000, channels: 1, bitsPerSample: 16 };
- * await encodeTo(new Uint8Array(16000), sink, { format });
- * ```
- */
-export interface SeekableSink {
-  /** Appends all of `bytes`, which are the sink's to keep. */
-  write(bytes: Uint8Array): void | Promise<void>;
-  /** Overwrites bytes that were written, after the last `write`. The first one written is at 0. */
-  patch(bytes: Uint8Array, position: number): void | Promise<void>;
-  /** Called last, when all has gone well. */
-  close?(): void | Promise<void>;
-  /** Called last after any failure, that of `close` included. */
-  abort?(reason: unknown): void | Promise<void>;
-}
+import { openFileSink } from "./file_sink.ts";
+import type { DenoFile, NodeFile, OpenFile } from "./open_file.ts";
+import type { OpenSink, SeekableSink } from "./seekable_sink.ts";
 
 /**
  * Where output can go.
@@ -43,13 +13,7 @@ export interface SeekableSink {
  * | `Deno.FsFile`, Node `FileHandle`  | unless a pipe, or appended to | left open         |
  * | {@linkcode SeekableSink}          | yes                           | closed or aborted |
  */
-export type Sink = WritableStream<Uint8Array> | DenoFile | NodeFile | SeekableSink;
-
-/** Any kind of sink, behind one interface. */
-export interface OpenSink extends Required<SeekableSink> {
-  /** Whether `patch` will work. For a file, a yes is certain only after the last write. */
-  canPatch(): boolean | Promise<boolean>;
-}
+export type Sink = WritableStream<Uint8Array> | OpenFile | SeekableSink;
 
 type Methods = Partial<Record<"write" | "patch" | "stat" | "seek" | "getWriter", unknown>>;
 

@@ -39,15 +39,19 @@ function openResponse({ body, headers, ok, status, type }: Response): OpenSource
     const message = `The server answered with status ${status} instead of audio: check the request`;
     return { stream, error: new FlacError("http_error", message) };
   }
-  // Content-Length counts compressed bytes, and across origins browsers hide Content-Encoding.
+  // Across origins, browsers hide Content-Encoding.
+  return { stream, size: type === "cors" ? undefined : contentLength(headers) };
+}
+
+/** The size of a body, unless it is not stated or is that of compressed bytes. */
+export function contentLength(headers: Headers): number | undefined {
   const length = headers.get("content-length") ?? "";
-  const exact = type !== "cors" && !headers.has("content-encoding") && /^\d{1,15}$/.test(length);
-  return { stream, size: exact ? Number(length) : undefined };
+  return !headers.has("content-encoding") && /^\d{1,15}$/.test(length) ? Number(length) : undefined;
 }
 
 function streamOf(bytes: Uint8Array): ReadableStream<Uint8Array> {
   return new ReadableStream({
-    start(controller) {
+    start(controller): void {
       controller.enqueue(bytes);
       controller.close();
     },

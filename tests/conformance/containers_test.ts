@@ -7,7 +7,7 @@ import {
   type PcmOutput,
 } from "../../mod.ts";
 import { wav } from "../support/containers.ts";
-import { music } from "../support/signals.ts";
+import { MONO, music } from "../support/signals.ts";
 import { chunked, collect, md5 } from "../support/streams.ts";
 import { run, tempDir } from "../support/tools.ts";
 
@@ -16,7 +16,6 @@ type Format = { sampleRate: number; channels: number; bitsPerSample: number };
 const FORMATS: Format[] = [8, 16, 24, 32].flatMap((bitsPerSample) =>
   [1, 2, 6].map((channels) => ({ sampleRate: 22050, channels, bitsPerSample }))
 );
-const MONO = { sampleRate: 8000, channels: 1, bitsPerSample: 16 };
 const RAW = ["--force-raw-format", "--endian=little", "--sign=signed"];
 
 const label = ({ channels, bitsPerSample }: Format) => `${channels} × ${bitsPerSample} bits`;

@@ -21,7 +21,7 @@ async function excerptOf(path: string) {
   const frames = await Array.fromAsync(
     chunked(file).pipeThrough(new FlacInspectorStream({ end: SAMPLES })),
   );
-  const last = frames.at(-1)!, totalSamples = last.sample + last.header.blockSize;
+  const last = frames.at(-1)!, totalSamples = last.firstSample + last.header.blockSize;
   const head = writeMetadata([{
     type: "streaminfo",
     ...streamInfo,

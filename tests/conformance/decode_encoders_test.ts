@@ -4,12 +4,11 @@ import { Buffer } from "node:buffer";
 import { decode, finalizeMetadata, FlacInspectorStream, type InspectedFrame } from "../../mod.ts";
 import { serializeMetadata } from "../../src/metadata/serialize_block.ts";
 import { concat, equalBytes } from "../../src/streams/bytes.ts";
-import { music, pcmOf, random } from "../support/signals.ts";
+import { CD, music, pcmOf, random } from "../support/signals.ts";
 import { chunked, md5 } from "../support/streams.ts";
 import { dataPath, run, tempDir } from "../support/tools.ts";
 
 type Format = { sampleRate: number; channels: number; bitsPerSample: number };
-const CD = { sampleRate: 44100, channels: 2, bitsPerSample: 16 };
 
 /** Music, then noise, alternation at full scale in opposite phases, silence, and wasted bits. */
 function trials(format: Format, length = 5000) {
@@ -213,7 +212,7 @@ Deno.test("a FLAC that flac wrote to a pipe is finalized to what it writes to a 
   const piped = run("sh", ["-c", 'cat in.raw | flac "$@" -c -', "sh", ...flags], { cwd: dir.path });
   run("flac", [...flags, "-o", dir.file("out.flac"), dir.file("in.raw")]);
 
-  const { blocks, audioOffset } = await finalizeMetadata(piped);
+  const { metadata: blocks, audioOffset } = await finalizeMetadata(piped);
   const finalized = concat([serializeMetadata(blocks), piped.subarray(audioOffset)]);
   assert(!equalBytes(piped, finalized));
   assert(equalBytes(finalized, Deno.readFileSync(dir.file("out.flac"))));

@@ -9,7 +9,7 @@ import { collect } from "../support/streams.ts";
 import { run, tempDir, testbenchFiles } from "../support/tools.ts";
 
 async function withSeekPoints(flac: Uint8Array, seekPoints: SeekPointRequest[]) {
-  const { blocks, audioOffset } = await finalizeMetadata(flac, { seekPoints });
+  const { metadata: blocks, audioOffset } = await finalizeMetadata(flac, { seekPoints });
   return concat([serializeMetadata(blocks), flac.subarray(audioOffset)]);
 }
 

@@ -44,7 +44,11 @@ Deno.test("every testbench file of one format has its stated MD5, at several chu
     assert.equal(md5(decode(bytes, { output: "raw" })), expected, path);
     for (const size of [bytes.length < 70_000 ? 1 : 509, 4096, 65537]) {
       const result = await decodeInChunks(bytes, size);
-      assert.deepEqual([md5(result.pcm), result.md5], [expected, "matched"], `${path} in ${size}s`);
+      assert.deepEqual(
+        [md5(result.pcm), result.md5Status],
+        [expected, "matched"],
+        `${path} in ${size}s`,
+      );
     }
   }
 });
@@ -57,7 +61,7 @@ Deno.test("testbench files with no metadata are decoded from their first frame",
     const expected = run("ffmpeg", ["-v", "quiet", "-f", "flac", "-i", path, "-f", "s16le", "-"]);
     for (const size of [13, 4096, bytes.length]) {
       const result = await decodeInChunks(bytes, size);
-      assert.deepEqual([md5(result.pcm), result.md5], [md5(expected), "not_stated"], path);
+      assert.deepEqual([md5(result.pcm), result.md5Status], [md5(expected), "not-stated"], path);
     }
   }
 });
@@ -91,7 +95,7 @@ Deno.test("a change of format is carried by blocks, and stops WAV and raw output
       );
       const found = [...Map.groupBy(blocks, ({ format }) => Object.values(format).join())].map(
         ([format, run]) => {
-          const pieces = run.map(({ format, channels }) =>
+          const pieces = run.map(({ format, samples: channels }) =>
             pcmOf(format, channels[0].length, (i, c) => channels[c][i])
           );
           return [format, md5(concat(pieces))];
@@ -115,7 +119,7 @@ Deno.test("every FLAC among the field cases gives its expected result, at severa
         await assert.rejects(decoding, { name: "FlacError", message: new RegExp(errorMentions) });
         continue;
       }
-      const { format, samples, pcm } = await decoding;
+      const { format, sampleCount: samples, pcm } = await decoding;
       assert.deepEqual([format, samples, md5(pcm)], [
         { sampleRate, channels, bitsPerSample },
         totalSamples,

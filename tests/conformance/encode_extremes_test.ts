@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { encode, type EncodeOptions } from "../../mod.ts";
-import { CD, metadataOf } from "../support/encoding.ts";
+import { metadataOf } from "../support/encoding.ts";
 import { analyzedFrames, assertFlacDecodes, ffmpegHashes } from "../support/judges.ts";
-import { music, pcmOf, random } from "../support/signals.ts";
+import { CD, music, pcmOf, random } from "../support/signals.ts";
 import { md5 } from "../support/streams.ts";
 import { run, tempDir } from "../support/tools.ts";
 

@@ -4,9 +4,9 @@ import { encode, type EncodeOptions, encodeTo } from "../../mod.ts";
 import { findBlock } from "../../src/metadata/block.ts";
 import { createPicture, parseCueSheet } from "../../src/metadata/mod.ts";
 import { pipedWav, wav } from "../support/containers.ts";
-import { CD, metadataOf, viaStream } from "../support/encoding.ts";
+import { metadataOf, viaStream } from "../support/encoding.ts";
 import { analyzedFrames, assertFlacDecodes, listed } from "../support/judges.ts";
-import { music } from "../support/signals.ts";
+import { CD, music } from "../support/signals.ts";
 import { chunked, md5 } from "../support/streams.ts";
 import { dataPath, run, tempDir, testbenchFiles } from "../support/tools.ts";
 
@@ -109,7 +109,7 @@ Deno.test("Blocks, their order and seek points are those that flac writes", () =
   using dir = tempDir();
   const cue = 'FILE "in.wav" WAVE\nTRACK 01 AUDIO\nINDEX 01 00:00:00\n' +
     "TRACK 02 AUDIO\nINDEX 00 00:10:00\nINDEX 01 00:12:40\n";
-  const { blocks } = metadataOf(
+  const { metadata: blocks } = metadataOf(
     Deno.readFileSync(dataPath("testbench", "subset", "56 - JPG PICTURE.flac")),
   );
   const image = findBlock(blocks, "picture")!.data;

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { decode, encode, readForeignMetadata } from "../../mod.ts";
 import {
-  bytes,
+  bytesOf,
   chunk,
   comm,
   fmt,
@@ -21,12 +21,12 @@ const EVEN = music({ channels: 1, bitsPerSample: 16 }, 500);
 const ODD = music({ channels: 1, bitsPerSample: 24 }, 501);
 const BEXT = chunk("bext", "an odd note".repeat(55));
 const ANNO = chunk("ANNO", "odd", { big: true });
-const DS64 = chunk("ds64", bytes(le(1716, 8), le(1000, 8), le(500, 8), le(0)));
+const DS64 = chunk("ds64", bytesOf(le(1716, 8), le(1000, 8), le(500, 8), le(0)));
 
 const FILES = {
   "broadcast.wav": riff([BEXT, fmt(), LIST, chunk("data", EVEN), LIST, BEXT]),
   "extensible.wav": riff([fmt({ bits: 24, mask: 4 }), chunk("data", ODD), LIST]),
-  "long.rf64": bytes(
+  "long.rf64": bytesOf(
     "RF64",
     le(-1),
     "WAVE",

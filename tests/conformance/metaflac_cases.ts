@@ -1,9 +1,9 @@
 /** Command lines for both programs. An @ stands for the folder, and a ! for a line that must fail. */
 import { Buffer } from "node:buffer";
 import { readFileSync } from "node:fs";
+import { bytesOf } from "../support/containers.ts";
 import {
   block,
-  bytesOf,
   comments,
   ID3V2,
   IRREGULAR_BLOCKS,

@@ -26,8 +26,8 @@ async function compare(paths: string[]) {
   }
   await addReplayGain(ours);
   for (const [index, path] of paths.entries()) {
-    const actual = getTags((await readFileMetadata(ours[index])).blocks);
-    const expected = getTags((await readFileMetadata(theirs[index])).blocks);
+    const actual = getTags((await readFileMetadata(ours[index])).metadata);
+    const expected = getTags((await readFileMetadata(theirs[index])).metadata);
     for (const scope of ["TRACK", "ALBUM"]) {
       const [gain, peak] = [`REPLAYGAIN_${scope}_GAIN`, `REPLAYGAIN_${scope}_PEAK`];
       const gap = Math.abs(parseFloat(actual[gain]![0]) - parseFloat(expected[gain]![0]));

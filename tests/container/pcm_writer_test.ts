@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import { isPcmOutput, type PcmOutput } from "../../src/container/pcm_output.ts";
 import { PcmWriter } from "../../src/container/pcm_writer.ts";
 import type { MetadataBlock } from "../../src/metadata/block.ts";
-import { bytes, comm, form, le, readAudio, ssnd, wav } from "../support/containers.ts";
+import { bytesOf, comm, form, le, readAudio, ssnd, wav } from "../support/containers.ts";
+import { MONO } from "../support/signals.ts";
 
-const MONO = { sampleRate: 8000, channels: 1, bitsPerSample: 16 };
 const CONTAINERS: PcmOutput[] = [
   "wav",
   "wav-extensible",
@@ -19,10 +19,10 @@ function write(output: PcmOutput, pcm: number[], { bitsPerSample = 16, tag = "" 
   const comments = tag ? [`waveformatextensible_channel_mask=${tag}`] : [];
   const metadata: MetadataBlock[] = [{ type: "vorbis-comment", vendor: "", comments }];
   const writer = new PcmWriter(output, { format: { ...MONO, bitsPerSample }, metadata });
-  const audio = writer.write(bytes(pcm));
+  const audio = writer.write(bytesOf(pcm));
   const { header, trailer } = writer.finish(true);
   assert.equal(header.length, writer.header.length);
-  return bytes(header, audio, trailer);
+  return bytesOf(header, audio, trailer);
 }
 
 Deno.test("WAV is plain at 8 and 16 bits, and otherwise extensible unless told", () => {
@@ -70,8 +70,8 @@ Deno.test("raw output takes any sign, byte order and width that holds the sample
 Deno.test("an unknown length that is never patched reads back whole, with no padding", () => {
   for (const output of CONTAINERS) {
     const writer = new PcmWriter(output, { format: { ...MONO, bitsPerSample: 8 } });
-    const audio = writer.write(bytes([1, 2, 3]));
-    const found = readAudio(bytes(writer.header, audio, writer.finish().trailer));
+    const audio = writer.write(bytesOf([1, 2, 3]));
+    const found = readAudio(bytesOf(writer.header, audio, writer.finish().trailer));
     assert.deepEqual([found.audio, found.totalSamples, found.warnings], [audio, undefined, []]);
   }
 });

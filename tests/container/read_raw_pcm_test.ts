@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import type { AudioHeader } from "../../src/container/audio_event.ts";
 import { readRawPcm } from "../../src/container/read_raw_pcm.ts";
-import { bytes, parseInPieces } from "../support/containers.ts";
+import { bytesOf, parseInPieces } from "../support/containers.ts";
 
 Deno.test("raw PCM comes in whole samples, with its length from inputSize", () => {
   const format = { sampleRate: 8000, channels: 2, bitsPerSample: 8 };
@@ -9,7 +9,7 @@ Deno.test("raw PCM comes in whole samples, with its length from inputSize", () =
   const onWarning = ({ message }: { message: string }) => warnings.push(message);
   const events = parseInPieces(
     (input) => readRawPcm(input, format, { inputSize: 7, onWarning }),
-    { file: bytes([1, 2, 3, 4, 5, 6, 7]), size: 3 },
+    { file: bytesOf([1, 2, 3, 4, 5, 6, 7]), size: 3 },
   );
   const [header, ...pieces] = Array.from(events, (e) => e instanceof Uint8Array ? [...e] : e);
   assert.equal((header as AudioHeader).totalSamples, 3);

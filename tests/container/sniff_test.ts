@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { sniff } from "../../src/container/sniff.ts";
 import { ParserCore } from "../../src/streams/core.ts";
-import { bytes, form, ID3V2, le, w64, wav } from "../support/containers.ts";
+import { bytesOf, form, ID3V2, le, w64, wav } from "../support/containers.ts";
 import { music } from "../support/signals.ts";
 
 function kindOf(file: Uint8Array) {
@@ -12,16 +12,16 @@ function kindOf(file: Uint8Array) {
 }
 
 Deno.test("sniff tells what can be read from its bytes, after any ID3v2 tag", () => {
-  const frame = bytes([0xff, 0xf8, 0x69, 0x18, 0x00, 0x00, 0xbf, 0x03]);
+  const frame = bytesOf([0xff, 0xf8, 0x69, 0x18, 0x00, 0x00, 0xbf, 0x03]);
   const kinds = {
-    pcm: [wav([]), w64([]), form("AIFC", []), bytes("BW64", le(0), "WAVE")],
-    flac: [bytes("fLaC"), frame],
-    ogg: [bytes("OggS")],
+    pcm: [wav([]), w64([]), form("AIFC", []), bytesOf("BW64", le(0), "WAVE")],
+    flac: [bytesOf("fLaC"), frame],
+    ogg: [bytesOf("OggS")],
   };
   for (const [kind, files] of Object.entries(kinds)) {
     for (const file of files) {
-      for (const tag of [[], ID3V2, bytes(ID3V2, [0, 0])]) {
-        assert.equal(kindOf(bytes(tag, file)), kind);
+      for (const tag of [[], ID3V2, bytesOf(ID3V2, [0, 0])]) {
+        assert.equal(kindOf(bytesOf(tag, file)), kind);
       }
     }
   }
@@ -29,30 +29,30 @@ Deno.test("sniff tells what can be read from its bytes, after any ID3v2 tag", ()
 
 Deno.test("sniff names what cannot be read", () => {
   const cases: [string, Uint8Array][] = [
-    ["MP3", bytes([0xff, 0xfb, 0x90, 0x64])],
-    ["MP3", bytes(ID3V2, [0xff, 0xf3, 0x44, 0xc4])],
-    ["AAC", bytes([0xff, 0xf1, 0x50, 0x80, 0x2e, 0x7f, 0xfc])],
-    ["MP4", bytes([0, 0, 0, 0x20], "ftypM4A ")],
-    ["WebM", bytes([0x1a, 0x45, 0xdf, 0xa3])],
-    ["HTML", bytes("\xef\xbb\xbf\r\n  <!DOCTYPE HTML>")],
-    ["HTML", bytes("<html><head><title>502 Bad Gateway")],
-    ["XML", bytes('<?xml version="1.0"?><Error>')],
-    ["JSON", bytes('{\n  "error": {"code": 401}}')],
-    ["JSON", bytes('[{"message":"no"}]')],
-    ["JSON", bytes("{}")],
+    ["MP3", bytesOf([0xff, 0xfb, 0x90, 0x64])],
+    ["MP3", bytesOf(ID3V2, [0xff, 0xf3, 0x44, 0xc4])],
+    ["AAC", bytesOf([0xff, 0xf1, 0x50, 0x80, 0x2e, 0x7f, 0xfc])],
+    ["MP4", bytesOf([0, 0, 0, 0x20], "ftypM4A ")],
+    ["WebM", bytesOf([0x1a, 0x45, 0xdf, 0xa3])],
+    ["HTML", bytesOf("\xef\xbb\xbf\r\n  <!DOCTYPE HTML>")],
+    ["HTML", bytesOf("<html><head><title>502 Bad Gateway")],
+    ["XML", bytesOf('<?xml version="1.0"?><Error>')],
+    ["JSON", bytesOf('{\n  "error": {"code": 401}}')],
+    ["JSON", bytesOf('[{"message":"no"}]')],
+    ["JSON", bytesOf("{}")],
   ];
   for (const [name, file] of cases) {
     assert.throws(() => kindOf(file), { code: "unsupported", message: RegExp(`^This is ${name}`) });
   }
-  assert.throws(() => kindOf(bytes()), { code: "unknown_format", message: /empty/ });
+  assert.throws(() => kindOf(bytesOf()), { code: "unknown_format", message: /empty/ });
 });
 
 Deno.test("sniff quotes a short message in plain text", () => {
-  assert.throws(() => kindOf(bytes("Unauthorized\n")), { message: /text.*"Unauthorized"/ });
+  assert.throws(() => kindOf(bytesOf("Unauthorized\n")), { message: /text.*"Unauthorized"/ });
 });
 
 Deno.test("sniff says how to describe unknown bytes as raw PCM", () => {
-  const quiet = bytes([0xff, 0xff, 0xfe, 0xff, 0, 0]);
+  const quiet = bytesOf([0xff, 0xff, 0xfe, 0xff, 0, 0]);
   for (const file of [music({ channels: 2, bitsPerSample: 16 }, 50), new Uint8Array(99), quiet]) {
     assert.throws(() => kindOf(file), { code: "unknown_format", option: "format", message: /raw/ });
   }

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { decode } from "../../src/decode/decode.ts";
 import { concat, fromLatin1, toLatin1, viewOf } from "../../src/streams/bytes.ts";
-import { pcmOf } from "../support/signals.ts";
-import { CD, flacError, flacOf, UNSTATED, warningLog } from "./fixtures.ts";
+import { CD, pcmOf } from "../support/signals.ts";
+import { warningLog } from "../support/warnings.ts";
+import { flacError, flacOf, UNSTATED } from "./fixtures.ts";
 
 const raw = { output: "raw" } as const;
 
@@ -60,7 +61,7 @@ Deno.test("a transform changes the samples that are written, and they must still
   const times = (gain: number) =>
     decode(flac, {
       ...raw,
-      transform({ channels }, info) {
+      transform({ samples: channels }, info) {
         assert.equal(info.streamInfo?.totalSamples, 300);
         for (const samples of channels) samples.forEach((value, i) => samples[i] = value * gain);
       },

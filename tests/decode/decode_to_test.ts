@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { decode } from "../../src/decode/decode.ts";
-import { type DecodeProgress, decodeTo } from "../../src/decode/decode_to.ts";
+import { decodeTo, type Progress } from "../../src/decode/decode_to.ts";
 import { viewOf } from "../../src/streams/bytes.ts";
 import { memorySink } from "../support/sinks.ts";
 import { chunked } from "../support/streams.ts";
@@ -29,15 +29,15 @@ Deno.test("decodeTo tells whether the header on a stream is true", async () => {
 
 Deno.test("decodeTo reports progress up to the totals", async () => {
   const { flac } = flacOf();
-  const seen: DecodeProgress[] = [];
+  const seen: Progress[] = [];
   await decodeTo(chunked(flac, 1000), memorySink(), {
     onProgress: (progress) => seen.push(progress),
   });
-  assert.deepEqual(seen.map(({ samples }) => samples), [200, 400, 700, 900, 1000]);
+  assert.deepEqual(seen.map(({ sampleCount }) => sampleCount), [200, 400, 700, 900, 1000]);
   assert.deepEqual(seen.at(-1), {
-    bytesRead: flac.length,
-    bytesWritten: 4044,
-    samples: 1000,
+    inputBytes: flac.length,
+    outputBytes: 4044,
+    sampleCount: 1000,
     totalSamples: 1000,
   });
 });

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { finalizeMetadata } from "../../src/decode/finalize_metadata.ts";
 import { concat } from "../../src/streams/bytes.ts";
+import { CD } from "../support/signals.ts";
 import { chunked, md5 } from "../support/streams.ts";
-import { CD, flacError, flacOf, flipped, UNSTATED } from "./fixtures.ts";
+import { flacError, flacOf, flipped, UNSTATED } from "./fixtures.ts";
 
 Deno.test("finalizeMetadata fills in STREAMINFO, and adds a point every ten seconds", async () => {
   const format = { ...CD, sampleRate: 40 };
@@ -25,7 +26,7 @@ Deno.test("finalizeMetadata fills in STREAMINFO, and adds a point every ten seco
   }));
   assert.deepEqual(await finalizeMetadata(chunked(flac, 50)), {
     streamInfo,
-    blocks: [
+    metadata: [
       { type: "streaminfo", ...streamInfo },
       { type: "seektable", points, placeholders: 0 },
       padding,
@@ -40,7 +41,7 @@ Deno.test("finalizeMetadata fills a table of placeholders, or makes the one aske
     blocks: [{ type: "seektable", points: [], placeholders: 2 }],
   });
   const samples = async (options = {}) =>
-    (await finalizeMetadata(flac, options)).blocks.flatMap((block) =>
+    (await finalizeMetadata(flac, options)).metadata.flatMap((block) =>
       block.type === "seektable" ? [block.points.map(({ sample }) => sample)] : []
     );
   assert.deepEqual(await samples(), [[0, 500]]);

@@ -3,25 +3,15 @@ import assert from "node:assert/strict";
 import { OggWriter } from "../../src/container/ogg/ogg_writer.ts";
 import { FlacError, type FlacErrorCode } from "../../src/format/error.ts";
 import { type StreamInfo, UNKNOWN_MD5 } from "../../src/format/stream_info.ts";
-import type { FlacWarning } from "../../src/format/warning.ts";
 import type { MetadataBlock } from "../../src/metadata/block.ts";
 import { serializeMetadata } from "../../src/metadata/serialize_block.ts";
 import { concat } from "../../src/streams/bytes.ts";
-import { music } from "../support/signals.ts";
+import { crc16, crc8 } from "../support/crc.ts";
+import { CD, music } from "../support/signals.ts";
 import { md5 } from "../support/streams.ts";
 
-export const CD = { sampleRate: 44100, channels: 2, bitsPerSample: 16 };
 /** The STREAMINFO of a stream that went to a pipe. */
 export const UNSTATED = { totalSamples: 0, md5: UNKNOWN_MD5 };
-
-function crc(bytes: Iterable<number>, bits: number, polynomial: number) {
-  let sum = 0;
-  for (const byte of bytes) {
-    sum ^= byte << bits - 8;
-    for (let i = 0; i < 8; i++) sum = (sum << 1 ^ (sum >> bits - 1) * polynomial) & 2 ** bits - 1;
-  }
-  return sum;
-}
 
 function codedNumber(value: number) {
   if (value < 128) return [value];
@@ -40,7 +30,7 @@ export function frameHeader(blockSize: number, { number, format = CD, variable }
   const start = [0xff, variable ? 0xf9 : 0xf8, 0x7d, format.channels - 1 << 4 | depthCode << 1];
   const fields = [blockSize - 1, format.sampleRate].flatMap((value) => [value >> 8, value & 255]);
   const header = [...start, ...codedNumber(number), ...fields];
-  return Uint8Array.from([...header, crc(header, 8, 0x07)]);
+  return Uint8Array.from([...header, crc8(header)]);
 }
 
 /** A frame of verbatim subframes, or of constant ones for silence. */
@@ -56,7 +46,7 @@ export function frameOf(pcm: Uint8Array, options: FrameOptions) {
       for (let byte = width; byte--;) bytes.push(pcm[(i * channels + channel) * width + byte]);
     }
   }
-  const sum = crc(bytes, 16, 0x8005);
+  const sum = crc16(bytes);
   bytes.push(sum >> 8, sum & 255);
   return Uint8Array.from(bytes);
 }
@@ -139,14 +129,5 @@ export function flacError(
     if (message) assert.match(error.message, message);
     for (const [key, value] of Object.entries(fields)) assert.equal(error[key as "offset"], value);
     return true;
-  };
-}
-
-export function warningLog() {
-  const warnings: FlacWarning[] = [];
-  return {
-    warnings,
-    onWarning: (warning: FlacWarning) => void warnings.push(warning),
-    codes: () => warnings.map(({ code }) => code),
   };
 }

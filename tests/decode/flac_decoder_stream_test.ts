@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
 import { FlacDecoderStream } from "../../src/decode/flac_decoder_stream.ts";
 import { concat, viewOf } from "../../src/streams/bytes.ts";
+import { CD } from "../support/signals.ts";
 import { settle } from "../support/sinks.ts";
 import { chunked, collect } from "../support/streams.ts";
-import { CD, flacError, flacOf, flipped, frameOf, UNSTATED } from "./fixtures.ts";
+import { flacError, flacOf, flipped, frameOf, UNSTATED } from "./fixtures.ts";
 
 const raw = { output: "raw" } as const;
 
@@ -14,7 +15,8 @@ Deno.test("FlacDecoderStream gives the same WAV at any chunking", async () => {
     const wav = await collect(chunked(flac, size).pipeThrough(decoder));
     assert.equal(viewOf(wav).getUint32(40, true), pcm.length);
     assert.deepEqual(wav.subarray(44), pcm);
-    const { md5, samples, format, streamInfo: found } = await decoder.result;
+    const { md5Status: md5, sampleCount: samples, format, streamInfo: found } = await decoder
+      .result;
     assert.deepEqual([md5, samples, format, found], ["matched", 1000, CD, streamInfo]);
   }
 });
@@ -78,7 +80,7 @@ Deno.test("a range ends the stream and cancels the source", async () => {
   const { state, stream } = broadcast();
   const decoder = new FlacDecoderStream({ ...raw, start: 50, end: 1234 });
   assert.equal((await collect(stream.pipeThrough(decoder))).length, 4 * 1184);
-  assert.equal((await decoder.result).samples, 1184);
+  assert.equal((await decoder.result).sampleCount, 1184);
   await settle();
   assert(state.cancelled);
 });
@@ -87,10 +89,10 @@ Deno.test("the result tells an MD5 that was not stated from one that was not che
   const status = async (flac: Uint8Array, end?: number) => {
     const decoder = new FlacDecoderStream({ end });
     await collect(chunked(flac).pipeThrough(decoder));
-    return (await decoder.result).md5;
+    return (await decoder.result).md5Status;
   };
-  assert.equal(await status(flacOf({ info: UNSTATED }).flac), "not_stated");
-  assert.equal(await status(flacOf().flac, 900), "not_checked");
+  assert.equal(await status(flacOf({ info: UNSTATED }).flac), "not-stated");
+  assert.equal(await status(flacOf().flac, 900), "not-checked");
   assert.equal(await status(flacOf().flac, 1000), "matched");
 });
 

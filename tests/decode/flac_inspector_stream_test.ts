@@ -20,7 +20,10 @@ Deno.test("inspected frames survive JSON, and are written back to the same bytes
 Deno.test("a range is inspected in whole frames, each with its place and its bit counts", async () => {
   const { flac, offsetOf } = flacOf();
   const frames = await inspect(flac, { start: 150, end: 201 });
-  assert.deepEqual(frames.map(({ offset, sample }) => [offset, sample]), [[offsetOf(1), 100], [
+  assert.deepEqual(frames.map(({ offset, firstSample }) => [offset, firstSample]), [[
+    offsetOf(1),
+    100,
+  ], [
     offsetOf(2),
     200,
   ]]);

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { FlacSampleStream } from "../../src/decode/flac_sample_stream.ts";
 import { concat } from "../../src/streams/bytes.ts";
-import { pcmOf } from "../support/signals.ts";
+import { CD, pcmOf } from "../support/signals.ts";
 import { chunked } from "../support/streams.ts";
-import { CD, flacOf, UNSTATED } from "./fixtures.ts";
+import { flacOf, UNSTATED } from "./fixtures.ts";
 
 Deno.test("FlacSampleStream gives each block its own format and position", async () => {
   const format = { sampleRate: 8000, channels: 1, bitsPerSample: 24 };
@@ -13,8 +13,8 @@ Deno.test("FlacSampleStream gives each block its own format and position", async
   assert.deepEqual(
     await Array.fromAsync(chunked(bytes).pipeThrough(new FlacSampleStream({ start: 98 }))),
     [
-      { format: CD, sample: 98, channels: [Int32Array.of(98, 99), Int32Array.of(-98, -99)] },
-      { format, sample: 100, channels: [Int32Array.of(-8388608, -8388607, -8388606)] },
+      { format: CD, firstSample: 98, samples: [Int32Array.of(98, 99), Int32Array.of(-98, -99)] },
+      { format, firstSample: 100, samples: [Int32Array.of(-8388608, -8388607, -8388606)] },
     ],
   );
 });
@@ -24,5 +24,5 @@ Deno.test("FlacSampleStream scales floats to the range of Web Audio", async () =
   const [block] = await Array.fromAsync(
     chunked(flac).pipeThrough(new FlacSampleStream({ sampleType: "float32" })),
   );
-  assert.deepEqual(block.channels, [Float32Array.of(0.5), Float32Array.of(-1)]);
+  assert.deepEqual(block.samples, [Float32Array.of(0.5), Float32Array.of(-1)]);
 });

@@ -4,7 +4,8 @@ import { FlacDecoderStream } from "../../src/decode/flac_decoder_stream.ts";
 import { FlacError } from "../../src/format/error.ts";
 import { concat, toLatin1 } from "../../src/streams/bytes.ts";
 import { chunked, collect } from "../support/streams.ts";
-import { flacError, flacOf, flipped, UNSTATED, warningLog } from "./fixtures.ts";
+import { warningLog } from "../support/warnings.ts";
+import { flacError, flacOf, flipped, UNSTATED } from "./fixtures.ts";
 
 const raw = { output: "raw" } as const;
 

@@ -3,7 +3,8 @@ import type { AudioHeader } from "../../src/container/audio_event.ts";
 import { readFlacAudio } from "../../src/decode/read_flac_audio.ts";
 import { concat } from "../../src/streams/bytes.ts";
 import { ParserCore, runCore } from "../../src/streams/core.ts";
-import { CD, flacError, flacOf, UNSTATED } from "./fixtures.ts";
+import { CD } from "../support/signals.ts";
+import { flacError, flacOf, UNSTATED } from "./fixtures.ts";
 
 function read(bytes: Uint8Array) {
   const [header, ...pieces] = runCore(new ParserCore((input) => readFlacAudio(input)), bytes);

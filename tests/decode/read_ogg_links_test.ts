@@ -2,8 +2,9 @@ import assert from "node:assert/strict";
 import { decode } from "../../src/decode/decode.ts";
 import { FlacDecoderStream } from "../../src/decode/flac_decoder_stream.ts";
 import { concat, viewOf } from "../../src/streams/bytes.ts";
+import { CD } from "../support/signals.ts";
 import { chunked, collect } from "../support/streams.ts";
-import { CD, flacError, flacOf, flipped } from "./fixtures.ts";
+import { flacError, flacOf, flipped } from "./fixtures.ts";
 
 const raw = { output: "raw" } as const;
 const first = flacOf({ blocks: [{ type: "vorbis-comment", vendor: "test", comments: ["A=1"] }] });
@@ -17,7 +18,7 @@ Deno.test("a chain is decoded whole, under a header that claims no false length"
     const wav = await collect(chunked(chain, size).pipeThrough(decoder));
     assert.deepEqual(wav.subarray(44), both);
     assert(viewOf(wav).getUint32(40, true) > 1e9);
-    const { container, metadata, md5, samples } = await decoder.result;
+    const { container, metadata, md5Status: md5, sampleCount: samples } = await decoder.result;
     assert.deepEqual([container, metadata, md5, samples], ["ogg", first.blocks, "matched", 1250]);
   }
 });

@@ -5,7 +5,8 @@ import { FlacDecoderStream } from "../../src/decode/flac_decoder_stream.ts";
 import { FrameDecoder } from "../../src/kernel/frame_decoder.ts";
 import { concat } from "../../src/streams/bytes.ts";
 import { chunked, collect } from "../support/streams.ts";
-import { flacOf, flipped, frameHeader, frameOf, UNSTATED, warningLog } from "./fixtures.ts";
+import { warningLog } from "../support/warnings.ts";
+import { flacOf, flipped, frameHeader, frameOf, UNSTATED } from "./fixtures.ts";
 
 async function recover(bytes: Uint8Array, size?: number) {
   const log = warningLog();
@@ -21,7 +22,7 @@ function silenced(pcm: Uint8Array, start: number, end: number) {
 Deno.test("recovery leaves a good stream as it is", async () => {
   const { flac, pcm } = flacOf();
   const result = await recover(flac, 1);
-  assert.deepEqual([result.pcm, result.md5, result.gaps, result.warnings], [
+  assert.deepEqual([result.pcm, result.md5Status, result.gaps, result.warnings], [
     pcm,
     "matched",
     [],
@@ -46,11 +47,11 @@ Deno.test("recovery silences just the damaged frame, wherever it is, and reports
       const gap = {
         offset: offsetOf(frame),
         byteLength: frames[frame].length,
-        sample,
-        samples: 100,
+        firstSample: sample,
+        sampleCount: 100,
       };
       assert.deepEqual(result.gaps, [gap]);
-      assert.equal(result.md5, "mismatched");
+      assert.equal(result.md5Status, "mismatched");
       assert.match(result.warnings[0].message, new RegExp(`byte ${gap.offset}, sample ${sample}`));
     }),
     { seed: 1, numRuns: 60 },
@@ -61,10 +62,13 @@ Deno.test("recovery keeps the timing when frames are absent, the first and last 
   const { head, frames, pcm } = flacOf();
   const result = await recover(concat([head, ...[1, 2, 5, 6, 7, 8].map((index) => frames[index])]));
   assert.deepEqual(result.pcm, silenced(silenced(silenced(pcm, 0, 100), 300, 500), 900, 1000));
-  assert.deepEqual(result.gaps.map(({ sample, samples }) => [sample, samples]), [[0, 100], [
-    300,
-    200,
-  ], [900, 100]]);
+  assert.deepEqual(
+    result.gaps.map(({ firstSample, sampleCount }) => [firstSample, sampleCount]),
+    [[0, 100], [
+      300,
+      200,
+    ], [900, 100]],
+  );
 });
 
 Deno.test("recovery keeps the timing after a damaged first frame of a stream of no stated length", async () => {
@@ -77,18 +81,21 @@ Deno.test("recovery drops junk and repeated frames, so that the MD5 matches", as
   const junk = new Uint8Array(333).fill(0xff);
   const parts = [head, ...frames.slice(0, 4), ...frames.slice(2, 7), junk, ...frames.slice(7)];
   const result = await recover(concat(parts));
-  assert.deepEqual([result.pcm, result.md5], [pcm, "matched"]);
-  assert.deepEqual(result.gaps.map(({ byteLength, samples }) => [byteLength, samples]), [[828, 0], [
-    333,
-    0,
-  ]]);
+  assert.deepEqual([result.pcm, result.md5Status], [pcm, "matched"]);
+  assert.deepEqual(
+    result.gaps.map(({ byteLength, sampleCount }) => [byteLength, sampleCount]),
+    [[828, 0], [
+      333,
+      0,
+    ]],
+  );
 });
 
 Deno.test("recovery decodes both of two joined files, and says that a sent header is wrong", async () => {
   const [first, second] = [flacOf(), flacOf({ seed: 2, length: 250 })];
   const joined = concat([first.flac, second.flac]);
   const result = await recover(joined, 7);
-  assert.deepEqual([result.pcm, result.md5], [concat([first.pcm, second.pcm]), "matched"]);
+  assert.deepEqual([result.pcm, result.md5Status], [concat([first.pcm, second.pcm]), "matched"]);
 
   const log = warningLog();
   const decoder = new FlacDecoderStream({ recover: true, onWarning: log.onWarning });
@@ -101,7 +108,7 @@ Deno.test("recovery gets past damaged metadata", async () => {
     blocks: [{ type: "application", id: "test", data: new Uint8Array(9) }],
   });
   const result = await recover(flipped(flac, 43, 0x40));
-  assert.deepEqual([result.pcm, result.md5], [pcm, "matched"]);
+  assert.deepEqual([result.pcm, result.md5Status], [pcm, "matched"]);
   assert.equal(result.codes()[0], "metadata_dropped");
 });
 
@@ -131,7 +138,7 @@ Deno.test("a forged frame number or total cannot ask for a flood of silence", as
     { length: 200 },
     (_, i) => frameOf(slice(0, 100), { number: i * 10000 }),
   );
-  const { samples } = await recover(concat([head, ...jumps]));
+  const { sampleCount: samples } = await recover(concat([head, ...jumps]));
   assert(samples > 4e6 && samples < 5e6, `${samples} samples`);
 });
 

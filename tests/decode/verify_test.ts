@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { verifyFrames } from "../../src/decode/verify.ts";
 import { concat } from "../../src/streams/bytes.ts";
-import { CD, flacError, flacOf, flipped } from "./fixtures.ts";
+import { CD } from "../support/signals.ts";
+import { flacError, flacOf, flipped } from "./fixtures.ts";
 
 Deno.test("verifyFrames accepts only the very audio, and names the first sample that differs", () => {
   const { frames, pcm } = flacOf();

@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import { createFlacHandler, decode, encode, type FlacHandlerOptions } from "../../mod.ts";
 import { findBlock } from "../../src/metadata/block.ts";
 import { concat } from "../../src/streams/bytes.ts";
-import { bytes, ID3V2, pipedWav, wav } from "../support/containers.ts";
-import { metadataOf, MONO, viaStream } from "../support/encoding.ts";
-import { music } from "../support/signals.ts";
+import { bytesOf, ID3V2, pipedWav, wav } from "../support/containers.ts";
+import { metadataOf, viaStream } from "../support/encoding.ts";
+import { MONO, music } from "../support/signals.ts";
 import { settle, watchedSource } from "../support/sinks.ts";
 import { chunked, md5 } from "../support/streams.ts";
 
@@ -54,7 +54,7 @@ Deno.test("The handler streams FLAC for audio, at the level and with the tags as
 
 Deno.test("The handler answers FLAC with WAV, be it native, tagged or in Ogg", async () => {
   assert.deepEqual(await bodyOf(post("", FLAC), "audio/wav"), WAV);
-  assert.deepEqual(await bodyOf(post("", bytes(ID3V2, FLAC)), "audio/wav"), WAV);
+  assert.deepEqual(await bodyOf(post("", bytesOf(ID3V2, FLAC)), "audio/wav"), WAV);
   assert.deepEqual(
     await bodyOf(post("finalize", encode(WAV, { output: "ogg" })), "audio/wav"),
     WAV,
@@ -83,7 +83,7 @@ Deno.test("The handler finalizes on request, and for browsers", async () => {
   }
   assert.equal(metadataOf(FLAC).streamInfo.md5, md5(PCM));
   const streamed = await bodyOf(post("finalize=false", WAV, browser), "audio/flac");
-  assert.equal(findBlock(metadataOf(streamed).blocks, "seektable"), undefined);
+  assert.equal(findBlock(metadataOf(streamed).metadata, "seektable"), undefined);
 });
 
 Deno.test("The handler sends a live upload's frames while it goes on", async () => {
@@ -115,7 +115,7 @@ Deno.test("The handler says what is wrong with a query", async () => {
 });
 
 Deno.test("The handler refuses what it cannot read with a 415", async () => {
-  await assertRefused(post("", bytes("<html><body>404</body></html>")), 415, /HTML/);
+  await assertRefused(post("", bytesOf("<html><body>404</body></html>")), 415, /HTML/);
   await assertRefused(post("", PCM), 415, /with sampleRate, channels and bitsPerSample/);
   await assertRefused(post("", new Uint8Array(0)), 415, /empty/);
   await assertRefused(post("output=wav", WAV), 415, /WAV, not FLAC/);
@@ -158,7 +158,12 @@ Deno.test("The handler refuses by its caps as soon as a header shows the need", 
     ["tag=A=1&".repeat(1025), WAV, {}, /maxTags/],
     ["", encode(WAV, { tags: { A: Array(1025).fill("") } }), {}, /maxTags/],
     ["", encode(WAV, { padding: 9 << 20 }), {}, /maxMetadataBytes/],
-    ["", bytes(...Array(200).fill(ID3V2), WAV), { limits: { maxMetadataBytes: 9999 } }, /precedes/],
+    [
+      "",
+      bytesOf(...Array(200).fill(ID3V2), WAV),
+      { limits: { maxMetadataBytes: 9999 } },
+      /precedes/,
+    ],
   ];
   for (const [query, input, options, reason] of cases) {
     await assertRefused(post(query, input, { options }), 413, reason);

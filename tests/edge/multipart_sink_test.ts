@@ -1,8 +1,7 @@
 import assert from "node:assert/strict";
 import { encode, encodeTo, type MetadataBlock, MultipartSink } from "../../mod.ts";
 import { concat, equalBytes } from "../../src/streams/bytes.ts";
-import { MONO } from "../support/encoding.ts";
-import { random } from "../support/signals.ts";
+import { MONO, random } from "../support/signals.ts";
 import { settle } from "../support/sinks.ts";
 
 const PART = 5 << 20;

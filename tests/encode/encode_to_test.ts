@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import { encode, encodeTo, type EncodeToOptions } from "../../mod.ts";
 import { concat } from "../../src/streams/bytes.ts";
 import { pipedWav, wav } from "../support/containers.ts";
-import { metadataOf, MONO, viaStream } from "../support/encoding.ts";
-import { music } from "../support/signals.ts";
+import { metadataOf, viaStream } from "../support/encoding.ts";
+import { MONO, music } from "../support/signals.ts";
 import { memorySink, settle, watchedSource } from "../support/sinks.ts";
 import { chunked, md5 } from "../support/streams.ts";
 import { tempDir } from "../support/tools.ts";
@@ -35,7 +35,7 @@ Deno.test("encodeTo gives a WritableStream the bytes of FlacEncoderStream", asyn
 Deno.test("encodeTo fills in the length and seek points of audio of unknown length", async () => {
   const sink = memorySink();
   const { seekTable } = await encodeTo(chunked(pipedWav(PCM, 0xffffffff)), sink);
-  const { streamInfo, blocks } = metadataOf(sink.bytes());
+  const { streamInfo, metadata: blocks } = metadataOf(sink.bytes());
   assert.deepEqual([streamInfo.totalSamples, streamInfo.md5], [100_000, md5(PCM)]);
   assert.deepEqual(seekTable.map(({ sample }) => sample), [0, 77824]);
   assert.deepEqual(blocks[1], { type: "seektable", points: seekTable, placeholders: 126 });

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
-import { encode, type EncodeProgress, FlacEncoderStream } from "../../mod.ts";
+import { encode, FlacEncoderStream, type Progress } from "../../mod.ts";
 import { UNKNOWN_MD5 } from "../../src/format/stream_info.ts";
 import { concat } from "../../src/streams/bytes.ts";
-import { bytes, wav } from "../support/containers.ts";
-import { CD, metadataOf, MONO, viaStream } from "../support/encoding.ts";
-import { music } from "../support/signals.ts";
+import { bytesOf, wav } from "../support/containers.ts";
+import { metadataOf, viaStream } from "../support/encoding.ts";
+import { CD, MONO, music } from "../support/signals.ts";
 import { settle, watchedSource } from "../support/sinks.ts";
 import { chunked, collect, md5 } from "../support/streams.ts";
 
@@ -26,7 +26,11 @@ Deno.test("FlacEncoderStream sends only what it knows, and spends nothing on pat
 
 Deno.test("A patchable stream with its final header is the file that encode makes", async () => {
   const { bytes, header } = await viaStream(WAV, { patchable: true });
-  assert.deepEqual(metadataOf(bytes).blocks[1], { type: "seektable", points: [], placeholders: 2 });
+  assert.deepEqual(metadataOf(bytes).metadata[1], {
+    type: "seektable",
+    points: [],
+    placeholders: 2,
+  });
   bytes.set(header);
   assert.deepEqual(bytes, encode(WAV));
 });
@@ -53,7 +57,7 @@ Deno.test("Raw PCM is ready, and has its header out, before any input", async ()
 
 Deno.test("Input that is not audio rejects ready, result and the output alike", async () => {
   const encoder = new FlacEncoderStream();
-  const output = chunked(bytes("<!doctype html><title>404</title>")).pipeThrough(encoder);
+  const output = chunked(bytesOf("<!doctype html><title>404</title>")).pipeThrough(encoder);
   for (const outcome of [encoder.ready, encoder.result, collect(output)]) {
     await assert.rejects(outcome, { name: "FlacError", message: /HTML/ });
   }
@@ -99,7 +103,9 @@ Deno.test("A stalled reader stops the source, and reading starts it again", asyn
 Deno.test("A stalled reader stops the work inside one large chunk", async () => {
   let samples = 0;
   const silence = encode(new Uint8Array(8_000_000), { format: CD });
-  const encoder = new FlacEncoderStream({ onProgress: (progress) => samples = progress.samples });
+  const encoder = new FlacEncoderStream({
+    onProgress: (progress) => samples = progress.sampleCount,
+  });
   chunked(silence, silence.length).pipeThrough(encoder);
   await settle();
   assert.equal(samples, 4096);
@@ -167,16 +173,18 @@ Deno.test("Interleaved streams, some of which fail, do not disturb each other", 
 });
 
 Deno.test("onProgress counts both ways, and onPcm sees all the audio", async () => {
-  const steps: EncodeProgress[] = [], seen: Uint8Array[] = [];
+  const steps: Progress[] = [], seen: Uint8Array[] = [];
   const { bytes } = await viaStream(WAV, {
     onProgress: (progress) => void steps.push(progress),
     onPcm: (pcm) => void seen.push(pcm.slice()),
   }, 30_000);
   assert.deepEqual(concat(seen), PCM);
   assert.ok(steps.length > 6);
-  for (const { samples, inputBytes } of steps) assert.equal(inputBytes, 44 + 2 * samples);
+  for (const { sampleCount: samples, inputBytes } of steps) {
+    assert.equal(inputBytes, 44 + 2 * samples);
+  }
   assert.deepEqual(steps.at(-1), {
-    samples: 100_000,
+    sampleCount: 100_000,
     totalSamples: 100_000,
     inputBytes: WAV.length,
     outputBytes: bytes.length,
@@ -193,7 +201,7 @@ Deno.test("Bad options throw at construction", () => {
     { serialNumber: 1 },
     { output: "ogg", seekPoints: [{ count: 2 }] },
     { metadata: [{ type: "picture" }] },
-    { metadata: metadataOf(encode(WAV)).blocks },
+    { metadata: metadataOf(encode(WAV)).metadata },
   ];
   for (const options of mistyped) assert.throws(make(options), TypeError);
   const outOfRange = [

@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
 import { encode, FlacEncoderStream } from "../../mod.ts";
 import { wav } from "../support/containers.ts";
-import { CD, listener, metadataOf, MONO, viaStream } from "../support/encoding.ts";
-import { music } from "../support/signals.ts";
+import { metadataOf, viaStream } from "../support/encoding.ts";
+import { CD, MONO, music } from "../support/signals.ts";
 import { collect, md5 } from "../support/streams.ts";
+import { warningLog } from "../support/warnings.ts";
 
 const PCM = music(CD, 5000);
 const FLAC = encode(PCM, { format: CD });
@@ -46,12 +47,12 @@ Deno.test("A sample outside its depth is an error with its place, at any chunkin
 Deno.test("Floats are refused, unless floatToBits rounds them and counts what it clips", () => {
   const floats = Float32Array.of(0, 0.5, -1, 0.25 + 0.6 / 32768, 1.5, -2);
   assert.throws(() => encode(floats, { format: FLOAT }), { option: "floatToBits" });
-  const { codes, messages, onWarning } = listener();
+  const { codes, warnings, onWarning } = warningLog();
   const flac = encode(floats, { format: FLOAT, floatToBits: 16, onWarning });
   const rounded = Int16Array.of(0, 16384, -32768, 8193, 32767, -32768);
   assert.equal(metadataOf(flac).streamInfo.md5, md5(new Uint8Array(rounded.buffer)));
-  assert.deepEqual(codes, ["clipped"]);
-  assert.match(messages[0], /Clipped 2 /);
+  assert.deepEqual(codes(), ["clipped"]);
+  assert.match(warnings[0].message, /Clipped 2 /);
   const encodeNan = () => encode(Float32Array.of(0, NaN), { format: FLOAT, floatToBits: 24 });
   assert.throws(encodeNan, { code: "sample_out_of_range", sample: 1, message: /not a number/ });
 });
@@ -72,7 +73,7 @@ Deno.test("Re-encoding checks the input's MD5, also when end is its very end", (
 });
 
 Deno.test("A format outside the subset is encoded with one warning", () => {
-  const { codes, onWarning } = listener();
+  const { codes, onWarning } = warningLog();
   const flac = encode(wav(PCM, { rate: 700_001 }), { onWarning });
-  assert.deepEqual([codes, metadataOf(flac).streamInfo.md5], [["not_subset"], md5(PCM)]);
+  assert.deepEqual([codes(), metadataOf(flac).streamInfo.md5], [["not_subset"], md5(PCM)]);
 });

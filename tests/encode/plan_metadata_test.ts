@@ -5,9 +5,10 @@ import { createPicture, parseCueSheet } from "../../src/metadata/mod.ts";
 import { serializeMetadata } from "../../src/metadata/serialize_block.ts";
 import { concat } from "../../src/streams/bytes.ts";
 import { wav } from "../support/containers.ts";
-import { listener, metadataOf, MONO, viaStream } from "../support/encoding.ts";
-import { music } from "../support/signals.ts";
+import { metadataOf, viaStream } from "../support/encoding.ts";
+import { MONO, music } from "../support/signals.ts";
 import { memorySink } from "../support/sinks.ts";
+import { warningLog } from "../support/warnings.ts";
 
 const PCM = music(MONO, 100_000);
 const WAV = wav(PCM);
@@ -27,7 +28,7 @@ const RICH = encode(WAV, {
 });
 
 function look(input: Uint8Array, options?: EncodeOptions) {
-  const { blocks, types } = metadataOf(encode(input, options));
+  const { metadata: blocks, types } = metadataOf(encode(input, options));
   return {
     blocks,
     types,
@@ -47,7 +48,7 @@ Deno.test("A file gets a seek point every 10 s, tags and padding, unless told ot
 
 Deno.test("A stream gets padding and placeholders only when they are asked for", async () => {
   const options = { padding: 5, seekPoints: [{ count: 3 }] };
-  const { blocks } = metadataOf((await viaStream(WAV, options)).bytes);
+  const { metadata: blocks } = metadataOf((await viaStream(WAV, options)).bytes);
   assert.deepEqual(blocks[1], { type: "seektable", points: [], placeholders: 3 });
   assert.deepEqual(blocks[3], { type: "padding", length: 5 });
   const { types } = metadataOf((await viaStream(RICH)).bytes);
@@ -95,16 +96,18 @@ Deno.test("A WAV's channel mask becomes a tag, which channelMask overrides", () 
 });
 
 Deno.test("Part of a FLAC input gets new seek points, and no stale cue sheet", () => {
-  const { codes, onWarning } = listener();
+  const { codes, onWarning } = warningLog();
   const { types, points } = look(RICH, { start: 50_000, onWarning });
-  assert.deepEqual([types.includes("cuesheet"), points, codes], [false, [0], ["metadata_dropped"]]);
+  assert.deepEqual([types.includes("cuesheet"), points, codes()], [false, [0], [
+    "metadata_dropped",
+  ]]);
 });
 
 Deno.test("A repeated block that FLAC allows once is dropped, with a warning", () => {
-  const { blocks, audioOffset } = metadataOf(RICH);
+  const { metadata: blocks, audioOffset } = metadataOf(RICH);
   const input = concat([serializeMetadata([...blocks, blocks[3]]), RICH.subarray(audioOffset)]);
-  const { codes, onWarning } = listener();
-  assert.deepEqual([encode(input, { onWarning }), codes], [RICH, ["metadata_dropped"]]);
+  const { codes, onWarning } = warningLog();
+  assert.deepEqual([encode(input, { onWarning }), codes()], [RICH, ["metadata_dropped"]]);
 });
 
 Deno.test("A block too large for its length is refused before anything is written", async () => {

@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { encode, type EncodeOptions, encodeTo } from "../../mod.ts";
 import { wav } from "../support/containers.ts";
-import { CD, viaStages, viaStream } from "../support/encoding.ts";
-import { music, pcmOf, random } from "../support/signals.ts";
+import { viaStages, viaStream } from "../support/encoding.ts";
+import { CD, music, pcmOf, random } from "../support/signals.ts";
 import { memorySink } from "../support/sinks.ts";
 import { chunked, md5 } from "../support/streams.ts";
 

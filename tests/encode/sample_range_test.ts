@@ -2,9 +2,10 @@ import assert from "node:assert/strict";
 import { encode, type EncodeOptions } from "../../mod.ts";
 import { concat } from "../../src/streams/bytes.ts";
 import { pipedWav, wav } from "../support/containers.ts";
-import { listener, metadataOf, MONO, viaStages, viaStream } from "../support/encoding.ts";
-import { music } from "../support/signals.ts";
+import { metadataOf, viaStages, viaStream } from "../support/encoding.ts";
+import { MONO, music } from "../support/signals.ts";
 import { md5 } from "../support/streams.ts";
+import { warningLog } from "../support/warnings.ts";
 
 const PCM = music(MONO, 10_000);
 const WAV = wav(PCM);
@@ -38,7 +39,7 @@ Deno.test("Audio that is not as declared fails where the output cannot be patche
 
 Deno.test("No frame past a declared length is sent where it cannot be patched", async () => {
   let samples = 0;
-  await assert.rejects(viaStream(TWICE, { onProgress: (now) => samples = now.samples }, 1000));
+  await assert.rejects(viaStream(TWICE, { onProgress: (now) => samples = now.sampleCount }, 1000));
   assert.equal(samples, 8192);
 });
 
@@ -49,9 +50,9 @@ Deno.test("ignoreDeclaredLength streams whatever arrives", async () => {
 });
 
 Deno.test("More audio than declared is kept, with one warning, where it can be patched", () => {
-  const { codes, onWarning } = listener();
+  const { codes, onWarning } = warningLog();
   assert.deepEqual(audioOf(encode(TWICE, { onWarning })), expected(concat([PCM, PCM])));
-  assert.deepEqual(codes, ["length_mismatch"]);
+  assert.deepEqual(codes(), ["length_mismatch"]);
 });
 
 Deno.test("Less audio than declared is an error, or with allowTruncated a warning", () => {
@@ -61,9 +62,9 @@ Deno.test("Less audio than declared is an error, or with allowTruncated a warnin
     option: "allowTruncated",
     offset: SHORT.length,
   });
-  const { codes, onWarning } = listener();
+  const { codes, onWarning } = warningLog();
   const flac = encode(SHORT, { allowTruncated: true, onWarning });
-  assert.deepEqual([audioOf(flac), codes], [expected(SHORT.subarray(44)), ["length_mismatch"]]);
+  assert.deepEqual([audioOf(flac), codes()], [expected(SHORT.subarray(44)), ["length_mismatch"]]);
 });
 
 Deno.test("totalSamples is sent at once, and enforced", async () => {

@@ -10,8 +10,8 @@ import {
 } from "../../mod.ts";
 import { UNKNOWN_MD5 } from "../../src/format/stream_info.ts";
 import { wav } from "../support/containers.ts";
-import { metadataOf, MONO, viaStages, viaStream } from "../support/encoding.ts";
-import { music } from "../support/signals.ts";
+import { metadataOf, viaStages, viaStream } from "../support/encoding.ts";
+import { MONO, music } from "../support/signals.ts";
 import { settle, watchedSource } from "../support/sinks.ts";
 import { chunked, collect, md5 } from "../support/streams.ts";
 

@@ -3,9 +3,9 @@ import assert from "node:assert/strict";
 import { decode, encode } from "../../mod.ts";
 import { rangeServer } from "../decode/seek/range_server.ts";
 import { wav } from "../support/containers.ts";
-import { MONO, viaStream } from "../support/encoding.ts";
+import { viaStream } from "../support/encoding.ts";
 import { startServer } from "../support/server.ts";
-import { music } from "../support/signals.ts";
+import { MONO, music } from "../support/signals.ts";
 import { ROOT, tempDir } from "../support/tools.ts";
 
 const WAV = wav(music(MONO, 80000));

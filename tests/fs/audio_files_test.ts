@@ -16,7 +16,7 @@ Deno.test("finalizeFile fills in what a stream could not know", async () => {
   writeFileSync(path, await collect(chunked(pcm).pipeThrough(new FlacEncoderStream({ format }))));
   assert.equal((await readFileMetadata(path)).streamInfo.totalSamples, 0);
   await finalizeFile(path, { seekPoints: [{ count: 4 }] });
-  const { streamInfo, blocks } = await readFileMetadata(path);
+  const { streamInfo, metadata: blocks } = await readFileMetadata(path);
   assert.deepEqual([streamInfo.totalSamples, streamInfo.md5], [200_000, md5(pcm)]);
   assert.ok(blocks[1].type === "seektable" && blocks[1].points.length === 4);
 });
@@ -35,7 +35,7 @@ Deno.test("openFlacFile reads a range, and notices a file that changes", async (
 Deno.test("readFileMetadata reads Ogg FLAC", async () => {
   using folder = tempDir();
   writeFileSync(folder.file("a"), encode(pcm, { format, output: "ogg", tags: { A: "1" } }));
-  assert.deepEqual(getTags((await readFileMetadata(folder.file("a"))).blocks), { A: ["1"] });
+  assert.deepEqual(getTags((await readFileMetadata(folder.file("a"))).metadata), { A: ["1"] });
 });
 
 Deno.test("addReplayGain changes no file unless all can be measured", async () => {
@@ -46,6 +46,6 @@ Deno.test("addReplayGain changes no file unless all can be measured", async () =
   await assert.rejects(addReplayGain([good, cut]), { code: "truncated" });
   assert.ok(readFileSync(good).equals(flac));
   const { album } = await addReplayGain([good]);
-  const tags = getTags((await readFileMetadata(good)).blocks);
+  const tags = getTags((await readFileMetadata(good)).metadata);
   assert.equal(parseFloat(tags.REPLAYGAIN_ALBUM_GAIN![0]), album.gain);
 });

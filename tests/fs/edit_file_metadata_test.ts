@@ -2,15 +2,8 @@ import assert from "node:assert/strict";
 import syncFs, { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import fs from "node:fs/promises";
 import { editFileMetadata } from "../../src/fs/mod.ts";
-import {
-  block,
-  bytesOf,
-  comments,
-  ID3V2,
-  metadata,
-  padding,
-  STREAMINFO,
-} from "../support/metadata.ts";
+import { bytesOf } from "../support/containers.ts";
+import { block, comments, ID3V2, metadata, padding, STREAMINFO } from "../support/metadata.ts";
 import { tempDir } from "../support/tools.ts";
 
 /** More than one piece of a copy. */
@@ -85,7 +78,7 @@ for (const [kind, { tags, expected }] of Object.entries(EDITS)) {
 
   Deno.test(`with output, an edit leaves the original: ${kind}`, async () => {
     using file = original();
-    await editFileMetadata(file.path, { tags, output: file.file("b.flac") });
+    await editFileMetadata(file.path, { tags, outputPath: file.file("b.flac") });
     assert.ok(readFileSync(file.path).equals(ORIGINAL));
     assert.ok(readFileSync(file.file("b.flac")).equals(expected));
   });

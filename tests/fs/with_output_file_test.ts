@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import fs, { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import type { NodeFile } from "../../mod.ts";
+import type { OpenFile } from "../../mod.ts";
 import { withOutputFile } from "../../src/fs/mod.ts";
 import { utf8 } from "../support/metadata.ts";
 import { run, tempDir } from "../support/tools.ts";
 
-const writeNew = (file: NodeFile) => file.write(utf8("new"), 0, 3, null);
+const writeNew = (file: OpenFile) => file.write(utf8("new"));
 
 Deno.test("withOutputFile shows the file only when it is whole", async () => {
   using folder = tempDir();

@@ -4,9 +4,9 @@ import { bytesToText, textToBytes } from "../../src/kernel/byte_text.ts";
 import { KERNEL_TEXT } from "../../src/kernel/generated/kernel_text.ts";
 import { startJob } from "../../src/kernel/load.ts";
 import { Md5 } from "../../src/kernel/md5.ts";
+import { crc16 } from "../support/crc.ts";
 import { random } from "../support/signals.ts";
 import { md5 } from "../support/streams.ts";
-import { crc16 } from "./reference.ts";
 
 const next = random(1);
 const NOISE = Uint8Array.from({ length: 200_000 }, () => 256 * next());

@@ -1,17 +1,6 @@
 /** FLAC as RFC 9639 spells it out, a bit at a time and in BigInt, to hold the kernel against. */
 import type { RicePlan, StereoMode, SubframePlan } from "../../src/format/subframe.ts";
-
-function crc(bytes: Iterable<number>, width: number, polynomial: number) {
-  let value = 0;
-  for (const byte of bytes) {
-    value ^= byte << width - 8;
-    for (let i = 0; i < 8; i++) value = value << 1 ^ (value >> width - 1 ? polynomial : 0);
-  }
-  return value;
-}
-
-export const crc8 = (bytes: Iterable<number>) => crc(bytes, 8, 0x107);
-export const crc16 = (bytes: Iterable<number>) => crc(bytes, 16, 0x18005);
+import { crc16, crc8 } from "../support/crc.ts";
 
 /** The low `width` bits of a value. */
 export function bits(value: number | bigint, width: number) {

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { createPicture, FlacError } from "../../src/metadata/mod.ts";
-import { bigEndian, bytesOf } from "../support/metadata.ts";
+import { bytesOf } from "../support/containers.ts";
+import { bigEndian } from "../support/metadata.ts";
 
 function png(colorType: number, ...rest: (string | number[])[]) {
   const header = [...bigEndian(300, 4), ...bigEndian(70, 4), 8, colorType, 0, 0, 0];

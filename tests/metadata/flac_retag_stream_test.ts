@@ -1,14 +1,7 @@
 import assert from "node:assert/strict";
-import { FlacRetagStream, type MetadataEdit } from "../../src/metadata/mod.ts";
-import {
-  block,
-  bytesOf,
-  comments,
-  ID3V2,
-  metadata,
-  padding,
-  STREAMINFO,
-} from "../support/metadata.ts";
+import { type EditOptions, FlacRetagStream } from "../../src/metadata/mod.ts";
+import { bytesOf } from "../support/containers.ts";
+import { block, comments, ID3V2, metadata, padding, STREAMINFO } from "../support/metadata.ts";
 import { chunked, collect } from "../support/streams.ts";
 
 const FRAMES = bytesOf("\xff\xf8 any bytes at all");
@@ -18,7 +11,7 @@ function tagged(...tags: string[]) {
   return block(4, comments("v", ...tags));
 }
 
-function retag(bytes: Uint8Array, options: MetadataEdit, size = 1000) {
+function retag(bytes: Uint8Array, options: EditOptions, size = 1000) {
   return collect(chunked(bytes, size).pipeThrough(new FlacRetagStream(options)));
 }
 
@@ -39,7 +32,7 @@ Deno.test("FlacRetagStream replaces tags in any letter case, and touches nothing
 
 Deno.test("FlacRetagStream turns removed blocks into padding, unless told not to", async () => {
   const input = bytesOf(metadata(STREAMINFO, UNKNOWN), FRAMES);
-  const edit: MetadataEdit["edit"] = (blocks) => Promise.resolve(blocks.slice(0, 1));
+  const edit: EditOptions["edit"] = (blocks) => Promise.resolve(blocks.slice(0, 1));
   assert.deepEqual(await retag(input, { edit }), bytesOf(metadata(STREAMINFO, padding(4)), FRAMES));
   assert.deepEqual(
     await retag(input, { edit, usePadding: false }),

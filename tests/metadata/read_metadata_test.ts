@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { FlacError, getTags, readMetadata, writeMetadata } from "../../src/metadata/mod.ts";
 import { equalBytes } from "../../src/streams/bytes.ts";
+import { bytesOf } from "../support/containers.ts";
 import {
   block,
-  bytesOf,
   comments,
   ID3V2,
   IRREGULAR_BLOCKS,
@@ -29,7 +29,7 @@ const REGULAR = metadata(
 
 Deno.test("readMetadata gives typed blocks, after an ID3v2 tag and at any chunking", async () => {
   for (const size of [1, 7, 1000]) {
-    const { streamInfo, blocks, audioOffset } = await readMetadata(
+    const { streamInfo, metadata: blocks, audioOffset } = await readMetadata(
       chunked(bytesOf(ID3V2, REGULAR, "audio"), size),
     );
     assert.equal(audioOffset, ID3V2.length + REGULAR.length);
@@ -61,7 +61,7 @@ Deno.test("readMetadata gives typed blocks, after an ID3v2 tag and at any chunki
 
 Deno.test("irregular blocks are written back as they were, until they are changed", async () => {
   const bytes = metadata(STREAMINFO, ...IRREGULAR_BLOCKS);
-  const { blocks } = await readMetadata(bytes);
+  const { metadata: blocks } = await readMetadata(bytes);
   assert.deepEqual(writeMetadata(structuredClone(blocks)), bytes);
   const tags = blocks[1];
   assert.ok(tags.type === "vorbis-comment");
@@ -82,7 +82,7 @@ Deno.test("each way in which a seek table can be irregular survives", async () =
   ];
   for (const points of tables) {
     const bytes = metadata(STREAMINFO, block(3, ...points));
-    assert.deepEqual(writeMetadata((await readMetadata(bytes)).blocks), bytes);
+    assert.deepEqual(writeMetadata((await readMetadata(bytes)).metadata), bytes);
   }
 });
 
@@ -111,7 +111,7 @@ Deno.test("any bytes survive as a tag, and valid UTF-8 reads as its text", async
       fc.string({ unit: "binary" }),
       async (junk, text) => {
         const bytes = metadata(STREAMINFO, block(4, comments(bytesOf(junk, "|", utf8(text)))));
-        const { blocks } = await readMetadata(bytes);
+        const { metadata: blocks } = await readMetadata(bytes);
         assert.ok(blocks[1].type === "vorbis-comment" && blocks[1].vendor.endsWith(`|${text}`));
         assert.deepEqual(writeMetadata(blocks), bytes);
       },
@@ -155,7 +155,9 @@ Deno.test("readMetadata names what is wrong with its input", async () => {
 Deno.test("a damaged block is a warning, and is kept as it is", async () => {
   const bytes = metadata(STREAMINFO, block(4, [0, 0, 0, 0, 255, 255, 255, 255]));
   const warnings: string[] = [];
-  const { blocks } = await readMetadata(bytes, { onWarning: (w) => warnings.push(w.message) });
+  const { metadata: blocks } = await readMetadata(bytes, {
+    onWarning: (w) => warnings.push(w.message),
+  });
   assert.match(warnings.join(), /VORBIS_COMMENT block at byte 42 is damaged/);
   assert.deepEqual(writeMetadata(blocks), bytes);
 });
@@ -175,8 +177,8 @@ Deno.test("mutated metadata gives a FlacError, or blocks that can be written and
       const bytes = original.slice();
       for (const [at, byte] of changes) bytes[at] = byte;
       try {
-        const { blocks } = await readMetadata(bytes);
-        assert.deepEqual((await readMetadata(writeMetadata(blocks))).blocks, blocks);
+        const { metadata: blocks } = await readMetadata(bytes);
+        assert.deepEqual((await readMetadata(writeMetadata(blocks))).metadata, blocks);
       } catch (error) {
         assert.ok(error instanceof FlacError, String(error));
       }
@@ -194,7 +196,7 @@ Deno.test("blocks of the largest size open, and one byte more is refused", async
     block(4, comments("", new Uint8Array(most - 12).fill(65))),
   ];
   const bytes = metadata(STREAMINFO, ...large);
-  const { blocks } = await readMetadata(chunked(bytes));
+  const { metadata: blocks } = await readMetadata(chunked(bytes));
   assert.ok(equalBytes(writeMetadata(blocks), bytes));
   const tooLarge = [
     { type: "padding", length: 2 ** 40 },
@@ -207,7 +209,7 @@ Deno.test("blocks of the largest size open, and one byte more is refused", async
 });
 
 Deno.test("writeMetadata names a field that does not fit, and a block out of place", async () => {
-  const { blocks: [info, table] } = await readMetadata(REGULAR);
+  const { metadata: [info, table] } = await readMetadata(REGULAR);
   const badId = { type: "application", id: "abc", data: new Uint8Array(0) } as const;
   assert.throws(() => writeMetadata([info, badId]), /blocks\[1\]\.id must be/);
   assert.throws(() => writeMetadata([table]), /first block must be STREAMINFO/);

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { formatCueSheet, parseCueSheet, parseTags } from "../../src/metadata/mod.ts";
-import { bigEndian, bytesOf, utf8 } from "../support/metadata.ts";
+import { bytesOf } from "../support/containers.ts";
+import { bigEndian, utf8 } from "../support/metadata.ts";
 
 /** `text` as people save it. */
 function variantsOf(text: string) {

@@ -1,7 +1,6 @@
 import assert from "node:assert/strict";
 import { isPcmFormat, layoutOf } from "../../src/pcm/pcm_format.ts";
-
-const CD = { sampleRate: 44100, channels: 2, bitsPerSample: 16 };
+import { CD } from "../support/signals.ts";
 
 Deno.test("a raw format is signed, little-endian and packed unless it says otherwise", () => {
   const defaults = { encoding: "signed", endian: "little", bytesPerSample: 2, align: "low" };

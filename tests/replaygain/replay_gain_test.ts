@@ -14,7 +14,7 @@ function measure(
   const analyzer = new ReplayGainAnalyzer();
   const format = { sampleRate, channels: 1, bitsPerSample };
   for (let at = 0; at < samples.length; at += size) {
-    analyzer.add({ format, channels: [samples.subarray(at, at + size)] });
+    analyzer.add({ format, samples: [samples.subarray(at, at + size)] });
   }
   return analyzer.endTrack();
 }
@@ -47,7 +47,7 @@ Deno.test("an album is as loud as its loud parts, and each track stands alone", 
   const analyzer = new ReplayGainAnalyzer();
   const format = { sampleRate: 44100, channels: 1, bitsPerSample: 16 };
   const [loud, quiet] = [20_000, 100].map((peak) => {
-    analyzer.add({ format, channels: [noise(22050, peak)] });
+    analyzer.add({ format, samples: [noise(22050, peak)] });
     return analyzer.endTrack();
   });
   assert.deepEqual(quiet, measure(noise(22050, 100)));
@@ -58,8 +58,8 @@ Deno.test("ReplayGainAnalyzer refuses formats that ReplayGain does not define", 
   assert.throws(() => measure(new Int32Array(1), { sampleRate: 44000 }), { code: "unsupported" });
   const format = { sampleRate: 44100, channels: 3, bitsPerSample: 16 };
   const channels = [0, 1, 2].map(() => new Int32Array(1));
-  assert.throws(() => new ReplayGainAnalyzer().add({ format, channels }), /3 channels/);
-  assert.throws(() => new ReplayGainAnalyzer().add({ format, channels: [] }), TypeError);
+  assert.throws(() => new ReplayGainAnalyzer().add({ format, samples: channels }), /3 channels/);
+  assert.throws(() => new ReplayGainAnalyzer().add({ format, samples: [] }), TypeError);
 });
 
 Deno.test("replayGainTags writes numbers as C does, with ties to even", () => {

@@ -2,10 +2,9 @@
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { encode } from "../../mod.ts";
-import { bytes, wav } from "../support/containers.ts";
-import { CD } from "../support/encoding.ts";
+import { bytesOf, wav } from "../support/containers.ts";
 import { startServer } from "../support/server.ts";
-import { music } from "../support/signals.ts";
+import { CD, music } from "../support/signals.ts";
 import { md5 } from "../support/streams.ts";
 import { openPage } from "./support/chromium.ts";
 import { judge } from "./support/judge.ts";
@@ -78,7 +77,7 @@ for (const [runtime, start] of Object.entries(SERVERS)) {
       const client = await Deno.connect({ hostname: "127.0.0.1", port: +new URL(server.url).port });
       const head = `POST /${query} HTTP/1.1\r\nhost: localhost\r\nwatched: 1\r\n` +
         `content-length: ${WAV.length}\r\n\r\n`;
-      await client.writable.getWriter().write(bytes(head, WAV.subarray(0, 400000)));
+      await client.writable.getWriter().write(bytesOf(head, WAV.subarray(0, 400000)));
       await untilWorking(server.url, 1);
       client.close();
       await untilWorking(server.url, 0);

@@ -1,9 +1,8 @@
 /** The example page, in Chromium. */
 import assert from "node:assert/strict";
 import { encode } from "../../mod.ts";
-import { bytes, wav } from "../support/containers.ts";
-import { CD } from "../support/encoding.ts";
-import { music } from "../support/signals.ts";
+import { bytesOf, wav } from "../support/containers.ts";
+import { CD, music } from "../support/signals.ts";
 import { md5 } from "../support/streams.ts";
 import { openPage } from "./support/chromium.ts";
 import { judge } from "./support/judge.ts";
@@ -77,7 +76,7 @@ Deno.test("The page records the microphone", async () => {
 Deno.test("The page says why it refuses a file, and when it rounds one", async () => {
   await using browser = await openPage(project);
   const { page } = browser;
-  await choose(page, "song.mp3", bytes([0xff, 0xfb, 0x90, 0], new Uint8Array(400)));
+  await choose(page, "song.mp3", bytesOf([0xff, 0xfb, 0x90, 0], new Uint8Array(400)));
   await page.getByRole("alert").getByText("This is MP3").waitFor();
   await choose(page, "float.wav", wav(new Uint8Array(400), { tag: 3, bits: 32 }));
   await page.getByText("rounded to 24 bits").waitFor();

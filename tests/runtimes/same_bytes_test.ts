@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import * as library from "../../mod.ts";
 import { viaStream } from "../support/encoding.ts";
+import { CD } from "../support/signals.ts";
 import { ROOT } from "../support/tools.ts";
 import { CASES, sha256, signal } from "./guests/probe.js";
 import { openPage } from "./support/chromium.ts";
@@ -11,7 +12,6 @@ import { output, sharedProject } from "./support/project.ts";
 import { startWorkerd } from "./support/workerd.ts";
 
 const project = sharedProject();
-const CD = { sampleRate: 44100, channels: 2, bitsPerSample: 16 };
 
 /** The hash of a file that `flac` has accepted as holding `pcm`. */
 function vouch(flac: Uint8Array, pcm: Uint8Array) {

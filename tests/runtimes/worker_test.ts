@@ -1,8 +1,8 @@
 /** The Worker example, on workerd with Miniflare's R2. */
 import assert from "node:assert/strict";
 import { wav } from "../support/containers.ts";
-import { MONO, viaStream } from "../support/encoding.ts";
-import { music, pcmOf, random } from "../support/signals.ts";
+import { viaStream } from "../support/encoding.ts";
+import { MONO, music, pcmOf, random } from "../support/signals.ts";
 import { md5 } from "../support/streams.ts";
 import { judge } from "./support/judge.ts";
 import { sharedProject } from "./support/project.ts";

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { decodeTo, encodeTo, openFlac, readForeignMetadata } from "../../mod.ts";
 import { flacError, flacOf, UNSTATED } from "../decode/fixtures.ts";
-import { bytes, chunk, fmt, LIST, riff } from "../support/containers.ts";
+import { bytesOf, chunk, fmt, LIST, riff } from "../support/containers.ts";
 import { memorySink, settle, watchedSource } from "../support/sinks.ts";
 import { chunked, collect } from "../support/streams.ts";
 import { DECODERS, ENCODERS, FINALIZERS, RECOVERERS, TAGGERS } from "./entries.ts";
@@ -85,7 +85,7 @@ Deno.test("Random access rejects with the cause at whichever read fails", async 
   type Input = { size: number; read: (at: number, length: number) => Promise<Uint8Array> };
   const uses: [Uint8Array, (input: Input) => Promise<unknown>][] = [
     [long, async (input) => collect((await openFlac(input)).read({ start: 150_000 }))],
-    [riff([fmt(), chunk("data", bytes("abcd")), LIST]), readForeignMetadata],
+    [riff([fmt(), chunk("data", bytesOf("abcd")), LIST]), readForeignMetadata],
   ];
   for (const [file, use] of uses) {
     let reads = 0, failing = 0;

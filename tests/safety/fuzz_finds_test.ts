@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { decode, readForeignMetadata } from "../../mod.ts";
 import { repairPage, withCrc8 } from "../../tools/fuzz/inputs/checksums.ts";
 import { flacError, flacOf } from "../decode/fixtures.ts";
-import { bytes, chunk, comm, fmt, form, le, riff, ssnd } from "../support/containers.ts";
+import { bytesOf, chunk, comm, fmt, form, le, riff, ssnd } from "../support/containers.ts";
 
 Deno.test("An Ogg stream whose first packet is never whole is an error, even in recovery", () => {
   // The page claims to continue a packet, so recovery drops what it holds as the end of a lost one.
@@ -30,6 +30,6 @@ Deno.test("Foreign metadata is refused where the encoder would find other audio"
 });
 
 Deno.test("Frames that lack their STREAMINFO are not called AAC", () => {
-  const frame = bytes(withCrc8(bytes([0xff, 0xf8, 0xc0, 0x00, 0x00])), new Uint8Array(5));
+  const frame = bytesOf(withCrc8(bytesOf([0xff, 0xf8, 0xc0, 0x00, 0x00])), new Uint8Array(5));
   assert.throws(() => decode(frame), flacError("unknown_format", { message: /no whole frame/ }));
 });

@@ -16,10 +16,10 @@ import { repairFrame } from "../../tools/fuzz/inputs/checksums.ts";
 import { randomFlac } from "../../tools/fuzz/inputs/random_flac.ts";
 import { mutateBytes } from "../../tools/fuzz/mutate.ts";
 import { Random } from "../../tools/fuzz/random.ts";
-import { bytes } from "../support/containers.ts";
-import { CD, viaStages } from "../support/encoding.ts";
+import { bytesOf } from "../support/containers.ts";
+import { viaStages } from "../support/encoding.ts";
 import { metadata } from "../support/metadata.ts";
-import { music } from "../support/signals.ts";
+import { CD, music } from "../support/signals.ts";
 import { chunked, collect } from "../support/streams.ts";
 
 /** Vector loads may reach this far to either side of a region. */
@@ -136,7 +136,7 @@ function soundAndDamaged(seed: number) {
   const random = new Random(seed);
   const { format, blocks, frames, pcm } = randomFlac(random, 2), head = metadata(...blocks);
   const changed = frames.map((frame) => repairFrame(mutateBytes(frame, random), format));
-  return { format, pcm, sound: bytes(head, ...frames), damaged: bytes(head, ...changed) };
+  return { format, pcm, sound: bytesOf(head, ...frames), damaged: bytesOf(head, ...changed) };
 }
 
 Deno.test("Decoding and inspection are the same whatever the scratch memory holds", async () => {

@@ -19,9 +19,10 @@ import {
   readFileMetadata,
 } from "../../src/fs/mod.ts";
 import { FrameDecoder } from "../../src/kernel/frame_decoder.ts";
-import { CD, flacOf, frameHeader, UNSTATED } from "../decode/fixtures.ts";
-import { bytes, chunk, fmt, LIST, riff, wav } from "../support/containers.ts";
+import { flacOf, frameHeader, UNSTATED } from "../decode/fixtures.ts";
+import { bytesOf, chunk, fmt, LIST, riff, wav } from "../support/containers.ts";
 import { block, comments, metadata, STREAMINFO } from "../support/metadata.ts";
+import { CD } from "../support/signals.ts";
 import { watchedSource } from "../support/sinks.ts";
 import { chunked, collect } from "../support/streams.ts";
 import { tempDir } from "../support/tools.ts";
@@ -86,13 +87,13 @@ function pastLimit(name: keyof Limits, entry = "") {
 const stream = flacOf({
   blocks: [{ type: "vorbis-comment", vendor: "", comments: ["A=1", "B=2"] }],
 });
-const ogg = bytes(...stream.pages());
+const ogg = bytesOf(...stream.pages());
 const frameBytes = stream.frames[0].length, metadataBytes = stream.head.length - 4;
 const silence = flacOf({ pcm: new Uint8Array(4000), info: UNSTATED }).flac;
 const early = riff([chunk("data", new Uint8Array(100)), fmt()]);
 const foreign = { foreign: ((input, limits) => readForeignMetadata(input, { limits })) as Call };
 const listed = riff([fmt(), chunk("data", [0, 0]), LIST]);
-const cue = bytes("TRACK 01 AUDIO\nINDEX 01 00:00:00");
+const cue = bytesOf("TRACK 01 AUDIO\nINDEX 01 00:00:00");
 
 /** Each input, the amount that it just needs, and the calls that must keep to it. */
 const CASES: [keyof Limits, string, Uint8Array, number, Record<string, Call>][] = [
@@ -105,14 +106,14 @@ const CASES: [keyof Limits, string, Uint8Array, number, Record<string, Call>][] 
   ["maxMetadataBlocks", "foreign metadata", listed, 4, foreign],
   ["maxTags", "FLAC", stream.flac, 2, everything],
   ["maxTags", "Ogg", ogg, 2, oggReaders],
-  ["maxTags", "a tag file", bytes("A=1\nB=2"), 2, {
+  ["maxTags", "a tag file", bytesOf("A=1\nB=2"), 2, {
     parseTags: (input, limits) => parseTags(input, { limits }),
   }],
-  ["maxJunkBytes", "FLAC", bytes(new Uint8Array(99), stream.flac), 99, {
+  ["maxJunkBytes", "FLAC", bytesOf(new Uint8Array(99), stream.flac), 99, {
     ...decoders,
     ...recoverers,
   }],
-  ["maxJunkBytes", "Ogg", bytes(ogg, new Uint8Array(99), ...stream.pages(2)), 99, oggReaders],
+  ["maxJunkBytes", "Ogg", bytesOf(ogg, new Uint8Array(99), ...stream.pages(2)), 99, oggReaders],
   ["maxFrameBytes", "FLAC", stream.flac, frameBytes, { ...decoders, ...encoders, ...scanners }],
   ["maxFrameBytes", "Ogg", ogg, frameBytes, { ...decoders, ...encoders }],
   ["maxOggPacketBytes", "Ogg", ogg, frameBytes, oggReaders],
@@ -140,13 +141,13 @@ for (const [name, kind, input, amount, calls] of CASES) {
 }
 
 Deno.test("Input past a default limit is refused without waiting for more", async () => {
-  const open = bytes("fLaC", STREAMINFO), zeros = new Uint8Array(17 << 20);
-  const unary = bytes(stream.head, frameHeader(100, { number: 0 }), [0x10, 0, 0], zeros);
+  const open = bytesOf("fLaC", STREAMINFO), zeros = new Uint8Array(17 << 20);
+  const unary = bytesOf(stream.head, frameHeader(100, { number: 0 }), [0x10, 0, 0], zeros);
   const inputs: [keyof Limits, Uint8Array][] = [
-    ["maxMetadataBlocks", bytes(open, ...Array(4096).fill(block(1)))],
-    ["maxTags", bytes(open, block(4, comments(""), zeros.subarray(12 << 20)).fill(0x20, 8, 11))],
+    ["maxMetadataBlocks", bytesOf(open, ...Array(4096).fill(block(1)))],
+    ["maxTags", bytesOf(open, block(4, comments(""), zeros.subarray(12 << 20)).fill(0x20, 8, 11))],
     // A second list counts for the memory that it would take, and its header is enough to tell.
-    ["maxMetadataBytes", bytes(open, block(3), [3, 0x80, 0, 0])],
+    ["maxMetadataBytes", bytesOf(open, block(3), [3, 0x80, 0, 0])],
     ["maxJunkBytes", zeros],
     ["maxFrameBytes", unary],
   ];
@@ -172,7 +173,7 @@ Deno.test("maxDecodedBytes leaves alone audio that was never compressed", () => 
 Deno.test("Recovery passes over a frame that is past maxFrameBytes", () => {
   const { flac, slice } = flacOf({ length: 250, blockSizes: [50, 150], numbering: "samples" });
   const pcm = decode(flac, { output: "raw", recover: true, limits: { maxFrameBytes: 300 } });
-  assert.deepEqual(pcm, bytes(slice(0, 50), new Uint8Array(600), slice(200)));
+  assert.deepEqual(pcm, bytesOf(slice(0, 50), new Uint8Array(600), slice(200)));
 });
 
 Deno.test("A file with a 16 MiB block of every kind opens, in FLAC and in Ogg", async () => {
@@ -193,22 +194,22 @@ Deno.test("A file with a 16 MiB block of every kind opens, in FLAC and in Ogg", 
     { type: "padding", length: max },
   ];
   const { flac, pcm, pages } = flacOf({ blocks });
-  assert.equal((await readMetadata(flac)).blocks.length, 6);
+  assert.equal((await readMetadata(flac)).metadata.length, 6);
   assert.deepEqual(await collect((await openFlac(flac)).read({ output: "raw" })), pcm);
-  for (const file of [flac, bytes(...pages()), encode(flac)]) {
+  for (const file of [flac, bytesOf(...pages()), encode(flac)]) {
     assert.deepEqual(decode(file, { output: "raw" }), pcm);
   }
 });
 
 Deno.test("A second list of tags, as some taggers leave, is within the default limits", async () => {
   const tags = block(4, comments("", "A=".padEnd(1 << 20, "a")));
-  assert.equal((await readMetadata(metadata(STREAMINFO, tags, tags))).blocks.length, 3);
+  assert.equal((await readMetadata(metadata(STREAMINFO, tags, tags))).metadata.length, 3);
 });
 
 Deno.test("Joined streams share one budget for refuting false frames", () => {
   // Each false header claims 2 MB of verbatim samples, so it reads on through all later streams.
   const format = { ...CD, channels: 8, bitsPerSample: 32 };
-  const unit = bytes(flacOf({ info: UNSTATED }).head, frameHeader(65535, { number: 0, format }), [
+  const unit = bytesOf(flacOf({ info: UNSTATED }).head, frameHeader(65535, { number: 0, format }), [
     2,
   ]);
   const { reset } = FrameDecoder.prototype;
@@ -218,7 +219,7 @@ Deno.test("Joined streams share one budget for refuting false frames", () => {
     reset.call(this);
   };
   try {
-    decode(bytes(...Array(500).fill(unit)), { recover: true });
+    decode(bytesOf(...Array(500).fill(unit)), { recover: true });
   } finally {
     FrameDecoder.prototype.reset = reset;
   }

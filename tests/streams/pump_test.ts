@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { concat } from "../../src/streams/bytes.ts";
 import { pump } from "../../src/streams/pump.ts";
-import type { SeekableSink } from "../../src/streams/sink.ts";
+import type { SeekableSink } from "../../src/streams/seekable_sink.ts";
 import { copyWork, memorySink, settle, watchedSource } from "../support/sinks.ts";
 import { chunked } from "../support/streams.ts";
 

@@ -1,16 +1,17 @@
 /** WAV, Wave64 and AIFF files built byte by byte, and a way to read them without the encoder. */
 import type { AudioHeader } from "../../src/container/audio_event.ts";
 import { readPcmContainer } from "../../src/container/read_pcm.ts";
-import type { ReaderOptions } from "../../src/container/reader_options.ts";
+import type { AudioInputOptions } from "../../src/container/audio_input_options.ts";
 import { sniff } from "../../src/container/sniff.ts";
 import type { FlacWarning } from "../../src/format/warning.ts";
 import type { ByteQueue, Parser } from "../../src/streams/byte_queue.ts";
 import { concat, toLatin1 } from "../../src/streams/bytes.ts";
 import { ParserCore } from "../../src/streams/core.ts";
 
-type Part = string | Uint8Array | number[];
+export type Part = string | Uint8Array | number[];
 
-export function bytes(...parts: Part[]) {
+/** Joins Latin-1 strings, lists of bytes and arrays. */
+export function bytesOf(...parts: Part[]) {
   return concat(
     parts.map((part) => typeof part === "string" ? toLatin1(part) : new Uint8Array(part)),
   );
@@ -29,11 +30,11 @@ type ChunkOptions = { size?: number; pad?: Part; big?: boolean };
 /** A chunk, by default with a true size and its pad byte. */
 export function chunk(id: string, body: Part, options: ChunkOptions = {}) {
   const { size = body.length, pad = body.length % 2 ? [0] : [], big } = options;
-  return bytes(id, (big ? be : le)(size), body, pad);
+  return bytesOf(id, (big ? be : le)(size), body, pad);
 }
 
 export function riff(chunks: Part[], size?: number) {
-  return chunk("RIFF", bytes("WAVE", ...chunks), { size, pad: [] });
+  return chunk("RIFF", bytesOf("WAVE", ...chunks), { size, pad: [] });
 }
 
 export type Fmt = {
@@ -52,15 +53,15 @@ export function fmtBody(fmt: Fmt = {}, number = le) {
   const { tag = 1, channels = 1, rate = 8000, bits = 16, validBits, mask } = fmt;
   const { blockAlign = channels * Math.ceil(bits / 8), byteRate = rate * blockAlign } = fmt;
   const plain = validBits === undefined && mask === undefined;
-  const guid = bytes(number(tag), "\x00\x00\x10\x00\x80\x00\x00\xaa\x00\x38\x9b\x71");
-  return bytes(
+  const guid = bytesOf(number(tag), "\x00\x00\x10\x00\x80\x00\x00\xaa\x00\x38\x9b\x71");
+  return bytesOf(
     number(plain ? tag : 0xfffe, 2),
     number(channels, 2),
     number(rate),
     number(byteRate),
     number(blockAlign, 2),
     number(bits, 2),
-    plain ? [] : bytes(number(22, 2), number(validBits ?? bits, 2), number(mask ?? 0), guid),
+    plain ? [] : bytesOf(number(22, 2), number(validBits ?? bits, 2), number(mask ?? 0), guid),
   );
 }
 
@@ -80,34 +81,34 @@ export function pipedWav(audio: Part, size: number, options: Fmt = {}) {
 const W64_SUFFIX = "\xf3\xac\xd3\x11\x8c\xd1\x00\xc0\x4f\x8e\xdb\x8a";
 
 export function w64Chunk(id: string, body: Part, size = 24 + body.length) {
-  return bytes(id, W64_SUFFIX, le(size, 8), body, new Uint8Array(-body.length & 7));
+  return bytesOf(id, W64_SUFFIX, le(size, 8), body, new Uint8Array(-body.length & 7));
 }
 
 export function w64(chunks: Part[]) {
-  const body = bytes("wave", W64_SUFFIX, ...chunks);
+  const body = bytesOf("wave", W64_SUFFIX, ...chunks);
   const guid = "riff\x2e\x91\xcf\x11\xa5\xd6\x28\xdb\x04\xc1\x00\x00";
-  return bytes(guid, le(24 + body.length, 8), body);
+  return bytesOf(guid, le(24 + body.length, 8), body);
 }
 
 export function form(type: "AIFF" | "AIFC", chunks: Part[], size?: number) {
-  return chunk("FORM", bytes(type, ...chunks), { big: true, size, pad: [] });
+  return chunk("FORM", bytesOf(type, ...chunks), { big: true, size, pad: [] });
 }
 
 /** A COMM chunk for mono audio, by default at 8000 Hz. */
 export function comm(samples: number, { bits = 16, type = "", rate = "\x40\x0b\xfa\0\0\0" } = {}) {
-  const body = bytes(be(1, 2), be(samples), be(bits, 2), rate, be(0), type && `${type}\0\0`);
+  const body = bytesOf(be(1, 2), be(samples), be(bits, 2), rate, be(0), type && `${type}\0\0`);
   return chunk("COMM", body, { big: true });
 }
 
 export function ssnd(audio: Part, options: ChunkOptions & { gap?: number; block?: number } = {}) {
   const { gap = 0, block = 0 } = options;
-  const body = bytes(be(gap), be(block), "x".repeat(gap), audio);
+  const body = bytesOf(be(gap), be(block), "x".repeat(gap), audio);
   return chunk("SSND", body, { ...options, big: true });
 }
 
-export const LIST = chunk("LIST", bytes("INFO", chunk("ISFT", "recorder\0")));
-export const ID3V1 = bytes("TAG", "A title".padEnd(124, "\0"), [12]);
-export const ID3V2 = bytes("ID3", [4, 0, 0, 0, 0, 1, 3], new Uint8Array(131));
+export const LIST = chunk("LIST", bytesOf("INFO", chunk("ISFT", "recorder\0")));
+export const ID3V1 = bytesOf("TAG", "A title".padEnd(124, "\0"), [12]);
+export const ID3V2 = bytesOf("ID3", [4, 0, 0, 0, 0, 1, 3], new Uint8Array(131));
 
 /** Feeds `file` to a parser in pieces of `size`, through a buffer that is then overwritten. */
 export function* parseInPieces<Event>(
@@ -124,7 +125,7 @@ export function* parseInPieces<Event>(
 }
 
 /** What the readers make of `file`, fed in pieces of `size`. */
-export function readAudio(file: Uint8Array, options: ReaderOptions = {}, size = file.length) {
+export function readAudio(file: Uint8Array, options: AudioInputOptions = {}, size = file.length) {
   const warnings: FlacWarning[] = [];
   const headers: AudioHeader[] = [];
   const pieces: Uint8Array[] = [];

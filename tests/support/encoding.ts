@@ -10,10 +10,6 @@ import { parseMetadata } from "../../src/metadata/parse_metadata.ts";
 import { ParserCore, runCore } from "../../src/streams/core.ts";
 import { chunked, collect } from "./streams.ts";
 
-/** The format of `wav()` by default. */
-export const MONO = { sampleRate: 8000, channels: 1, bitsPerSample: 16 };
-export const CD = { sampleRate: 44100, channels: 2, bitsPerSample: 16 };
-
 /** Encodes with `FlacEncoderStream`, in chunks of `size`. */
 export async function viaStream(input: Uint8Array, options: EncodeOptions = {}, size?: number) {
   const encoder = new FlacEncoderStream(options);
@@ -40,16 +36,6 @@ export async function viaStages(input: Uint8Array, options: EncodeOptions, detou
 export function metadataOf(flac: Uint8Array) {
   const core = new ParserCore((input) => parseMetadata(input));
   Array.from(runCore(core, flac));
-  const metadata = core.outcome!.value;
-  return { ...metadata, types: metadata.blocks.slice(1).map(({ type }) => type) };
-}
-
-/** An `onWarning` option, and the codes and messages that it has heard. */
-export function listener() {
-  const codes: string[] = [], messages: string[] = [];
-  const onWarning = ({ code, message }: { code: string; message: string }) => {
-    codes.push(code);
-    messages.push(message);
-  };
-  return { codes, messages, onWarning };
+  const found = core.outcome!.value;
+  return { ...found, types: found.metadata.slice(1).map(({ type }) => type) };
 }

@@ -1,15 +1,6 @@
 /** Metadata built byte by byte, without the code under test. */
 import { Buffer } from "node:buffer";
-import { concat } from "../../src/streams/bytes.ts";
-
-type Part = string | number[] | Uint8Array;
-
-/** Joins Latin-1 strings, lists of bytes and arrays. */
-export function bytesOf(...parts: Part[]) {
-  return concat(
-    parts.map((p) => typeof p === "string" ? Buffer.from(p, "latin1") : Buffer.from(p)),
-  );
-}
+import { bytesOf, type Part } from "./containers.ts";
 
 export function utf8(text: string) {
   return new TextEncoder().encode(text);

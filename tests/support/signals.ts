@@ -1,5 +1,9 @@
 /** Seeded audio for tests. */
 
+/** The format of `wav()` by default. */
+export const MONO = { sampleRate: 8000, channels: 1, bitsPerSample: 16 };
+export const CD = { sampleRate: 44100, channels: 2, bitsPerSample: 16 };
+
 /** A generator of numbers in [0, 1) that always gives the same ones for a seed. */
 export function random(seed: number) {
   let state = Math.imul(seed + 1, 0x9e3779b1) | 1;

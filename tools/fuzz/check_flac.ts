@@ -13,7 +13,7 @@ import {
   writeMetadata,
 } from "../../mod.ts";
 import { spells } from "../../src/streams/bytes.ts";
-import { bytes } from "../../tests/support/containers.ts";
+import { bytesOf } from "../../tests/support/containers.ts";
 import { collect } from "../../tests/support/streams.ts";
 import { expectSame, type Trial } from "./trial.ts";
 
@@ -89,9 +89,9 @@ async function reencode(trial: Trial, pcm: Decoded): Promise<void> {
 async function finalize(trial: Trial, pcm: Decoded): Promise<void> {
   const metadata = await trial.attempt("finalize", () => finalizeMetadata(trial.chunks()));
   if (metadata instanceof FlacError || pcm instanceof FlacError) return;
-  const head = await trial.attempt("write", () => writeMetadata(metadata.blocks));
+  const head = await trial.attempt("write", () => writeMetadata(metadata.metadata));
   if (head instanceof FlacError) return;
-  const file = bytes(head, trial.input.subarray(metadata.audioOffset));
+  const file = bytesOf(head, trial.input.subarray(metadata.audioOffset));
   expectSame(decode(file, { output: "raw" }), pcm, "Finalizing changes the audio");
 }
 

@@ -23,7 +23,7 @@ export async function checkLongSeeks(trial: Trial): Promise<void> {
       flac: encode(pcm, { format: FORMAT, blockSize: 256, seekPoints: [{ count: 9 }] }),
     };
   }
-  const { blocks, audioOffset } = await readMetadata(long.flac);
+  const { metadata: blocks, audioOffset } = await readMetadata(long.flac);
   for (const block of blocks) {
     if (block.type === "streaminfo" && random.oneIn(2)) {
       block.totalSamples = random.pick([0, random.edge(36)]);

@@ -1,5 +1,5 @@
 import { decode, encode, FlacEncoderStream, FlacError, readForeignMetadata } from "../../mod.ts";
-import { bytes, ID3V2 } from "../../tests/support/containers.ts";
+import { bytesOf, ID3V2 } from "../../tests/support/containers.ts";
 import { collect } from "../../tests/support/streams.ts";
 import { randomTag } from "./inputs/random_tag.ts";
 import { mutateBytes, mutateList } from "./mutate.ts";
@@ -24,7 +24,7 @@ export async function checkPcmFile(trial: Trial, make: () => Uint8Array): Promis
   const { random } = trial;
   const file = make();
   const after = random.pick([file, make(), randomTag(random), new Uint8Array(random.size(40))]);
-  trial.input = bytes(random.oneIn(20) ? ID3V2 : [], file, random.oneIn(5) ? after : []);
+  trial.input = bytesOf(random.oneIn(20) ? ID3V2 : [], file, random.oneIn(5) ? after : []);
   if (random.oneIn(2)) trial.input = mutateBytes(trial.input, random, WORDS);
 
   const options = {

@@ -10,7 +10,7 @@ import {
   type SubframePlan,
   writeInspectedFrame,
 } from "../../mod.ts";
-import { bytes } from "../../tests/support/containers.ts";
+import { bytesOf } from "../../tests/support/containers.ts";
 import { viaStages } from "../../tests/support/encoding.ts";
 import { metadata } from "../../tests/support/metadata.ts";
 import { pcmOf } from "../../tests/support/signals.ts";
@@ -66,7 +66,7 @@ export async function checkChangedFrame(trial: Trial): Promise<void> {
     Array.fromAsync(
       trial.chunks(file).pipeThrough(new FlacInspectorStream({ residual: true, recover: true })),
     );
-  const [original] = await inspect(trial.input = bytes(head, ...frames));
+  const [original] = await inspect(trial.input = bytesOf(head, ...frames));
   for (let round = 0; round < 4; round++) {
     const frame = structuredClone(original);
     mutateData(random.oneIn(4) ? frame.header : frame.subframes, random);
@@ -74,7 +74,7 @@ export async function checkChangedFrame(trial: Trial): Promise<void> {
     if (written instanceof FlacError) assert.equal(written.code, "invalid_plan");
     // With another header, a frame may need another STREAMINFO.
     else if (JSON.stringify(frame.header) === JSON.stringify(original.header)) {
-      const [read] = await inspect(trial.input = bytes(head, written));
+      const [read] = await inspect(trial.input = bytesOf(head, written));
       const values = ({ subframes }: InspectedFrame): string =>
         JSON.stringify(
           subframes.map((

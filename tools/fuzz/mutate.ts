@@ -1,4 +1,4 @@
-import { be, bytes, le } from "../../tests/support/containers.ts";
+import { be, bytesOf, le } from "../../tests/support/containers.ts";
 import type { Random } from "./random.ts";
 
 /** A copy of `input` with a few changes. `words` are strings that mean something in its format. */
@@ -13,7 +13,7 @@ export function mutateBytes(
     const at = random.below(random.oneIn(4) ? Math.min(result.length, 48) : result.length);
     const width = random.pick([1, 2, 3, 4, 4, 8]), span = 1 + random.size(64);
     const replace = (length: number, part: string | Uint8Array | number[]): Uint8Array =>
-      bytes(result.subarray(0, at), part, result.subarray(at + length));
+      bytesOf(result.subarray(0, at), part, result.subarray(at + length));
     const word = random.pick(words), from = random.below(result.length);
     result = random.pick([
       () => replace(1, [result[at] ^ 1 << random.below(8)]),

@@ -19,7 +19,7 @@ export class Album {
   }
 
   readonly hear = (pcm: Uint8Array, format: AudioFormat): void => {
-    this.#analyzer.add({ format, channels: toPlanar(pcm, format) });
+    this.#analyzer.add({ format, samples: toPlanar(pcm, format) });
   };
 
   endTrack(path: string): void {

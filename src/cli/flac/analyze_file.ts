@@ -48,7 +48,7 @@ function lister(job: Job, decoding: Decoding): TransformStream<InspectedFrame, U
       output.enqueue(encoder.encode(text));
       plots?.add(frame, number);
       number++;
-      decoding.advance(Math.max(0, frame.sample - decoding.range.start));
+      decoding.advance(Math.max(0, frame.firstSample - decoding.range.start));
     },
     flush(output): void {
       if (json) output.enqueue(encoder.encode(number === 0 ? "[]\n" : "\n]\n"));

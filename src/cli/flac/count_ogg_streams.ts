@@ -1,7 +1,7 @@
 import { CAPTURE_PATTERN, FIRST_PAGE, PAGE_HEADER_LENGTH } from "../../container/ogg/page.ts";
 import { fileStream } from "../../fs/file_stream.ts";
 import { skipId3v2 } from "../../metadata/id3v2.ts";
-import { parseStart } from "../../metadata/parse_start.ts";
+import { parseStart } from "../../streams/parse_start.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import { spells } from "../../streams/bytes.ts";
 import type { Job } from "./job.ts";

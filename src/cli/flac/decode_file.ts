@@ -1,5 +1,5 @@
 import { decodeTo } from "../../decode/decode_to.ts";
-import type { OutputOptions } from "../../decode/decoder_options.ts";
+import type { OutputOptions } from "../../decode/decode_options.ts";
 import type { FlacReader } from "../../decode/seek/flac_reader.ts";
 import { openFlac } from "../../decode/seek/open_flac.ts";
 import { sampleStride } from "../../format/audio_format.ts";
@@ -47,9 +47,9 @@ async function decodeAll(job: Job, task: Task): Promise<number> {
     ...task.options,
     ...task.writing,
     signal: job.session.console.signal,
-    onProgress({ samples, bytesWritten }): void {
-      bytes = bytesWritten;
-      task.advance(samples);
+    onProgress({ sampleCount, outputBytes }): void {
+      bytes = outputBytes;
+      task.advance(sampleCount);
     },
   });
   task.conclude(result);

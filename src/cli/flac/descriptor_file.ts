@@ -1,6 +1,6 @@
 import fs, { type Stats } from "node:fs";
 import { promisify } from "node:util";
-import type { NodeFile } from "../../streams/file_sink.ts";
+import type { NodeFile, OpenFile } from "../../streams/open_file.ts";
 
 /** Describes what a descriptor is open on, if that is a regular file. */
 export function regularFileAt(descriptor: number | undefined): Stats | undefined {
@@ -13,7 +13,9 @@ export function regularFileAt(descriptor: number | undefined): Stats | undefined
 }
 
 /** The file that a shell opened for us. Node makes no FileHandle of a descriptor. */
-export function descriptorFile(descriptor: number): NodeFile & { sync(): Promise<void> } {
+export function descriptorFile(
+  descriptor: number,
+): OpenFile & NodeFile & { sync(): Promise<void> } {
   const counting = (
     call: (done: (error: Error | null, count: number) => void) => void,
   ): Promise<number> =>
@@ -22,8 +24,15 @@ export function descriptorFile(descriptor: number): NodeFile & { sync(): Promise
     read: async (...args) => ({
       bytesRead: await counting((done) => fs.read(descriptor, ...args, done)),
     }),
-    write: async (...args) => ({
-      bytesWritten: await counting((done) => fs.write(descriptor, ...args, done)),
+    write: async (
+      bytes: Uint8Array,
+      offset?: number,
+      length?: number,
+      position?: number | null,
+    ) => ({
+      bytesWritten: await counting((done) =>
+        fs.write(descriptor, bytes, offset, length, position, done)
+      ),
     }),
     stat: () => promisify(fs.fstat)(descriptor),
     sync: () => promisify(fs.fsync)(descriptor),

@@ -1,8 +1,8 @@
 import { availableParallelism } from "node:os";
-import type { EncodeProgress } from "../../encode/encode_options.ts";
 import { encodeTo } from "../../encode/encode_to.ts";
 import { sampleStride } from "../../format/audio_format.ts";
 import { methodFor } from "../../replaygain/loudness_meter.ts";
+import type { Progress } from "../../streams/progress.ts";
 import { CommandError } from "../shared/flag.ts";
 import type { Additions } from "./additions.ts";
 import { Album } from "./album.ts";
@@ -78,11 +78,13 @@ export class FileEncoder {
 
     const track = display.track(job.input.origin.name);
     let ratio: number | undefined;
-    const onProgress = (progress: EncodeProgress): void => {
-      const { samples } = progress;
+    const onProgress = (progress: Progress): void => {
+      const { sampleCount } = progress;
       ratio = ratioOf(progress, { job, audio, range });
-      const fraction = samples <= totalSamples && totalSamples ? samples / totalSamples : undefined;
-      track({ fraction, seconds: samples / audio.sampleRate, ratio });
+      const fraction = sampleCount <= totalSamples && totalSamples
+        ? sampleCount / totalSamples
+        : undefined;
+      track({ fraction, seconds: sampleCount / audio.sampleRate, ratio });
     };
     const { streamInfo, outputBytes } = await encodeTo(audio.open({ lends: true }), sink, {
       ...audio.reading,
@@ -117,14 +119,14 @@ function threadsFor(job: Job): number {
 
 /** The size of the output so far, over that of the same audio in the input. */
 function ratioOf(
-  { samples, inputBytes, outputBytes }: EncodeProgress,
+  { sampleCount, inputBytes, outputBytes }: Progress,
   { job, audio, range }: { job: Job; audio: Audio; range: Range },
 ): number | undefined {
-  if (samples === 0) return undefined;
+  if (sampleCount === 0) return undefined;
   const { size } = job.input.origin;
   // The encoder takes FLAC in large chunks, or does not see it at all.
   const bytesPerSample = audio.kind === "flac" && size && audio.totalSamples
     ? size / audio.totalSamples
-    : inputBytes / (range.start + samples) || sampleStride(audio);
-  return outputBytes / (samples * bytesPerSample);
+    : inputBytes / (range.start + sampleCount) || sampleStride(audio);
+  return outputBytes / (sampleCount * bytesPerSample);
 }

@@ -55,11 +55,7 @@ async function tellOfDroppedChunks(job: Job, path: string): Promise<void> {
 async function readChunks(path: string): Promise<MetadataBlock[]> {
   const file = await fs.open(path, "r");
   try {
-    const read = async (position: number, length: number): Promise<Uint8Array> => {
-      const bytes = new Uint8Array(length);
-      return bytes.subarray(0, (await file.read(bytes, 0, length, position)).bytesRead);
-    };
-    return await readForeignMetadata({ size: (await file.stat()).size, read });
+    return await readForeignMetadata(file);
   } finally {
     await file.close();
   }

@@ -4,6 +4,8 @@ import { parseChoice, parseWholeNumber } from "../shared/flag_values.ts";
 import { onlyFor } from "./only_for.ts";
 import type { NamedOutput, Settings } from "./settings.ts";
 
+export const RAW_FLAG_NAMES = "--endian, --sign, --channels, --bps and --sample-rate";
+
 function forcing(format: NamedOutput, [name, help]: [string, string]): Flag<Settings> {
   return { name: `force-${name}-format`, help, apply: (s) => s.forcedFormats.add(format) };
 }

@@ -1,4 +1,4 @@
-import { RAW_FLAG_NAMES } from "./raw_format.ts";
+import { RAW_FLAG_NAMES } from "./format_flags.ts";
 
 /** What an error and a warning have in common. */
 interface Problem {

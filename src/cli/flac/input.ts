@@ -1,5 +1,5 @@
 import type { Stats } from "node:fs";
-import { parseStart } from "../../metadata/parse_start.ts";
+import { parseStart } from "../../streams/parse_start.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 
 /** Where an input's bytes come from. */

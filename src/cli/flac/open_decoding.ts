@@ -1,5 +1,5 @@
-import type { DecodeResult } from "../../decode/decoder_core.ts";
-import type { FlacInputOptions, RangeOptions } from "../../decode/decoder_options.ts";
+import type { FlacInputOptions, RangeOptions } from "../../decode/decode_options.ts";
+import type { DecodeResult } from "../../decode/decode_result.ts";
 import type { FlacInfo } from "../../decode/flac_info.ts";
 import { findBlock } from "../../metadata/block.ts";
 import { CommandError } from "../shared/flag.ts";
@@ -15,7 +15,7 @@ export interface Decoding {
   range: Range;
   options: FlacInputOptions & RangeOptions;
   /** Shows that so many samples of the range are done. */
-  advance(samples: number): void;
+  advance(sampleCount: number): void;
   /** Judges the finished work. */
   conclude(result: DecodeResult): void;
 }
@@ -46,14 +46,15 @@ export async function openDecoding(job: Job): Promise<Decoding> {
     info,
     range,
     options: { ...range, serialNumber, links, recover, onWarning: job.onWarning },
-    advance(samples: number): void {
-      const fraction = expected > 0 && samples <= expected ? samples / expected : undefined;
-      track({ fraction, seconds: samples / sampleRate, ratio });
+    advance(sampleCount: number): void {
+      const fraction = expected > 0 && sampleCount <= expected ? sampleCount / expected : undefined;
+      track({ fraction, seconds: sampleCount / sampleRate, ratio });
     },
-    conclude({ md5, samples }: DecodeResult): void {
-      if (!totalSamples) checkReached(range, samples);
-      if (md5 === "not_stated") job.warn({ message: "It states no MD5 to check its audio by" });
-      else if (!totalSamples && samples > 0) job.caution("It does not state its length");
+    conclude({ md5Status, sampleCount }: DecodeResult): void {
+      if (!totalSamples) checkReached(range, sampleCount);
+      if (md5Status === "not-stated") {
+        job.warn({ message: "It states no MD5 to check its audio by" });
+      } else if (!totalSamples && sampleCount > 0) job.caution("It does not state its length");
     },
   };
 }

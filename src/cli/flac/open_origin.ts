@@ -1,6 +1,6 @@
 import fs from "node:fs/promises";
 import { hasCode, isDescriptorPath } from "../../fs/paths.ts";
-import type { NodeFile } from "../../streams/file_sink.ts";
+import type { NodeFile } from "../../streams/open_file.ts";
 import { CommandError } from "../shared/flag.ts";
 import type { Console } from "./console.ts";
 import { descriptorFile, regularFileAt } from "./descriptor_file.ts";

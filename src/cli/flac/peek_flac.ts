@@ -1,4 +1,4 @@
-import type { FlacInputOptions } from "../../decode/decoder_options.ts";
+import type { FlacInputOptions } from "../../decode/decode_options.ts";
 import type { FlacInfo } from "../../decode/flac_info.ts";
 import { readFlac } from "../../decode/read_flac.ts";
 import { Recovery } from "../../decode/recovery.ts";

@@ -1,6 +1,5 @@
 import { CommandError } from "../shared/flag.ts";
 import type { Position } from "./position.ts";
-import type { Settings } from "./settings.ts";
 
 /** The samples to work on. `end` is absent if they go on to the end of the input. */
 export interface Range {
@@ -15,7 +14,10 @@ export interface Extent {
 }
 
 /** The range that `--skip` and `--until` ask for. */
-export function rangeOf({ skip, until }: Settings, { sampleRate, totalSamples }: Extent): Range {
+export function rangeOf(
+  { skip, until }: { skip?: Position; until?: Position },
+  { sampleRate, totalSamples }: Extent,
+): Range {
   const samplesIn = ({ amount, unit }: Position): number =>
     Math.min(unit === "seconds" ? Math.floor(amount * sampleRate) : amount, 2 ** 50);
   const start = skip ? samplesIn(skip) : 0;

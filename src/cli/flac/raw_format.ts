@@ -2,9 +2,8 @@ import { kindOf } from "../../container/sniff.ts";
 import type { PcmFormat } from "../../pcm/pcm_format.ts";
 import { spells } from "../../streams/bytes.ts";
 import { CommandError } from "../shared/flag.ts";
+import { RAW_FLAG_NAMES } from "./format_flags.ts";
 import type { Job } from "./job.ts";
-
-export const RAW_FLAG_NAMES = "--endian, --sign, --channels, --bps and --sample-rate";
 
 /** The format of the input, if the flags say that it is raw samples. */
 export async function rawFormat(job: Job): Promise<PcmFormat | undefined> {

@@ -18,7 +18,7 @@ export async function testFile(job: Job): Promise<Outcome> {
     output: "raw",
     signal: job.session.console.signal,
     onWarning,
-    onProgress: ({ samples }) => advance(samples),
+    onProgress: ({ sampleCount }) => advance(sampleCount),
   });
   conclude(result);
   return {};

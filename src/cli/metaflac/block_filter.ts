@@ -3,7 +3,7 @@ import { BLOCK_TYPES, blockCode, blockName, type MetadataBlock } from "../../met
 import { toHex, toLatin1 } from "../../streams/bytes.ts";
 import { CommandError } from "../shared/flag.ts";
 import { parseChoice } from "../shared/flag_values.ts";
-import type { BlockTest, Settings } from "./settings.ts";
+import type { BlockTest, JobSettings } from "./job_settings.ts";
 
 const TYPE_NAMES = BLOCK_TYPES.map((_, code) => blockName(code));
 
@@ -22,7 +22,9 @@ export function parseBlockType(text: string): BlockTest {
 }
 
 /** The test that the filter flags make together. */
-export function blockFilter(settings: Settings): (block: MetadataBlock, number: number) => boolean {
+export function blockFilter(
+  settings: JobSettings,
+): (block: MetadataBlock, number: number) => boolean {
   const { blockNumbers, blockTypes, exceptBlockTypes } = settings;
   return (block, number) =>
     (blockNumbers.length === 0 || blockNumbers.includes(number)) &&

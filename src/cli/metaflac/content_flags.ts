@@ -11,7 +11,7 @@ import { readInput } from "../shared/read_input.ts";
 import { parseSeekPointSpec } from "../shared/seek_point_spec.ts";
 import type { Job } from "./job.ts";
 import { operationFlag } from "./operation_flag.ts";
-import type { Settings } from "./settings.ts";
+import type { Operation, Settings } from "./settings.ts";
 import { removingTags } from "./tag_flags.ts";
 
 export const CONTENT_FLAGS: readonly Flag<Settings>[] = [
@@ -22,7 +22,7 @@ export const CONTENT_FLAGS: readonly Flag<Settings>[] = [
       "Adds a picture. SPEC is a file's name, or TYPE|MEDIA-TYPE|DESCRIPTION|SIZE|FILE, where " +
       "SIZE is WIDTHxHEIGHTxDEPTH[/COLORS] and all but FILE may be empty. TYPE is 3, the front " +
       "cover, by default.",
-    plan(text) {
+    plan(text): Operation {
       const spec = parsePictureSpec(text);
       return { edits: true, run: async (job) => job.put(await loadPicture(spec, job.blocks)) };
     },
@@ -32,7 +32,7 @@ export const CONTENT_FLAGS: readonly Flag<Settings>[] = [
     value: "FILE",
     help:
       "Writes the first picture, or the one that an earlier --block-number names, to FILE or -.",
-    plan(path, { pictureNumber }) {
+    plan(path, { pictureNumber }): Operation {
       const target = { path: parseFileName(path), number: pictureNumber };
       return { takesOneFile: true, run: (job) => exportPicture(job, target) };
     },
@@ -41,7 +41,7 @@ export const CONTENT_FLAGS: readonly Flag<Settings>[] = [
     name: "import-cuesheet-from",
     value: "FILE",
     help: "Adds the cue sheet in FILE or -, and a seek point at each of its indexes.",
-    plan(path) {
+    plan(path): Operation {
       parseFileName(path);
       return { edits: true, takesOneFile: true, run: (job) => importCueSheet(job, path) };
     },
@@ -55,7 +55,7 @@ export const CONTENT_FLAGS: readonly Flag<Settings>[] = [
     name: "export-cuesheet-to",
     value: "FILE",
     help: "Writes the cue sheet to FILE or -.",
-    plan(path) {
+    plan(path): Operation {
       parseFileName(path);
       return { takesOneFile: true, run: (job) => exportCueSheet(job, path) };
     },
@@ -66,7 +66,7 @@ export const CONTENT_FLAGS: readonly Flag<Settings>[] = [
     help:
       "Adds seek points: at a sample (44100), so many in all (100x), one every so many seconds " +
       "(9.5s), or a placeholder (X).",
-    plan(spec, settings) {
+    plan(spec, settings): Operation {
       (settings.seekPoints ??= []).push(...parseSeekPointSpec(spec));
       return { edits: true };
     },
@@ -75,7 +75,7 @@ export const CONTENT_FLAGS: readonly Flag<Settings>[] = [
     name: "add-padding",
     value: "BYTES",
     help: "Adds a block of padding.",
-    plan(text, settings) {
+    plan(text, settings): Operation {
       const length = parseWholeNumber(text, [0, MAX_BLOCK_BYTES]);
       settings.usePadding = false; // Or the new block would be trimmed away to keep the size.
       return { edits: true, run: (job) => job.put({ type: "padding", length }) };
@@ -85,7 +85,7 @@ export const CONTENT_FLAGS: readonly Flag<Settings>[] = [
     name: "finalize",
     help: "Fills in the length, frame sizes, MD5 and seek table of a file that was saved from a " +
       "stream. It comes before the other operations.",
-    plan(_, settings) {
+    plan(_, settings): Operation {
       settings.finalize = true;
       return { edits: true };
     },
@@ -98,7 +98,7 @@ export const REPLAY_GAIN_FLAGS: readonly Flag<Settings>[] = [
     help:
       "Measures the files as one album, and sets their tags, after the other operations. They " +
       "must be mono or stereo, and all of one format.",
-    plan(_, settings) {
+    plan(_, settings): Operation {
       settings.addReplayGain = true;
       return {};
     },
@@ -106,7 +106,7 @@ export const REPLAY_GAIN_FLAGS: readonly Flag<Settings>[] = [
   operationFlag({
     name: "scan-replay-gain",
     help: "Measures likewise, and shows for each file the album's gain and peak, and then its own.",
-    plan(_, settings) {
+    plan(_, settings): Operation {
       settings.scanReplayGain = true;
       return {};
     },

@@ -1,4 +1,5 @@
 import type { WarningHandler } from "../../format/warning.ts";
+import { isSameFile } from "../../fs/paths.ts";
 import { writeOutput } from "../../fs/with_output_file.ts";
 import type { MetadataBlock } from "../../metadata/block.ts";
 import type { SeekPointRequest } from "../../metadata/seek_table_builder.ts";
@@ -6,12 +7,11 @@ import type { StreamInfoBlock } from "../../metadata/stream_info.ts";
 import { encodeUtf8 } from "../../metadata/utf8.ts";
 import { CommandError } from "../shared/flag.ts";
 import type { Terminal } from "../shared/terminal.ts";
-import { isSameFile } from "../../fs/paths.ts";
-import type { Settings } from "./settings.ts";
+import type { JobSettings } from "./job_settings.ts";
 
 export interface JobContext {
   path: string;
-  settings: Settings;
+  settings: JobSettings;
   terminal: Terminal;
   onWarning: WarningHandler;
 }
@@ -22,7 +22,7 @@ const BATCH_LENGTH = 1 << 16;
 /** The work on one file: what operations read, change and print through. */
 export class Job {
   readonly path: string;
-  readonly settings: Settings;
+  readonly settings: JobSettings;
   readonly terminal: Terminal;
   readonly onWarning: WarningHandler;
   /** Points to add once the other operations are done; absent if there is no call for a table. */

@@ -33,5 +33,5 @@ export async function listBlocks(job: Job): Promise<void> {
 function toJson(block: MetadataBlock, number: number): object {
   const length = blockByteLength(block) - BLOCK_HEADER_BYTES;
   const data = "data" in block ? Buffer.from(block.data).toString("base64") : undefined;
-  return { number, code: blockCode(block), length, ...block, data, verbatim: undefined };
+  return { number, code: blockCode(block), length, ...block, data, originalBytes: undefined };
 }

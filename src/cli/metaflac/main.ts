@@ -5,9 +5,8 @@ import { parseFlags } from "../shared/parse_flags.ts";
 import { isClosedPipe, Reporter } from "../shared/reporter.ts";
 import { CLOSED_PIPE_EXIT_CODE, type Terminal } from "../shared/terminal.ts";
 import { VERSION } from "../shared/version.ts";
-import type { JobContext } from "./job.ts";
 import { type ForEachFile, processAlbum } from "./process_album.ts";
-import { processFile } from "./process_file.ts";
+import { type FileContext, processFile } from "./process_file.ts";
 import { defaultSettings, type Settings } from "./settings.ts";
 import { METAFLAC_TABLE as table } from "./table.ts";
 
@@ -32,7 +31,7 @@ export async function main(args: readonly string[], terminal: Terminal): Promise
     const forEachFile: ForEachFile = async (step) => {
       let succeeded = true;
       for (const [index, path] of paths.entries()) {
-        const onWarning: JobContext["onWarning"] = (warning) => reporter.warning(warning, path);
+        const onWarning: FileContext["onWarning"] = (warning) => reporter.warning(warning, path);
         await step({ path, settings, terminal, onWarning }, index).catch((error) => {
           if (isClosedPipe(error) || terminal.signal.aborted) throw error;
           reporter.error(error, path);

@@ -12,18 +12,17 @@ import {
 } from "../../replaygain/replay_gain_analyzer.ts";
 import { replayGainTags } from "../../replaygain/replay_gain_tags.ts";
 import { CommandError } from "../shared/flag.ts";
-import type { JobContext } from "./job.ts";
-import { saveOptions } from "./process_file.ts";
+import { type FileContext, saveOptions } from "./process_file.ts";
 
 /** Does `step` to every file, reports those that fail, and tells whether none did. */
 export type ForEachFile = (
-  step: (file: JobContext, index: number) => Promise<void>,
+  step: (file: FileContext, index: number) => Promise<void>,
 ) => Promise<boolean>;
 
 /** The work of `--add-replay-gain` and `--scan-replay-gain`. Tells whether it succeeded. */
 export async function processAlbum(forEachFile: ForEachFile): Promise<boolean> {
   let first: AudioFormat | undefined;
-  const check = async ({ path }: JobContext): Promise<void> => {
+  const check = async ({ path }: FileContext): Promise<void> => {
     const { streamInfo } = await readFileMetadata(path);
     methodFor(streamInfo);
     if (sameFormat(first ??= streamInfo, streamInfo)) return;
@@ -35,11 +34,11 @@ export async function processAlbum(forEachFile: ForEachFile): Promise<boolean> {
 
   const analyzer = new ReplayGainAnalyzer();
   const tracks: ReplayGain[] = [];
-  const measure = async ({ path, terminal: { signal } }: JobContext): Promise<void> => {
+  const measure = async ({ path, terminal: { signal } }: FileContext): Promise<void> => {
     tracks.push(await measureTrack(path, analyzer, { signal }));
   };
 
-  const conclude = async (file: JobContext, index: number): Promise<void> => {
+  const conclude = async (file: FileContext, index: number): Promise<void> => {
     const { path, settings, terminal } = file;
     const results = { album: analyzer.album, track: tracks[index] };
     if (settings.scanReplayGain) {

@@ -1,6 +1,5 @@
-import type { MetadataBlock } from "../../metadata/block.ts";
-import type { SeekPointRequest } from "../../metadata/seek_table_builder.ts";
 import type { Job } from "./job.ts";
+import type { JobSettings } from "./job_settings.ts";
 
 /** Something to do to each file. */
 export interface Operation {
@@ -14,35 +13,10 @@ export interface Operation {
   run?(job: Job): void | Promise<void>;
 }
 
-export type BlockTest = (block: MetadataBlock) => boolean;
-
 /** What the command line asks for. */
-export interface Settings {
+export interface Settings extends JobSettings {
   /** In the order given, each with the name of its flag. */
   operations: (Operation & { flag: string })[];
-  print?: "help" | "version";
-  output?: string;
-  preserveModtime?: boolean;
-  /** By default, only with several files. */
-  withFileName?: boolean;
-  /** Text goes out as it is stored, even where it is not valid UTF-8. */
-  raw?: boolean;
-  encoding?: string;
-  usePadding: boolean;
-  cuedSeekPoints: boolean;
-  /** Absent unless points are to be added. */
-  seekPoints?: SeekPointRequest[];
-  finalize?: boolean;
-  addReplayGain?: boolean;
-  scanReplayGain?: boolean;
-  blockNumbers: number[];
-  /** The first number of the latest `--block-number`. */
-  pictureNumber?: number;
-  blockTypes: BlockTest[];
-  exceptBlockTypes: BlockTest[];
-  dataFormat: "text" | "binary" | "binary-headerless" | "json";
-  hexdumpApplications?: boolean;
-  appendFrom?: string;
 }
 
 export function defaultSettings(): Settings {

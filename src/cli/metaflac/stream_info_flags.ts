@@ -12,7 +12,7 @@ import { CommandError, type Flag } from "../shared/flag.ts";
 import { parseWholeNumber } from "../shared/flag_values.ts";
 import type { Job } from "./job.ts";
 import { operationFlag } from "./operation_flag.ts";
-import type { Settings } from "./settings.ts";
+import type { Operation, Settings } from "./settings.ts";
 
 const MAX_FRAME_SIZE = 2 ** 24 - 1;
 
@@ -42,7 +42,7 @@ export const SET_FLAGS: readonly Flag<Settings>[] = FIELDS.map(([name, field, wh
     name: `set-${name}`,
     value: range ? "N" : "HEX",
     help: `Overwrites ${what}.`,
-    plan(text) {
+    plan(text): Operation {
       const value = range ? parseWholeNumber(text, range) : parseMd5(text);
       const run = (job: Job): void => {
         const message = `--set-${name} changes no audio, and a wrong value may make it unplayable`;

@@ -29,7 +29,7 @@ export const TAG_FLAGS: readonly Flag<Settings>[] = [
     aliases: ["show-vc-field"],
     value: "NAME",
     help: "Shows each tag called NAME, in any letter case.",
-    plan(name) {
+    plan(name): Operation {
       const isNamed = namedAnyOf([parseTagName(name)]);
       return showing(({ comments }) => comments.filter(isNamed));
     },
@@ -40,7 +40,7 @@ export const TAG_FLAGS: readonly Flag<Settings>[] = [
     aliases: ["set-vc-field"],
     value: "NAME=VALUE",
     help: "Adds a tag. To replace one, put --remove-tag first.",
-    plan(text) {
+    plan(text): Operation {
       const tag = parseTag(text);
       return adding(() => Promise.resolve([tag]));
     },
@@ -49,7 +49,7 @@ export const TAG_FLAGS: readonly Flag<Settings>[] = [
     name: "set-tag-from-file",
     value: "NAME=FILE",
     help: "Adds a tag whose value is the text of FILE.",
-    plan(text, settings) {
+    plan(text, settings): Operation {
       const [name, path] = parseTag(text);
       parseFileName(path);
       return adding(async () => [[name, await readTagValue(path, settings)]]);
@@ -67,7 +67,7 @@ export const TAG_FLAGS: readonly Flag<Settings>[] = [
     aliases: ["remove-vc-firstfield"],
     value: "NAME",
     help: "Removes the first tag called NAME.",
-    plan(name) {
+    plan(name): Operation {
       const isNamed = namedAnyOf([parseTagName(name)]);
       return keeping((comments) => {
         const first = comments.findIndex(isNamed);
@@ -85,7 +85,7 @@ export const TAG_FLAGS: readonly Flag<Settings>[] = [
     name: "remove-all-tags-except",
     value: "NAME[=NAME...]",
     help: "Removes all tags but those named.",
-    plan(names) {
+    plan(names): Operation {
       const isNamed = namedAnyOf(names.split("=").filter(Boolean).map(parseTagName));
       return keeping((comments) => comments.filter(isNamed));
     },
@@ -95,7 +95,7 @@ export const TAG_FLAGS: readonly Flag<Settings>[] = [
     aliases: ["import-vc-from"],
     value: "FILE",
     help: "Adds the NAME=VALUE on each line of FILE, or of standard input if FILE is -.",
-    plan(path) {
+    plan(path): Operation {
       parseFileName(path);
       const read = async ({ terminal, settings: { encoding }, onWarning }: Job): Promise<Tags> => {
         const tags = parseTags(await readInput(path, terminal), { encoding });
@@ -129,7 +129,7 @@ function namedAnyOf(names: readonly string[]): (comment: string) => boolean {
 /** An operation that does nothing to a file without tags. */
 function withTags(use: (job: Job, block: VorbisCommentBlock) => void | Promise<void>): Operation {
   return {
-    run(job) {
+    run(job): void | Promise<void> {
       const block = findBlock(job.blocks, "vorbis-comment");
       return block && use(job, block);
     },

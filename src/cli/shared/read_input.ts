@@ -1,5 +1,5 @@
 import { MAX_BLOCK_BYTES } from "../../metadata/block.ts";
-import { parseStart } from "../../metadata/parse_start.ts";
+import { parseStart } from "../../streams/parse_start.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import { fileStream } from "../../fs/file_stream.ts";
 import { CommandError } from "./flag.ts";

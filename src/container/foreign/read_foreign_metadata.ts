@@ -1,8 +1,13 @@
-import { checkOptions, satisfying } from "../../format/arguments.ts";
+import { checkOptions, integerIn } from "../../format/arguments.ts";
 import { FlacError, type FlacErrorCode } from "../../format/error.ts";
 import { enforceLimit, isLimits, type Limits } from "../../format/limits.ts";
 import { MAX_BLOCK_BYTES, type MetadataBlock } from "../../metadata/block.ts";
 import { viewOf } from "../../streams/bytes.ts";
+import {
+  type LocalSource,
+  type SeekableSource,
+  seekableSource,
+} from "../../streams/seekable_source.ts";
 import {
   type Dialect,
   dialectOf,
@@ -17,15 +22,7 @@ import { readsAsStored } from "./reads_as_stored.ts";
 import { storedAudio } from "./stored_audio.ts";
 import { storedFile } from "./stored_file.ts";
 
-/** Bytes that can be read in any order, such as an open file. */
-export interface RandomAccessInput {
-  /** The count of bytes. */
-  readonly size: number;
-  /** The `length` bytes at `position`. No read goes past `size`. */
-  read(position: number, length: number): Uint8Array | Promise<Uint8Array>;
-}
-
-/** Options for {@linkcode readForeignMetadata}. */
+/** The options of {@linkcode readForeignMetadata}. */
 export interface ForeignMetadataOptions {
   /** Bounds on the count and the total size of the chunks. */
   limits?: Limits;
@@ -51,11 +48,12 @@ export interface ForeignMetadataOptions {
  * ```
  */
 export async function readForeignMetadata(
-  file: Uint8Array | Blob | RandomAccessInput,
+  source: LocalSource,
   options: ForeignMetadataOptions = {},
 ): Promise<MetadataBlock[]> {
   checkOptions(options, { limits: isLimits });
-  const input = randomAccess(file);
+  const input = await seekableSource(source);
+  integerIn(0)(input.size, "The source's size");
   const head = await readAt(input, { at: 0, length: 40 });
   const dialect = dialectOf(head);
   if (!dialect) throw refusal("unsupported", { why: "it is not WAV, RF64, Wave64 or AIFF", at: 0 });
@@ -99,7 +97,7 @@ interface Span {
 }
 
 /** Cuts the whole file into spans. */
-async function* spansOf(input: RandomAccessInput, dialect: Dialect): AsyncGenerator<Span> {
+async function* spansOf(input: SeekableSource, dialect: Dialect): AsyncGenerator<Span> {
   const { fileHeaderLength, chunkHeaderLength, audioId } = dialect;
   const look = (at: number): Promise<Uint8Array> => readAt(input, { at, length: TAG_LOOKAHEAD });
   let longSize: number | undefined;
@@ -140,25 +138,11 @@ async function* spansOf(input: RandomAccessInput, dialect: Dialect): AsyncGenera
 }
 
 /** A copy of the bytes of `span` that lie within the input. */
-async function readAt(input: RandomAccessInput, { at, length }: Span): Promise<Uint8Array> {
+async function readAt(input: SeekableSource, { at, length }: Span): Promise<Uint8Array> {
   const wanted = Math.max(0, Math.min(length, input.size - at));
   const bytes = new Uint8Array(wanted > 0 ? await input.read(at, wanted) : []);
   if (bytes.length === wanted) return bytes;
   throw refusal("source_changed", { why: `a read at byte ${at} came up short`, at });
-}
-
-function randomAccess(file: Uint8Array | Blob | RandomAccessInput): RandomAccessInput {
-  if (file instanceof Uint8Array) {
-    return { size: file.length, read: (at, length) => file.subarray(at, at + length) };
-  }
-  if (file instanceof Blob) {
-    const read = async (at: number, length: number): Promise<Uint8Array> =>
-      new Uint8Array(await file.slice(at, at + length).arrayBuffer());
-    return { size: file.size, read };
-  }
-  const isInput = (): boolean => typeof file?.read === "function" && Number.isInteger(file.size);
-  satisfying("a Uint8Array, a Blob, or an object with size and read", isInput)(file, "file");
-  return file;
 }
 
 function refusal(code: FlacErrorCode, { why, at }: { why: string; at: number }): FlacError {

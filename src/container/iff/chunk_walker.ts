@@ -2,7 +2,7 @@ import { FlacError } from "../../format/error.ts";
 import type { WarningHandler } from "../../format/warning.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import { TAG_LOOKAHEAD, tagLength } from "../tag_length.ts";
-import { warnIgnored } from "../whole_samples.ts";
+import { warnIgnored } from "../warn_ignored.ts";
 import {
   type ChunkHeader,
   type Dialect,

@@ -1,6 +1,7 @@
 import type { WarningHandler } from "../../format/warning.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
-import { PARTIAL_SAMPLE, passSamples, warnIgnored } from "../whole_samples.ts";
+import { warnIgnored } from "../warn_ignored.ts";
+import { PARTIAL_SAMPLE, passSamples } from "../whole_samples.ts";
 import { type Dialect, dialectOf, paddingAfter, readChunkHeader } from "./dialect.ts";
 import { isTrailer, peek } from "./lookahead.ts";
 import { findMarker, startsWithMarker } from "./markers.ts";

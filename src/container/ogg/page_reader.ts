@@ -4,7 +4,7 @@ import type { WarningHandler } from "../../format/warning.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import { spells, viewOf } from "../../streams/bytes.ts";
 import { TAG_LOOKAHEAD, tagLength } from "../tag_length.ts";
-import { warnIgnored } from "../whole_samples.ts";
+import { warnIgnored } from "../warn_ignored.ts";
 import { CAPTURE_PATTERN, LAST_PAGE, PAGE_HEADER_LENGTH, pageChecksum } from "./page.ts";
 
 /** A page whose checksum is right. Its views are valid until the parser next waits. */

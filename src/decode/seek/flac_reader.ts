@@ -1,8 +1,8 @@
 import type { AudioFormat } from "../../format/audio_format.ts";
 import type { StreamInfo } from "../../format/stream_info.ts";
 import type { MetadataBlock } from "../../metadata/block.ts";
-import type { OutputOptions, RangeOptions } from "../decoder_options.ts";
-import type { SampleArrays, SampleBlock, SampleOptions } from "../sample_block.ts";
+import type { OutputOptions, RangeOptions } from "../decode_options.ts";
+import type { SampleBlock, SampleOptions, SampleTypes } from "../sample_block.ts";
 
 /**
  * Random access to the audio of one resource. Reads may overlap in time. A reader holds nothing
@@ -16,7 +16,7 @@ export interface FlacReader {
   /** Decodes a range of samples to WAV, or to what `output` names. */
   read(options?: RangeOptions & OutputOptions): ReadableStream<Uint8Array>;
   /** Decodes a range of samples to blocks, an array for each channel. */
-  readSamples<Type extends keyof SampleArrays = "int32">(
+  readSamples<Type extends keyof SampleTypes = "int32">(
     options?: RangeOptions & SampleOptions<Type>,
   ): ReadableStream<SampleBlock<Type>>;
   /** Fetches all metadata blocks. Opening the resource jumps over large pictures. */

@@ -1,5 +1,7 @@
 import { FlacError } from "../../format/error.ts";
 import { concat } from "../../streams/bytes.ts";
+import { sourceChanged } from "../../streams/seekable_source.ts";
+import { contentLength } from "../../streams/source.ts";
 import { type ByteSource, HEAD_BYTES, withHead } from "./byte_source.ts";
 
 /** How to make the requests for a URL. */
@@ -92,7 +94,7 @@ class HttpSource implements ByteSource {
     { start, signal }: { start: number; signal: AbortSignal },
   ): Promise<number> {
     const { status, headers } = response;
-    if (status === 416) throw changed(start);
+    if (status === 416) throw sourceChanged("resource", start);
     if (status !== 200 && status !== 206) throw httpError(`answered with status ${status}`, start);
     const range = /^bytes (\d+)-\d+\/(\d+)?/i.exec(headers.get("content-range") ?? "");
     const version: Version = {
@@ -106,7 +108,7 @@ class HttpSource implements ByteSource {
       if (status === 206 && !range) version.size = sizeOf(await this.#request({ signal }));
       this.#version = version;
     }
-    if (differ(this.#version, version)) throw changed(start);
+    if (differ(this.#version, version)) throw sourceChanged("resource", start);
 
     const first = status === 200 ? 0 : Number(range?.[1] ?? start);
     if (first > start) throw httpError(`sent the range at byte ${first}`, start);
@@ -115,9 +117,7 @@ class HttpSource implements ByteSource {
 }
 
 function sizeOf({ ok, headers }: Response): number | undefined {
-  const length = headers.get("content-length") ?? "";
-  const exact = ok && !headers.has("content-encoding") && /^\d{1,15}$/.test(length);
-  return exact ? Number(length) : undefined;
+  return ok ? contentLength(headers) : undefined;
 }
 
 function differ(a: Version, b: Version): boolean {
@@ -131,9 +131,4 @@ function httpError(what: string, offset: number): FlacError {
   const message =
     `Asked for the audio at byte ${offset}, the server ${what}: check the URL and the server`;
   return new FlacError("http_error", message, { offset });
-}
-
-function changed(offset: number): FlacError {
-  const message = `The resource changed before byte ${offset} was read: open it again`;
-  return new FlacError("source_changed", message, { offset });
 }

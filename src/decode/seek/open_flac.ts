@@ -1,25 +1,26 @@
 import { checkOptions, isFunction, isSignal, satisfying } from "../../format/arguments.ts";
 import type { MetadataBlock } from "../../metadata/block.ts";
+import type { LocalSource } from "../../streams/seekable_source.ts";
 import {
   checkRangeOptions,
+  FLAC_INPUT_CHECKS,
   type FlacInputOptions,
-  INPUT_CHECKS,
   OUTPUT_CHECKS,
   type OutputOptions,
   RANGE_CHECKS,
   type RangeOptions,
-} from "../decoder_options.ts";
+} from "../decode_options.ts";
 import { PcmRenderer } from "../pcm_renderer.ts";
 import {
   SAMPLE_CHECKS,
-  type SampleArrays,
   type SampleBlock,
   type SampleOptions,
   sampleRenderer,
+  type SampleTypes,
 } from "../sample_block.ts";
 import type { FlacReader } from "./flac_reader.ts";
 import { type HttpOptions, openHttpSource } from "./http_source.ts";
-import { type LocalSource, openLocalSource } from "./local_source.ts";
+import { openLocalSource } from "./open_local_source.ts";
 import { parseAt } from "./parse_at.ts";
 import { readRange } from "./read_range.ts";
 import { readInfo, surveyStream } from "./survey_stream.ts";
@@ -57,7 +58,7 @@ export async function openFlac(
     fetch: isFunction,
     headers: satisfying("headers", (value) => typeof value === "object" && value !== null),
     signal: isSignal,
-    ...INPUT_CHECKS,
+    ...FLAC_INPUT_CHECKS,
   });
   const { fetch, headers, signal = new AbortController().signal, ...input } = options;
   signal.throwIfAborted();
@@ -76,7 +77,7 @@ export async function openFlac(
       const whole = range.output === "original" ? { info: survey.info } : survey;
       return readRange(new PcmRenderer(options, false), { source, survey: whole, options, signal });
     },
-    readSamples<Type extends keyof SampleArrays>(
+    readSamples<Type extends keyof SampleTypes>(
       range: RangeOptions & SampleOptions<Type> = {},
     ): ReadableStream<SampleBlock<Type>> {
       checkRangeOptions(range, { ...RANGE_CHECKS, ...SAMPLE_CHECKS });

@@ -12,7 +12,7 @@ import { MetadataMeter } from "../../metadata/metadata_meter.ts";
 import { parseBlock, parseBlockHeader } from "../../metadata/parse_block.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import { spells } from "../../streams/bytes.ts";
-import type { FlacInputOptions } from "../decoder_options.ts";
+import type { FlacInputOptions } from "../decode_options.ts";
 import { findStart } from "../find_start.ts";
 import { blockOptions, type FlacInfo, infoOf } from "../flac_info.ts";
 import { readFlac } from "../read_flac.ts";

@@ -7,9 +7,9 @@ import { FLAC_TABLE } from "../../../src/cli/flac/table.ts";
 import { formatHelp, formatReference } from "../../../src/cli/shared/format_help.ts";
 import { concat } from "../../../src/streams/bytes.ts";
 import { pipedWav, wav } from "../../support/containers.ts";
-import { music, pcmOf, random } from "../../support/signals.ts";
+import { CD, music, pcmOf, random } from "../../support/signals.ts";
 import { ROOT } from "../../support/tools.ts";
-import { assertSame, CD, cdWav, FLAC, PCM, WAV, workspace } from "./workspace.ts";
+import { assertSame, cdWav, FLAC, PCM, WAV, workspace } from "./workspace.ts";
 
 const RAW_OUT = "--force-raw-format --endian=little --sign=signed";
 
@@ -160,7 +160,7 @@ Deno.test("-F decodes or re-encodes a damaged file with its length and tags", as
   assert.match(stderr, /Warning: /);
   await files.succeeds("-F -o @b.flac @a.flac");
   assertSame(files.pcm("b.flac"), expected);
-  assertSame(getTags((await readMetadata(files.read("b.flac"))).blocks).TITLE, ["Song"]);
+  assertSame(getTags((await readMetadata(files.read("b.flac"))).metadata).TITLE, ["Song"]);
 });
 
 Deno.test("-t fails a file whose tags are damaged, though -d goes on", async () => {
@@ -201,7 +201,7 @@ Deno.test("--json lists the frames, with residuals on request", async () => {
   const [frames, none] = ["a.json", "empty.json"].map((name) =>
     JSON.parse(readFileSync(files.file(name), "utf8"))
   );
-  assertSame([frames.length, frames[8].sample, none], [9, 8 * 2304, []]);
+  assertSame([frames.length, frames[8].firstSample, none], [9, 8 * 2304, []]);
   assert.equal(frames[0].subframes[0].residual, undefined);
   const { text } = await files.succeeds("-ac --json --residual-text --until=1 @a.flac");
   const [{ subframes: [{ warmUp, residual }] }] = JSON.parse(text);
@@ -212,7 +212,7 @@ Deno.test("a tag file is read in its code page, or byte for byte", async () => {
   using files = workspace({ "a.wav": WAV, old: Uint8Array.of(0xe9), marked: "\ufeffx" });
   const tagAfter = async (flags: string) => {
     await files.succeeds(`-f ${flags} @a.wav`);
-    return getTags((await readMetadata(files.read("a.flac"))).blocks).A;
+    return getTags((await readMetadata(files.read("a.flac"))).metadata).A;
   };
   await files.refuses("--tag-from-file=A=@old @a.wav", /--text-encoding/);
   assertSame(await tagAfter("--tag-from-file=A=@old --text-encoding=latin1"), ["é"]);
@@ -224,7 +224,7 @@ Deno.test("--replay-gain tags the output of a read-only input, which stays read-
   using files = workspace();
   chmodSync(files.file("a.wav"), 0o444);
   await files.succeeds("--replay-gain @a.wav");
-  const tags = getTags((await readMetadata(files.read("a.flac"))).blocks);
+  const tags = getTags((await readMetadata(files.read("a.flac"))).metadata);
   assert.match(tags.REPLAYGAIN_ALBUM_GAIN![0], /^[+-]\d+\.\d\d dB$/);
   assert.equal(statSync(files.file("a.flac")).mode & 0o777, 0o444);
 });

@@ -5,11 +5,10 @@ import { decode, encode } from "../../../mod.ts";
 import { main } from "../../../src/cli/flac/main.ts";
 import { runInProcess } from "../../support/command.ts";
 import { wav } from "../../support/containers.ts";
-import { music } from "../../support/signals.ts";
+import { CD, music } from "../../support/signals.ts";
 import { md5 } from "../../support/streams.ts";
 import { tempDir } from "../../support/tools.ts";
 
-export const CD = { sampleRate: 44100, channels: 2, bitsPerSample: 16 };
 export const PCM = music(CD, 20000);
 export const cdWav = (pcm: Uint8Array) => wav(pcm, { channels: 2, rate: 44100 });
 export const WAV = cdWav(PCM);

@@ -8,15 +8,8 @@ import { METAFLAC_TABLE } from "../../../src/cli/metaflac/table.ts";
 import { formatReference } from "../../../src/cli/shared/format_help.ts";
 import { readFileMetadata } from "../../../src/fs/mod.ts";
 import { runInProcess } from "../../support/command.ts";
-import {
-  block,
-  bytesOf,
-  comments,
-  metadata,
-  padding,
-  picture,
-  STREAMINFO,
-} from "../../support/metadata.ts";
+import { bytesOf } from "../../support/containers.ts";
+import { block, comments, metadata, padding, picture, STREAMINFO } from "../../support/metadata.ts";
 import { music } from "../../support/signals.ts";
 import { chunked, collect } from "../../support/streams.ts";
 import { ROOT, tempDir } from "../../support/tools.ts";
@@ -121,7 +114,8 @@ Deno.test("-o always makes its file, and never changes the original", async () =
   await files.run("--add-replay-gain -o @gained @a");
   await files.run("--add-replay-gain --set-tag=A=1 -o @both @a");
   assert.deepEqual([files.read(), files.read("same")], [flac, flac]);
-  const tagsOf = async (name: string) => getTags((await readFileMetadata(files.file(name))).blocks);
+  const tagsOf = async (name: string) =>
+    getTags((await readFileMetadata(files.file(name))).metadata);
   assert.equal(Object.keys(await tagsOf("gained")).length, 5);
   assert.deepEqual(await tagsOf("both"), { A: ["1"], ...await tagsOf("gained") });
 });
@@ -134,7 +128,7 @@ Deno.test("--finalize comes first, and seek points are at least half a second ap
   assert.match((await files.run("--add-seekpoint=0.1s @a")).stderr, /add --finalize/);
   const { text } = await files.run("--show-total-samples --add-seekpoint=0.1s --finalize @a");
   assert.equal(text, "16000\n");
-  const table = (await readFileMetadata(files.file("a"))).blocks[1];
+  const table = (await readFileMetadata(files.file("a"))).metadata[1];
   assert.ok(table.type === "seektable");
   assert.deepEqual(table.points.map(({ sample }) => sample), [0, 4000, 8000, 12000]);
 });

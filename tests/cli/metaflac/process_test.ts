@@ -2,7 +2,8 @@
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { bytesOf, metadata, picture, STREAMINFO } from "../../support/metadata.ts";
+import { bytesOf } from "../../support/containers.ts";
+import { metadata, picture, STREAMINFO } from "../../support/metadata.ts";
 import { attempt, ROOT, tempDir } from "../../support/tools.ts";
 
 const ENTRY = join(ROOT, "src/cli/metaflac.ts");

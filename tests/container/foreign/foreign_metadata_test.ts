@@ -3,7 +3,7 @@ import { readForeignMetadata } from "../../../src/container/foreign/read_foreign
 import { PcmWriter } from "../../../src/container/pcm_writer.ts";
 import { toCanonical } from "../../../src/kernel/pcm.ts";
 import {
-  bytes,
+  bytesOf,
   chunk,
   comm,
   fmt,
@@ -27,7 +27,7 @@ const ODD = music({ channels: 1, bitsPerSample: 24 }, 51);
 const FILE = riff([fmt(), chunk("data", EVEN), LIST]);
 
 Deno.test("each chunk becomes a block, and the audio chunk only its header", async () => {
-  const parts = [FILE.slice(0, 12), fmt(), bytes("data", le(100)), LIST];
+  const parts = [FILE.slice(0, 12), fmt(), bytesOf("data", le(100)), LIST];
   const blocks = parts.map((data) => ({ type: "application", id: "riff", data }));
   const read = (at: number, length: number) => Promise.resolve(FILE.subarray(at, at + length));
   for (const input of [FILE, new Blob([FILE]), { size: FILE.length, read }]) {
@@ -36,40 +36,40 @@ Deno.test("each chunk becomes a block, and the audio chunk only its header", asy
 });
 
 Deno.test("the blocks and the audio restore a file byte for byte", async () => {
-  const ds64 = chunk("ds64", bytes(le(202, 8), le(100, 8), le(50, 8), le(0)));
+  const ds64 = chunk("ds64", bytesOf(le(202, 8), le(100, 8), le(50, 8), le(0)));
   const files = [
     FILE,
-    bytes(FILE, ID3V1),
+    bytesOf(FILE, ID3V1),
     riff([chunk("data", EVEN), fmt()]),
     riff([chunk("note", "odd", { pad: [] }), fmt({ bits: 24 }), chunk("data", ODD), LIST]),
     riff([fmt({ bits: 24 }), chunk("data", ODD, { pad: [] })]),
     wav([0, 1, 2, 3], { bits: 32, validBits: 24 }),
     wav([]),
-    bytes("RF64", le(-1), "WAVE", ds64, fmt(), chunk("data", EVEN, { size: -1 }), LIST),
+    bytesOf("RF64", le(-1), "WAVE", ds64, fmt(), chunk("data", EVEN, { size: -1 }), LIST),
     w64([w64Chunk("fmt ", fmtBody()), w64Chunk("data", EVEN), w64Chunk("note", "odd")]),
     form("AIFF", [
       comm(51, { bits: 24 }),
       ssnd(ODD, { gap: 4 }),
       chunk("ANNO", "hi", { big: true }),
     ]),
-    form("AIFC", [comm(50, { type: "sowt" }), ssnd(bytes(EVEN, le(0, 28)), { block: 64 })]),
+    form("AIFC", [comm(50, { type: "sowt" }), ssnd(bytesOf(EVEN, le(0, 28)), { block: 64 })]),
   ];
   for (const file of files) {
     const { layout, audio } = readAudio(file);
     const metadata = await readForeignMetadata(file);
     const writer = new PcmWriter("original", { format: layout, metadata });
     const samples = writer.write(toCanonical(audio, layout).pcm);
-    assert.deepEqual(bytes(writer.header, samples, writer.finish().trailer), file);
+    assert.deepEqual(bytesOf(writer.header, samples, writer.finish().trailer), file);
   }
 });
 
 Deno.test("a file that could not be restored is refused", async () => {
   const cases: [Uint8Array, string][] = [
-    [bytes("fLaC"), "unsupported"],
+    [bytesOf("fLaC"), "unsupported"],
     [wav(EVEN, { tag: 3, bits: 32 }), "unsupported"],
     [wav(EVEN, { tag: 7, bits: 8 }), "unsupported"],
-    [bytes(FILE, FILE), "unsupported"],
-    [wav(bytes(EVEN, [1])), "unsupported"],
+    [bytesOf(FILE, FILE), "unsupported"],
+    [wav(bytesOf(EVEN, [1])), "unsupported"],
     [riff([fmt({ bits: 24 }), chunk("data", ODD, { pad: [9] })]), "unsupported"],
     [pipedWav(EVEN, 0xffffffff), "truncated"],
     [pipedWav(le(0, 100), 0), "malformed"],

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import {
   be,
-  bytes,
+  bytesOf,
   chunk,
   comm,
   type Fmt,
@@ -49,7 +49,7 @@ Deno.test("24 bits in four bytes under a plain header lie low if their low bytes
 Deno.test("RIFX is big-endian in its fields and its samples", () => {
   const big = { big: true };
   const chunks = [chunk("fmt ", fmtBody({ mask: 4 }, be), big), chunk("data", AUDIO, big)];
-  const file = chunk("RIFX", bytes("WAVE", ...chunks), big);
+  const file = chunk("RIFX", bytesOf("WAVE", ...chunks), big);
   assert.equal(layoutIn(file), "16 signed 2 big high");
   assert.equal(readAudio(file).totalSamples, 24);
 });

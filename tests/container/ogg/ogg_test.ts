@@ -5,7 +5,7 @@ import { type OggReaderOptions, readOggFlac } from "../../../src/container/ogg/r
 import type { MetadataBlock } from "../../../src/metadata/block.ts";
 import { serializeMetadata } from "../../../src/metadata/serialize_block.ts";
 import { concat, viewOf } from "../../../src/streams/bytes.ts";
-import { bytes, ID3V1, le, parseInPieces } from "../../support/containers.ts";
+import { bytesOf, ID3V1, le, parseInPieces } from "../../support/containers.ts";
 
 const INFO: MetadataBlock = {
   type: "streaminfo",
@@ -48,8 +48,8 @@ function pagesOf(file: Uint8Array) {
 
 function page(serial: number, { flags = 0, number = 0, packets = [] as Uint8Array[] }) {
   const sizes = packets.map((packet) => packet.length);
-  const head = bytes("OggS\0", [flags], le(0, 8), le(serial), le(number), le(0));
-  const whole = bytes(head, [sizes.length], sizes, ...packets);
+  const head = bytesOf("OggS\0", [flags], le(0, 8), le(serial), le(number), le(0));
+  const whole = bytesOf(head, [sizes.length], sizes, ...packets);
   whole.set(le(crc32(whole)), 22);
   return whole;
 }
@@ -67,7 +67,7 @@ function read(file: Uint8Array, options: OggReaderOptions = {}, size = file.leng
 }
 
 Deno.test("crc32 gives the check value of its polynomial", () => {
-  assert.equal(crc32(bytes("123456789")), 0x89a1897f);
+  assert.equal(crc32(bytesOf("123456789")), 0x89a1897f);
 });
 
 Deno.test("the packets of a link are the native stream, whatever their sizes", () => {
@@ -116,7 +116,7 @@ Deno.test("the final header replaces the first, and has the comments second", ()
 
 Deno.test("a chain is read through, or to the end of one link", () => {
   const [a, b] = [frame(10), frame(20)];
-  const chain = bytes(ogg([a], 1), ID3V1, ogg([b], -2), ogg([a], 1));
+  const chain = bytesOf(ogg([a], 1), ID3V1, ogg([b], -2), ogg([a], 1));
   const { frames, links, warnings } = read(chain);
   assert.deepEqual([frames, links, warnings], [[a, b, a], 3, []]);
   assert.deepEqual(read(chain, { firstLinkOnly: true }).frames, [a]);
@@ -126,15 +126,15 @@ Deno.test("a chain is read through, or to the end of one link", () => {
 
 Deno.test("FLAC is picked out from among other logical streams", () => {
   const [first, ...rest] = pagesOf(ogg([frame(10)]));
-  const video = (flags: number) => page(9, { flags, packets: [bytes("\x80theora")] });
-  const file = bytes(video(2), first, ...rest.flatMap((one) => [video(0), one]), video(4));
+  const video = (flags: number) => page(9, { flags, packets: [bytesOf("\x80theora")] });
+  const file = bytesOf(video(2), first, ...rest.flatMap((one) => [video(0), one]), video(4));
   assert.deepEqual(read(file).frames, [frame(10)]);
 });
 
 Deno.test("other codecs are named, at the start or later in a chain", () => {
   for (const [head, name] of [["\x01vorbis", "Vorbis"], ["OpusHead", "Opus"]]) {
-    const other = bytes(page(9, { flags: 2, packets: [bytes(head)] }), page(9, { number: 1 }));
-    for (const file of [other, bytes(ogg([]), other, ogg([]))]) {
+    const other = bytesOf(page(9, { flags: 2, packets: [bytesOf(head)] }), page(9, { number: 1 }));
+    for (const file of [other, bytesOf(ogg([]), other, ogg([]))]) {
       assert.throws(() => read(file), { code: "unsupported", message: RegExp(`is Ogg ${name}`) });
     }
   }
@@ -172,7 +172,7 @@ Deno.test("a broadcast may skip from its headers to the middle of a packet", () 
 });
 
 Deno.test("packets and junk are bounded by the limits", () => {
-  const file = bytes(ogg([frame(70000)]), "x".repeat(200));
+  const file = bytesOf(ogg([frame(70000)]), "x".repeat(200));
   assert.deepEqual(read(file).warnings, ["bytes_ignored"]);
   for (const limits of [{ maxOggPacketBytes: 69999 }, { maxJunkBytes: 199 }]) {
     assert.throws(() => read(file, { limits }), { code: "limit_exceeded" });

@@ -6,10 +6,10 @@ import { openFlac } from "../../../src/decode/seek/open_flac.ts";
 import type { MetadataBlock } from "../../../src/metadata/block.ts";
 import { serializeMetadata } from "../../../src/metadata/serialize_block.ts";
 import { concat, equalBytes } from "../../../src/streams/bytes.ts";
-import { music, random } from "../../support/signals.ts";
+import { CD, music, random } from "../../support/signals.ts";
 import { collect } from "../../support/streams.ts";
 import { tempDir } from "../../support/tools.ts";
-import { CD, flacError, flacOf, flipped, frameOf, UNSTATED } from "../fixtures.ts";
+import { flacError, flacOf, flipped, frameOf, UNSTATED } from "../fixtures.ts";
 import { rangeServer } from "./range_server.ts";
 
 const LENGTH = 400_000;
@@ -104,10 +104,13 @@ Deno.test("a reader gives WAV as decode does, and blocks of samples", async () =
   const range = { start: 350_990, end: 351_010 };
   assert.deepEqual(await collect(reader.read(range)), decode(plain.flac, range));
   const blocks = await Array.fromAsync(reader.readSamples(range));
-  assert.deepEqual(blocks.map(({ sample, channels }) => [sample, channels[1].length]), [[
-    350_990,
-    10,
-  ], [351_000, 10]]);
+  assert.deepEqual(
+    blocks.map(({ firstSample, samples: channels }) => [firstSample, channels[1].length]),
+    [[
+      350_990,
+      10,
+    ], [351_000, 10]],
+  );
   assert.throws(() => reader.read({ start: 2, end: 1 }), RangeError);
 });
 

@@ -8,7 +8,7 @@ import { getTags } from "@flacstream/flacstream/metadata";
 
 const flac = readFileSync("take.flac");
 const { streamInfo } = await decodeTo(flac, new WritableStream());
-const { blocks } = await readFileMetadata("take.flac");
+const { metadata: blocks } = await readFileMetadata("take.flac");
 const kernel = createRequire(import.meta.url).resolve("@flacstream/flacstream/kernel.wasm");
 console.log([
   streamInfo.md5,

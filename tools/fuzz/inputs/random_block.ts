@@ -1,4 +1,4 @@
-import { be, bytes } from "../../../tests/support/containers.ts";
+import { be, bytesOf } from "../../../tests/support/containers.ts";
 import { block, comments, IRREGULAR_BLOCKS, picture } from "../../../tests/support/metadata.ts";
 import { mutateBytes } from "../mutate.ts";
 import type { Random } from "../random.ts";
@@ -11,14 +11,20 @@ export function randomBlock(random: Random): Uint8Array {
   const data = random.bytes(random.size(60));
   const long = (): number[] => be(random.oneIn(3) ? random.edge(64) : random.size(400), 8);
   const tag = (): string => `${random.pick(NAMES)}=${random.pick(VALUES)}`;
-  const counted = (items: Uint8Array[]): Uint8Array => bytes([items.length], ...items);
-  const index = (number: number): Uint8Array => bytes(long(), [number, 0, 0, 0]);
+  const counted = (items: Uint8Array[]): Uint8Array => bytesOf([items.length], ...items);
+  const index = (number: number): Uint8Array => bytesOf(long(), [number, 0, 0, 0]);
   const track = (number: number): Uint8Array =>
-    bytes(long(), [number + 1], "AB1234567890", new Uint8Array(14), counted(random.some(3, index)));
+    bytesOf(
+      long(),
+      [number + 1],
+      "AB1234567890",
+      new Uint8Array(14),
+      counted(random.some(3, index)),
+    );
   return random.pick([
     () => block(1, new Uint8Array(data.length)),
     () => block(2, random.pick(["riff", "aiff", "w64 ", "test"]), data),
-    () => block(3, ...random.some(5, () => bytes(long(), long(), be(random.edge(16), 2)))),
+    () => block(3, ...random.some(5, () => bytesOf(long(), long(), be(random.edge(16), 2)))),
     () => block(4, comments(random.pick(VALUES), ...random.some(5, tag))),
     () => block(4, comments("vendor", ...random.some(5, tag))),
     () => {
@@ -34,5 +40,5 @@ export function randomBlock(random: Random): Uint8Array {
 /** Changes a block's body, and mostly keeps its length true, so that the body is parsed. */
 export function mutateBlock(original: Uint8Array, random: Random): Uint8Array {
   const body = mutateBytes(original.subarray(4), random);
-  return bytes([random.mostly(original[0], 3)], be(random.mostly(body.length, 24), 3), body);
+  return bytesOf([random.mostly(original[0], 3)], be(random.mostly(body.length, 24), 3), body);
 }

@@ -1,7 +1,7 @@
 /** Valid frames with any coding that the format allows, written without the kernel. */
 import { BitWriter } from "../../../src/bits/bit_writer.ts";
 import type { AudioFormat } from "../../../src/format/audio_format.ts";
-import { bytes } from "../../../tests/support/containers.ts";
+import { bytesOf } from "../../../tests/support/containers.ts";
 import { pcmOf } from "../../../tests/support/signals.ts";
 import type { Random } from "../random.ts";
 import { withCrc16, withCrc8 } from "./checksums.ts";
@@ -48,7 +48,7 @@ export function randomFrame(random: Random, place: Place): { frame: Uint8Array; 
   }
   const header = frameHeader(random, place, stereo ? 7 + stereo : format.channels - 1);
   const pcm = pcmOf(format, blockSize, (i, channel) => channels[channel][i]);
-  return { frame: withCrc16(bytes(header, writer.toBytes())), pcm };
+  return { frame: withCrc16(bytesOf(header, writer.toBytes())), pcm };
 }
 
 function frameHeader(random: Random, place: Place, channelCode: number): Uint8Array {
@@ -62,7 +62,7 @@ function frameHeader(random: Random, place: Place, channelCode: number): Uint8Ar
   const depthCode = Math.max(0, [0, 8, 12, 0, 16, 20, 24, 32].indexOf(bitsPerSample));
   const codes = [sizeCode << 4 | (rate.length ? 13 : 0), channelCode << 4 | depthCode << 1];
   const sync = [0xff, place.variable ? 0xf9 : 0xf8];
-  return withCrc8(bytes(sync, codes, codedNumber(place.number), size, rate));
+  return withCrc8(bytesOf(sync, codes, codedNumber(place.number), size, rate));
 }
 
 function codedNumber(value: number): number[] {

@@ -1,5 +1,5 @@
 /** What WAV, Wave64 and AIFF files have in common. */
-import { bytes, fmtBody, le } from "../../../tests/support/containers.ts";
+import { bytesOf, fmtBody, le } from "../../../tests/support/containers.ts";
 import { mutateList } from "../mutate.ts";
 import type { Random } from "../random.ts";
 
@@ -29,7 +29,7 @@ export function waveChunks(random: Random, number: typeof le = le): [Chunk, Chun
     blockAlign: random.mostly(random.oneIn(12) ? 4 * channels : stride, 16),
     ...random.oneIn(3) && { validBits, mask: random.edge(32) },
   }, number);
-  const cut = bytes(format, [0, 0, 0]).subarray(0, random.mostly(format.length, 6));
+  const cut = bytesOf(format, [0, 0, 0]).subarray(0, random.mostly(format.length, 6));
   return [["fmt ", cut], ["data", randomAudio(random, stride)]];
 }
 

@@ -1,4 +1,4 @@
-import { be, bytes, chunk, form } from "../../../tests/support/containers.ts";
+import { be, bytesOf, chunk, form } from "../../../tests/support/containers.ts";
 import { checkPcmFile } from "../check_pcm_file.ts";
 import { amongOthers, declaredSize, randomAudio } from "../inputs/random_pcm.ts";
 import type { Random } from "../random.ts";
@@ -29,7 +29,7 @@ function randomAiff(random: Random): Uint8Array {
     : ["", random.pick([8, 16, 24, 32, random.between(1, 33)])];
   const channels = random.pick([1, 2, 2, random.between(1, 9)]);
   const stride = channels * Math.ceil(bits / 8), audio = randomAudio(random, stride);
-  const common = bytes(
+  const common = bytesOf(
     be(random.mostly(channels, 16), 2),
     be(declaredSize(random, Math.floor(audio.length / stride))),
     be(random.mostly(bits, 16), 2),
@@ -40,8 +40,13 @@ function randomAiff(random: Random): Uint8Array {
     type && `${type}\0\0`,
   );
   const gap = random.oneIn(6) ? random.size(20) : 0;
-  const sound = bytes(be(random.mostly(gap, 32)), be(random.mostly(0, 32)), "x".repeat(gap), audio);
-  const body = bytes(
+  const sound = bytesOf(
+    be(random.mostly(gap, 32)),
+    be(random.mostly(0, 32)),
+    "x".repeat(gap),
+    audio,
+  );
+  const body = bytesOf(
     ...amongOthers(random, [["COMM", common], ["SSND", sound]]).map(([id, body]) => {
       const pad = random.oneIn(16) ? [] : undefined;
       return chunk(id, body, { big: true, size: declaredSize(random, body.length), pad });

@@ -1,4 +1,4 @@
-import { bytes } from "../../../tests/support/containers.ts";
+import { bytesOf } from "../../../tests/support/containers.ts";
 import { metadata } from "../../../tests/support/metadata.ts";
 import { checkFlac } from "../check_flac.ts";
 import { checkLongSeeks } from "../check_long_seeks.ts";
@@ -19,7 +19,7 @@ export async function fuzz(trial: Trial): Promise<void> {
   const { format, blocks, frames, pcm } = randomFlac(random, 5);
   const head = metadata(...blocks);
   if (random.oneIn(8)) {
-    trial.input = bytes(head, ...frames);
+    trial.input = bytesOf(head, ...frames);
     return expectSame(await checkFlac(trial), pcm, "A valid stream decodes wrongly");
   }
   // Valid frames are slow to make, so each set is damaged in several ways.
@@ -31,7 +31,7 @@ export async function fuzz(trial: Trial): Promise<void> {
     if (random.oneIn(6)) {
       parts.push(random.pick([randomTag(random), head, changed, random.bytes(9)]));
     }
-    trial.input = bytes(random.oneIn(8) ? [] : head, ...parts);
+    trial.input = bytesOf(random.oneIn(8) ? [] : head, ...parts);
     if (random.oneIn(5)) trial.input = mutateBytes(trial.input, random, WORDS);
     await checkFlac(trial);
   }

@@ -8,7 +8,7 @@ import {
   readMetadata,
   writeMetadata,
 } from "../../../mod.ts";
-import { bytes } from "../../../tests/support/containers.ts";
+import { bytesOf } from "../../../tests/support/containers.ts";
 import { ID3V2, metadata } from "../../../tests/support/metadata.ts";
 import { collect } from "../../../tests/support/streams.ts";
 import { checkFlac } from "../check_flac.ts";
@@ -24,7 +24,7 @@ export async function fuzz(trial: Trial): Promise<void> {
   let blocks = [streamInfo, ...random.some(4, () => randomBlock(random))]
     .map((block) => random.oneIn(3) ? mutateBlock(block, random) : block);
   if (blocks.length > 1 && random.oneIn(10)) blocks = mutateList(blocks, random);
-  trial.input = bytes(random.oneIn(10) ? ID3V2 : [], metadata(...blocks), ...frames);
+  trial.input = bytesOf(random.oneIn(10) ? ID3V2 : [], metadata(...blocks), ...frames);
   if (random.oneIn(8)) trial.input = mutateBytes(trial.input, random);
 
   const read = await trial.attempt("read", () => readMetadata(trial.input));
@@ -36,7 +36,10 @@ export async function fuzz(trial: Trial): Promise<void> {
   await checkEditing(trial, read);
 }
 
-async function checkWriting(trial: Trial, { blocks, audioOffset }: FlacMetadata): Promise<void> {
+async function checkWriting(
+  trial: Trial,
+  { metadata: blocks, audioOffset }: FlacMetadata,
+): Promise<void> {
   getTags(blocks);
   for (const block of blocks) if (block.type === "cuesheet") formatCueSheet(block, "a.flac");
   const written = await trial.attempt("write", () => writeMetadata(blocks));
@@ -53,6 +56,6 @@ async function checkEditing(trial: Trial, before: FlacMetadata): Promise<void> {
   const edited = await trial.attempt("retag", () => collect(trial.chunks().pipeThrough(retag)));
   if (edited instanceof FlacError) return;
   const after = await readMetadata(edited);
-  assert.deepEqual(getTags(after.blocks).TITLE, [title]);
+  assert.deepEqual(getTags(after.metadata).TITLE, [title]);
   assert.deepEqual(edited.subarray(after.audioOffset), trial.input.subarray(before.audioOffset));
 }

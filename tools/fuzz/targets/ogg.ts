@@ -1,4 +1,4 @@
-import { be, bytes, le } from "../../../tests/support/containers.ts";
+import { be, bytesOf, le } from "../../../tests/support/containers.ts";
 import { checkFlac } from "../check_flac.ts";
 import { repairFrame, repairPage } from "../inputs/checksums.ts";
 import { mutateBlock, randomBlock } from "../inputs/random_block.ts";
@@ -21,13 +21,13 @@ export async function fuzz(trial: Trial): Promise<void> {
       pages.push(...paginate(random, random.oneIn(4) ? flacPackets(random) : packets, 2));
     }
     if (random.oneIn(6)) {
-      const other = [bytes(random.pick(WORDS), random.bytes(20)), random.bytes(300)];
+      const other = [bytesOf(random.pick(WORDS), random.bytes(20)), random.bytes(300)];
       paginate(random, other, 3).forEach((page, i) => pages.splice(2 * i + round % 2, 0, page));
     }
     if (random.oneIn(5)) pages = mutateList(pages, random);
     const victim = random.below(3 * pages.length);
     if (pages[victim]) pages[victim] = repairPage(mutateBytes(pages[victim], random, WORDS));
-    trial.input = bytes(...pages);
+    trial.input = bytesOf(...pages);
     if (random.oneIn(8)) trial.input = mutateBytes(trial.input, random, WORDS);
     await checkFlac(trial);
   }
@@ -40,13 +40,13 @@ function flacPackets(random: Random): Uint8Array[] {
   blocks.at(-1)![0] |= 0x80;
   const version = [random.mostly(1, 8), 0], count = be(random.mostly(blocks.length - 1, 16), 2);
   const packets = [
-    bytes("\x7fFLAC", version, count, "fLaC", blocks[0]),
+    bytesOf("\x7fFLAC", version, count, "fLaC", blocks[0]),
     ...blocks.slice(1),
     ...frames.map((frame) =>
       random.oneIn(12) ? repairFrame(mutateBytes(frame, random), format) : frame
     ),
   ];
-  if (random.oneIn(12)) packets.splice(random.below(packets.length + 1), 0, bytes());
+  if (random.oneIn(12)) packets.splice(random.below(packets.length + 1), 0, bytesOf());
   return random.oneIn(12) ? mutateList(packets, random) : packets;
 }
 
@@ -64,7 +64,7 @@ function paginate(random: Random, packets: Uint8Array[], serialNumber: number): 
     const taken = segments.slice(at, at += at === 0 ? 1 : random.size(40));
     const fields = [flags | (at >= segments.length ? 4 : 0), serialNumber, pages.length];
     if (random.oneIn(20)) fields[random.below(3)] = random.edge(random.pick([3, 32]));
-    pages.push(repairPage(bytes(
+    pages.push(repairPage(bytesOf(
       "OggS\0",
       [fields[0]],
       le(random.edge(64), 8),

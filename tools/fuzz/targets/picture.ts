@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { createPicture, FlacError, readMetadata } from "../../../mod.ts";
 import { isBlock } from "../../../src/metadata/is_block.ts";
 import { serializeBlock } from "../../../src/metadata/serialize_block.ts";
-import { be, bytes, chunk, le } from "../../../tests/support/containers.ts";
+import { be, bytesOf, chunk, le } from "../../../tests/support/containers.ts";
 import { metadata, STREAMINFO } from "../../../tests/support/metadata.ts";
 import { mutateBlock } from "../inputs/random_block.ts";
 import { mutateBytes, mutateList } from "../mutate.ts";
@@ -24,23 +24,23 @@ export async function fuzz(trial: Trial): Promise<void> {
   const block = serializeBlock(picture), isDamaged = random.oneIn(2);
   trial.input = metadata(STREAMINFO, isDamaged ? mutateBlock(block, random) : block);
   const read = await trial.attempt("read", () => readMetadata(trial.input));
-  if (!isDamaged) assert.deepEqual(read instanceof FlacError ? read : read.blocks[1], picture);
+  if (!isDamaged) assert.deepEqual(read instanceof FlacError ? read : read.metadata[1], picture);
 }
 
 function jpeg(random: Random): Uint8Array {
   const segment = (marker: number, body: Uint8Array): Uint8Array =>
-    bytes([0xff, marker], be(random.mostly(2 + body.length, 16), 2), body);
+    bytesOf([0xff, marker], be(random.mostly(2 + body.length, 16), 2), body);
   const others = random.some(
     3,
     () => segment(random.between(0xc0, 0xff), random.bytes(random.size(30))),
   );
-  return bytes("\xff\xd8", ...others, segment(0xc0, random.bytes(9)), "\xff\xda");
+  return bytesOf("\xff\xd8", ...others, segment(0xc0, random.bytes(9)), "\xff\xda");
 }
 
 function png(random: Random): Uint8Array {
   const part = (name: string, body: Uint8Array): Uint8Array =>
-    bytes(be(random.mostly(body.length, 32)), name, body, be(0));
-  const header = bytes(be(random.edge(32)), be(random.edge(32)), [
+    bytesOf(be(random.mostly(body.length, 32)), name, body, be(0));
+  const header = bytesOf(be(random.edge(32)), be(random.edge(32)), [
     random.edge(8),
     random.below(8),
     0,
@@ -52,14 +52,14 @@ function png(random: Random): Uint8Array {
     part("gAMA", random.bytes(4)),
     part("PLTE", random.bytes(12)),
   ];
-  return bytes("\x89PNG\r\n\x1a\n", ...random.oneIn(3) ? mutateList(parts, random) : parts);
+  return bytesOf("\x89PNG\r\n\x1a\n", ...random.oneIn(3) ? mutateList(parts, random) : parts);
 }
 
 function gif(random: Random): Uint8Array {
-  return bytes(random.pick(["GIF87a", "GIF89a"]), random.bytes(random.size(20)));
+  return bytesOf(random.pick(["GIF87a", "GIF89a"]), random.bytes(random.size(20)));
 }
 
 function webp(random: Random): Uint8Array {
   const body = chunk(random.pick(["VP8 ", "VP8L", "VP8X", "ANIM"]), random.bytes(random.below(20)));
-  return bytes("RIFF", le(4 + body.length), "WEBP", body);
+  return bytesOf("RIFF", le(4 + body.length), "WEBP", body);
 }

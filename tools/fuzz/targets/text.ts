@@ -10,7 +10,7 @@ import {
 } from "../../../mod.ts";
 import { isBlock } from "../../../src/metadata/is_block.ts";
 import { serializeBlock } from "../../../src/metadata/serialize_block.ts";
-import { bytes, le } from "../../../tests/support/containers.ts";
+import { bytesOf, le } from "../../../tests/support/containers.ts";
 import { randomFormat } from "../inputs/random_flac.ts";
 import { mutateBytes, mutateList } from "../mutate.ts";
 import type { Random } from "../random.ts";
@@ -79,7 +79,7 @@ async function fuzzTags(trial: Trial): Promise<void> {
 function textFile(random: Random, lines: string[]): Uint8Array {
   if (random.oneIn(4)) lines = mutateList(lines, random);
   const text = (random.oneIn(3) ? "\ufeff" : "") + lines.join(random.pick(["\n", "\r\n", "\r"]));
-  const file = bytes(
+  const file = bytesOf(
     random.pick([
       () => Buffer.from(text),
       () => Buffer.from(text),

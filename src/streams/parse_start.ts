@@ -1,6 +1,6 @@
-import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
-import { ParserCore } from "../streams/core.ts";
-import { openSource, type Source } from "../streams/source.ts";
+import type { ByteQueue, Parser } from "./byte_queue.ts";
+import { ParserCore } from "./core.ts";
+import { openSource, type Source } from "./source.ts";
 
 /** Reads no more of `source` than `parse` needs, and cancels the rest. */
 export async function parseStart<Result>(

@@ -55,9 +55,9 @@ export interface OutputOptions {
 }
 
 /** The options of {@linkcode FlacDecoderStream} and {@linkcode decode}. */
-export interface DecoderOptions extends FlacInputOptions, RangeOptions, OutputOptions {}
+export interface DecodeOptions extends FlacInputOptions, RangeOptions, OutputOptions {}
 
-export const INPUT_CHECKS: OptionChecks<FlacInputOptions> = {
+export const FLAC_INPUT_CHECKS: OptionChecks<FlacInputOptions> = {
   links: oneOf("all", "first"),
   serialNumber: isSerialNumber,
   onWarning: isFunction,
@@ -76,10 +76,10 @@ export const OUTPUT_CHECKS: OptionChecks<OutputOptions> = {
   transform: isFunction,
 };
 
-export const DECODER_CHECKS: OptionChecks<DecoderOptions> = {
+export const DECODE_CHECKS: OptionChecks<DecodeOptions> = {
   ...OUTPUT_CHECKS,
   ...RANGE_CHECKS,
-  ...INPUT_CHECKS,
+  ...FLAC_INPUT_CHECKS,
 };
 
 /** Checks options that include a range. */

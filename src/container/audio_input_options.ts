@@ -4,7 +4,7 @@ import { isLimits, type Limits } from "../format/limits.ts";
 import type { WarningHandler } from "../format/warning.ts";
 
 /** How input audio is read. */
-export interface ReaderOptions {
+export interface AudioInputOptions {
   /**
    * The size of the whole input in bytes, if it is known. It gives raw PCM its length, and confirms
    * a header's size of 10⁹ bytes or more, which is otherwise taken for a placeholder.
@@ -20,7 +20,7 @@ export interface ReaderOptions {
   limits?: Limits;
 }
 
-export const READER_CHECKS: OptionChecks<ReaderOptions> = {
+export const AUDIO_INPUT_CHECKS: OptionChecks<AudioInputOptions> = {
   inputSize: integerIn(0),
   ignoreDeclaredLength: isBoolean,
   floatToBits: AUDIO_FORMAT_CHECKS.bitsPerSample,

@@ -11,7 +11,7 @@ import { isTags, type Tags } from "./tags.ts";
 import { checkBlocks } from "./write_metadata.ts";
 
 /** A change to the metadata of an existing stream. */
-export interface MetadataEdit {
+export interface EditOptions {
   /** Gives the blocks to write, STREAMINFO first. It may change the ones that it is handed. */
   edit?: (blocks: MetadataBlock[]) => readonly MetadataBlock[] | Promise<readonly MetadataBlock[]>;
   /** Tags to replace, after `edit`. An empty list of values removes one; others are kept. */
@@ -27,7 +27,7 @@ export interface MetadataEdit {
   onWarning?: WarningHandler;
 }
 
-export const METADATA_EDIT_CHECKS: OptionChecks<MetadataEdit> = {
+export const EDIT_CHECKS: OptionChecks<EditOptions> = {
   edit: isFunction,
   tags: isTags,
   usePadding: isBoolean,
@@ -37,8 +37,8 @@ export const METADATA_EDIT_CHECKS: OptionChecks<MetadataEdit> = {
 
 /** The marker and edited blocks, to stand in for those of a stream. */
 export async function applyEdit(
-  { blocks, markerOffset, audioOffset }: Head,
-  { edit, tags, usePadding = true }: MetadataEdit,
+  { metadata: blocks, markerOffset, audioOffset }: Head,
+  { edit, tags, usePadding = true }: EditOptions,
 ): Promise<Uint8Array<ArrayBuffer>> {
   const before = blocks.map((block) => block.type);
   let edited = edit ? await edit(blocks) : blocks;

@@ -1,9 +1,9 @@
 /** What lets an irregular block survive an edit of the blocks around it. */
-export interface Verbatim {
+export interface OriginalBytes {
   /**
    * The block's bytes as they were found. Present only where its fields cannot express them all:
    * trailing bytes, set reserved bits, a number past 2^53. They are written back for as long as the
    * fields are unchanged.
    */
-  verbatim?: Uint8Array;
+  originalBytes?: Uint8Array;
 }

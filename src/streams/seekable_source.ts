@@ -1,0 +1,77 @@
+import { show } from "../format/arguments.ts";
+import { FlacError } from "../format/error.ts";
+import { type DenoFile, isRegular, type NodeFile, type OpenFile, SEEK_START } from "./open_file.ts";
+
+/** A source of your own, whose bytes can be read in any order. */
+export interface SeekableSource {
+  /** The count of bytes. */
+  readonly size: number;
+  /** The `length` bytes at `position`. No read goes past `size`. */
+  read(position: number, length: number): Uint8Array | Promise<Uint8Array>;
+}
+
+/** What gives random access without HTTP. A file is left open, and a `Deno.FsFile`'s position moves. */
+export type LocalSource = Uint8Array | Blob | OpenFile | SeekableSource;
+
+/** Each Deno file's latest read. It has one position, so a seek and its read must not be parted. */
+let turns: WeakMap<DenoFile, Promise<unknown>> | undefined;
+
+/** Any local source, behind one interface. */
+export function seekableSource(source: LocalSource): SeekableSource | Promise<SeekableSource> {
+  if (source instanceof Uint8Array) {
+    return { size: source.length, read: (at, length) => source.subarray(at, at + length) };
+  }
+  if (typeof source === "object" && source !== null) {
+    if ("stat" in source && "read" in source) return fileSource(source as DenoFile | NodeFile);
+    if ("read" in source) return source;
+    if ("slice" in source && "size" in source) {
+      return {
+        size: source.size,
+        read: async (at, length) =>
+          new Uint8Array(await source.slice(at, at + length).arrayBuffer()),
+      };
+    }
+  }
+  throw new TypeError(
+    `Random access needs a Blob, Uint8Array, open file or SeekableSource, not ${show(source)}`,
+  );
+}
+
+async function fileSource(file: DenoFile | NodeFile): Promise<SeekableSource> {
+  const stat = await file.stat();
+  if (!isRegular(stat)) {
+    throw new TypeError("The source is not a regular file: use FlacDecoderStream to read a pipe");
+  }
+  const version = ({ size, mtime }: { size: number; mtime?: Date | null }): string =>
+    `${size} ${mtime?.getTime()}`;
+  return {
+    size: stat.size,
+    async read(position: number, length: number): Promise<Uint8Array> {
+      const bytes = new Uint8Array(length);
+      const count = await readAt(file, { bytes, position });
+      if (version(await file.stat()) !== version(stat)) throw sourceChanged("file", position);
+      return bytes.subarray(0, count);
+    },
+  };
+}
+
+async function readAt(
+  file: DenoFile | NodeFile,
+  { bytes, position }: { bytes: Uint8Array; position: number },
+): Promise<number> {
+  if (!("seek" in file)) return (await file.read(bytes, 0, bytes.length, position)).bytesRead;
+  const read = async (): Promise<number> => {
+    await file.seek(position, SEEK_START);
+    return await file.read(bytes) ?? 0;
+  };
+  turns ??= new WeakMap();
+  const turn = turns.get(file)?.then(read, read) ?? read();
+  turns.set(file, turn);
+  return await turn;
+}
+
+/** The error for a source that is not as it was when it was opened. `what` names it: "file". */
+export function sourceChanged(what: string, offset: number): FlacError {
+  const message = `The ${what} changed before byte ${offset} was read: open it again`;
+  return new FlacError("source_changed", message, { offset });
+}

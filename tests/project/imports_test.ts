@@ -1,0 +1,79 @@
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { ROOT } from "../support/tools.ts";
+
+/** Each folder of src may import from itself and from earlier rows. */
+const LAYERS = [
+  ["format"],
+  ["bits", "streams"],
+  ["metadata"],
+  ["pcm", "kernel"],
+  ["container"],
+  ["decode"],
+  ["encode", "replaygain"],
+  ["edge", "fs"],
+  ["cli"],
+];
+
+const sources = readdirSync(join(ROOT, "src"), { recursive: true }).filter((file) =>
+  file.endsWith(".ts")
+);
+const modules = new Map(["mod.ts", ...sources.map((file) => join("src", file))].map((file) => {
+  const code = readFileSync(join(ROOT, file), "utf8").replaceAll(/\/\*\*[^]*?\*\/|^ *\/\/.*/gm, "");
+  const specifiers = [
+    ...code.matchAll(/(?:^(?:import|export|\})[^"\n]* from |\bimport\()"([^"]+)"/gm),
+  ].map((match) => match[1]);
+  const imports = specifiers.map((name) => name.startsWith(".") ? join(dirname(file), name) : name);
+  return [file, { code, imports }];
+}));
+
+/** Everything that `file` imports, types included. Throws at a cycle. */
+function reach(file: string, seen = new Set<string>(), path: string[] = []) {
+  assert.ok(!path.includes(file), `A cycle: ${[...path, file].join(" → ")}`);
+  if (seen.has(file)) return seen;
+  seen.add(file);
+  for (const next of modules.get(file)?.imports ?? []) reach(next, seen, [...path, file]);
+  return seen;
+}
+
+Deno.test("Imports have no cycles, and every module is reached from an entry point", () => {
+  const { exports } = JSON.parse(readFileSync(join(ROOT, "deno.json"), "utf8"));
+  const seen = new Set<string>();
+  for (const entry of [...Object.values(exports), "src/kernel/assembly/mod.ts"]) {
+    reach(join(entry), seen);
+  }
+  assert.deepEqual([...modules.keys()].filter((file) => !seen.has(file)), []);
+});
+
+Deno.test("Imports run one way between folders", () => {
+  const layerOf = (file: string) => LAYERS.findIndex((row) => row.includes(file.split("/")[1]));
+  const wrong = [...modules].filter(([file]) => file !== "mod.ts").flatMap(
+    ([file, { imports }]) => {
+      assert.ok(layerOf(file) >= 0, `${file} is in no layer`);
+      return imports.filter((next) => layerOf(next) > layerOf(file)).map((next) =>
+        `${file} → ${next}`
+      );
+    },
+  );
+  assert.deepEqual(wrong, []);
+});
+
+Deno.test("mod.ts reaches no module of a runtime, no package, and no use of Deno", () => {
+  const reached = [...reach("mod.ts")];
+  assert.ok(reached.includes("src/kernel/load.ts"));
+  assert.deepEqual(
+    reached.filter((file) => !modules.has(file) || /^src\/(fs|cli)\//.test(file)),
+    [],
+  );
+  assert.deepEqual(
+    reached.filter((file) => /\bDeno\./.test(modules.get(file).code.replaceAll(/"[^"\n]*"/g, ""))),
+    [],
+  );
+});
+
+Deno.test("./metadata and ./bits load no WebAssembly", () => {
+  for (const entry of ["src/metadata/mod.ts", "src/bits/mod.ts"]) {
+    assert.deepEqual([...reach(entry)].filter((file) => file.startsWith("src/kernel/")), []);
+  }
+});
