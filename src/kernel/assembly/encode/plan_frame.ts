@@ -1,7 +1,8 @@
 /** Plans the subframes of one frame, and chooses its stereo mode. */
 import { Stereo, StereoSearch } from "../../abi.ts";
 import { bytesOf, get, set } from "../access.ts";
-import { draftPlan, estimateBits, firstLags, refinePlan } from "./plan_subframe.ts";
+import { draftPlan, estimateBits, refinePlan } from "./plan_subframe.ts";
+import { firstLags } from "./search_linear.ts";
 import type { Signal } from "./signal.ts";
 import { MID, SIDE, type Workspace } from "./workspace.ts";
 
