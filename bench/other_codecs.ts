@@ -1,4 +1,6 @@
 /** The other codecs that a JavaScript program can reach for, beside `flac` in the same run. */
+import Module from "node:module";
+import process from "node:process";
 import { concat } from "../src/streams/bytes.ts";
 import { md5 } from "../tests/support/streams.ts";
 import { run } from "../tests/support/tools.ts";
@@ -20,11 +22,16 @@ function samplesOf({ pcm }: Corpus): Int16Array {
 }
 
 async function libflacjs(corpus: Corpus): Promise<() => Promise<Uint8Array>> {
-  // Its loader takes any runtime that has `fetch` for a browser, and then cannot find its module.
-  const { fetch } = globalThis;
+  // Its loader calls `module.require` unbound, which Deno does not allow, and would fetch a file path.
+  const load = (await import("libflacjs")).default, { fetch } = globalThis;
+  const { require } = Module.prototype;
+  Module.prototype.require = function (this: Module | undefined, id: string): unknown {
+    return this ? require.call(this, id) : process.getBuiltinModule(id);
+  };
   Object.assign(globalThis, { fetch: undefined });
-  const flac = (await import("libflacjs")).default("min.wasm");
-  globalThis.fetch = fetch;
+  const flac = load("min.wasm");
+  Object.assign(globalThis, { fetch });
+  Module.prototype.require = require;
   if (!flac.isReady()) await new Promise((resolve) => flac.on("ready", resolve));
   const { sampleRate, channels } = corpus.format, samples = samplesOf(corpus), step = 1 << 15;
   return () => {

@@ -1,7 +1,5 @@
-/** The peak memory of a process that streams a file through the codec. It runs itself for each figure. */
-import { fileURLToPath } from "node:url";
-import { FlacDecoderStream, FlacEncoderStream } from "../mod.ts";
-import { run } from "../tests/support/tools.ts";
+/** The peak memory of a process that streams a file through the codec. */
+import { ROOT, run } from "../tests/support/tools.ts";
 import type { Corpus } from "./corpora.ts";
 import { FLAC } from "./native_flac.ts";
 import { repeatCorpus } from "./whole_commands.ts";
@@ -12,9 +10,14 @@ export interface Peaks {
   decode: number[];
 }
 
+/** The median of five processes, since the collector's timing moves each by several percent. */
 function peakOf(path: string): number {
-  const args = ["run", "-A", fileURLToPath(import.meta.url), path];
-  return Number(new TextDecoder().decode(run(Deno.execPath(), args)));
+  const args = ["run", "-A", `${ROOT}/bench/stream_file.ts`, path];
+  const peaks = Array.from(
+    { length: 5 },
+    () => Number(new TextDecoder().decode(run(Deno.execPath(), args))),
+  );
+  return peaks.sort((a, b) => a - b)[2];
 }
 
 export function measurePeaks(corpus: Corpus): Peaks {
@@ -28,12 +31,4 @@ export function measurePeaks(corpus: Corpus): Peaks {
     Deno.removeSync(`${path}.flac`);
   }
   return peaks;
-}
-
-if (import.meta.main) {
-  const [path] = Deno.args;
-  const codec = path.endsWith(".flac") ? new FlacDecoderStream() : new FlacEncoderStream();
-  await (await Deno.open(path)).readable.pipeThrough(codec).pipeTo(new WritableStream());
-  const [, kibibytes] = /VmHWM:\s+(\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))!;
-  console.log(String(1024 * Number(kibibytes)));
 }
