@@ -10,7 +10,7 @@ export type BitOrder = "msb" | "lsb";
 export const MAX_NUMBER_BITS = 53;
 
 /** Where a field lies. */
-export interface BitField {
+interface BitField {
   position: number;
   width: number;
   order: BitOrder;

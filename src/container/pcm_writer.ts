@@ -12,7 +12,7 @@ import { wavEnvelope } from "./iff/wav_envelope.ts";
 import type { PcmOutput, RawOutput } from "./pcm_output.ts";
 
 /** The audio that a {@linkcode PcmWriter} will be given. */
-export interface PcmWriterOptions {
+interface PcmWriterOptions {
   format: AudioFormat;
   /** The length, if it is known. As in STREAMINFO, 0 means that it is not. */
   totalSamples?: number;

@@ -6,7 +6,7 @@ import { fromLatin1, spells } from "../streams/bytes.ts";
 import { dialectOf } from "./iff/dialect.ts";
 
 /** What can be read. `"pcm"` is WAV, RF64, Wave64, AIFF or AIFF-C. */
-export type InputKind = "pcm" | "flac" | "ogg";
+type InputKind = "pcm" | "flac" | "ogg";
 
 /** The bytes that {@linkcode nameFormat} needs, where the input has them. */
 export const SNIFF_LENGTH = 64;

@@ -10,8 +10,8 @@ const APE_IS_HEADER = 1 << 29;
 export const TAG_LOOKAHEAD = ID3V1_BYTES;
 
 /**
- * The length of the ID3 or APE tag that starts `bytes`, or 0. Taggers add them to any file. The test
- * is strict, since the bytes may as well be samples.
+ * The length of the ID3 or APE tag that starts `bytes`, or 0. Taggers add them to any file. The
+ * test is strict, since the bytes may as well be samples.
  */
 export function tagLength(bytes: Uint8Array): number {
   if (spells(bytes, "TAG") && bytes.length >= ID3V1_BYTES) {

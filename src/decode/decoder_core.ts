@@ -12,7 +12,7 @@ import { readFlac, type ReadFlacOptions } from "./read_flac.ts";
 import { Recovery } from "./recovery.ts";
 import type { Renderer } from "./renderer.ts";
 
-export interface DecoderCoreOptions extends FlacInputOptions, RangeOptions {
+interface DecoderCoreOptions extends FlacInputOptions, RangeOptions {
   /** For input that starts in the middle of a stream: its position, and how to read it. */
   resume?: { offset: number; read: typeof readFlac };
 }
@@ -84,7 +84,7 @@ export class DecoderCore<Output> implements Core<Uint8Array, Output> {
           const whole = to - from === reached - event.sample;
           yield* this.#renderer.render(whole ? event : cut(event, { from, to }), event);
         }
-        // At the stated end there is little left to read, and the MD5 to gain by it.
+        // A range that reaches the stated end reads on, so that the MD5 can be checked.
         if (reached >= end && reached !== link!.streamInfo?.totalSamples) {
           const stated = (link!.streamInfo?.md5 ?? UNKNOWN_MD5) !== UNKNOWN_MD5;
           md5Status = worse(md5Status, stated ? "not-checked" : "not-stated");

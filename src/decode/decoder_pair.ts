@@ -5,7 +5,7 @@ import type { DecoderCore } from "./decoder_core.ts";
 import type { FlacInfo } from "./flac_info.ts";
 
 /** The members that the decoder's streams share. */
-export interface DecoderPair<Output> extends StreamPair<Uint8Array, Output> {
+interface DecoderPair<Output> extends StreamPair<Uint8Array, Output> {
   ready: Promise<FlacInfo>;
   result: Promise<DecodeResult>;
 }

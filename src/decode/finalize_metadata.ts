@@ -1,10 +1,11 @@
-import { arrayOf, checkOptions, isFunction, isSignal } from "../format/arguments.ts";
+import { arrayOf, checkOptions, type OptionChecks } from "../format/arguments.ts";
 import { sameFormat } from "../format/audio_format.ts";
 import { FlacError } from "../format/error.ts";
-import { isLimits, type Limits } from "../format/limits.ts";
+import type { Limits } from "../format/limits.ts";
 import type { WarningHandler } from "../format/warning.ts";
 import { findBlock, type MetadataBlock } from "../metadata/block.ts";
 import { type FlacMetadata, parseMetadata } from "../metadata/parse_metadata.ts";
+import { READ_METADATA_CHECKS } from "../metadata/read_metadata.ts";
 import {
   isSeekPointRequest,
   type SeekPointRequest,
@@ -26,7 +27,7 @@ export interface FinalizeOptions {
    * The seek table to make, or `[]` for none. By default a table that is there keeps its size and
    * the samples of its points, and its placeholders are filled; a new one has a point every 10 s.
    */
-  seekPoints?: SeekPointRequest[];
+  seekPoints?: readonly SeekPointRequest[];
   /** Stops the work, which then rejects with the signal's reason. */
   signal?: AbortSignal;
   /** Hears of what was passed over. */
@@ -34,6 +35,11 @@ export interface FinalizeOptions {
   /** Bounds on what the input can make the library hold. */
   limits?: Limits;
 }
+
+export const FINALIZE_CHECKS: OptionChecks<FinalizeOptions> = {
+  seekPoints: arrayOf(isSeekPointRequest),
+  ...READ_METADATA_CHECKS,
+};
 
 /**
  * Decodes a native FLAC that was saved from a stream, and gives its metadata with the total, block
@@ -56,12 +62,7 @@ export async function finalizeMetadata(
   source: Source,
   options: FinalizeOptions = {},
 ): Promise<FlacMetadata> {
-  checkOptions(options, {
-    seekPoints: arrayOf(isSeekPointRequest),
-    signal: isSignal,
-    onWarning: isFunction,
-    limits: isLimits,
-  });
+  checkOptions(options, FINALIZE_CHECKS);
   const core = new ParserCore<never, FlacMetadata>((input) => scan(input, options));
   await pump(source, new WritableStream(), {
     signal: options.signal,
@@ -101,7 +102,7 @@ function* scan(input: ByteQueue, options: FinalizeOptions): Parser<FlacMetadata>
   const seekTable = table.build();
   const others = metadata.slice(1);
   const at = others.findIndex(({ type }) => type === "seektable");
-  // Room that was reserved for an unknown length is worth keeping only where it is already spent.
+  // A new table needs no placeholders. An old one keeps its size, so that the audio need not move.
   if (at < 0 && !options.seekPoints) seekTable.placeholders = 0;
   const wanted = seekTable.points.length + seekTable.placeholders > 0 ? [seekTable] : [];
   others.splice(Math.max(0, at), at < 0 ? 0 : 1, ...wanted);

@@ -4,12 +4,12 @@ import type { FrameHeader } from "../format/frame_header.ts";
 import type { FlacInfo } from "./flac_info.ts";
 
 /**
- * How the audio compares with the MD5 in STREAMINFO. It is `"not-checked"` when a part of the stream
- * was left undecoded. Outside recovery mode, a mismatch is an error.
+ * How the audio compares with the MD5 in STREAMINFO. It is `"not-checked"` when a part of the
+ * stream was left undecoded. Outside recovery mode, a mismatch is an error.
  */
 export type Md5Status = "matched" | "mismatched" | "not-stated" | "not-checked";
 
-export interface LinkStart {
+interface LinkStart {
   type: "start";
   info: FlacInfo;
 }
@@ -36,7 +36,7 @@ export interface Silence {
 
 export type Audio = Frame | Silence;
 
-export interface LinkEnd {
+interface LinkEnd {
   type: "end";
   md5: Md5Status;
 }

@@ -23,7 +23,7 @@ function mayStart(bytes: Uint8Array, at: number): boolean {
   return typeof header === "object" || header === "incomplete" || header === "needs STREAMINFO";
 }
 
-/** The work that searches may yet waste. Those of one input share it, or each would start rich. */
+/** The work that searches may yet waste. All in one input share it, so a new stream gains none. */
 export class SearchBudget {
   left: number = FIRST_BUDGET;
 }

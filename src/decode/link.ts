@@ -127,7 +127,7 @@ export class Link {
     return this.total === 0 ? this.joinLate(frame) : distance;
   }
 
-  /** A recording of a broadcast states no length, and has the numbers that were on air. */
+  /** A recording of a broadcast states no length, and its frames keep their numbers. */
   protected joinLate(frame: Frame): number {
     this.options.onWarning?.({
       code: "header_repaired",

@@ -12,8 +12,8 @@ import { readNativeStart } from "./read_native_start.ts";
 import { readOggLinks } from "./read_ogg_links.ts";
 
 /**
- * Reads FLAC or Ogg FLAC as input for the encoder, with every check. It takes the short way, with no
- * search and no recovery, so that the encoder's bundle does not carry them.
+ * Reads FLAC or Ogg FLAC as input for the encoder, with every check. It takes the short way, with
+ * no search and no recovery, so that the encoder's bundle does not carry them.
  */
 export function* readFlacAudio(
   input: ByteQueue,

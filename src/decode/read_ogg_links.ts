@@ -11,7 +11,7 @@ import type { FlacEvent } from "./flac_event.ts";
 import { blockOptions, infoOf } from "./flac_info.ts";
 import type { Link } from "./link.ts";
 
-export interface OggLinkOptions extends FlacInputOptions {
+interface OggLinkOptions extends FlacInputOptions {
   openLink(streamInfo: StreamInfo | undefined, samplesBefore: number): Link;
   /** Hears of a damaged page, which is otherwise an error. */
   onDamage?: (error: FlacError) => void;

@@ -5,7 +5,7 @@ import { FrameDecoder } from "../kernel/frame_decoder.ts";
 import { viewOf } from "../streams/bytes.ts";
 
 /** The audio that some frames were made from. */
-export interface ExpectedAudio {
+interface ExpectedAudio {
   /** Canonical PCM. */
   pcm: Uint8Array;
   format: AudioFormat;

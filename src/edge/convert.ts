@@ -13,7 +13,7 @@ import type { AudioMeter } from "./audio_meter.ts";
 import type { Output } from "./parse_query.ts";
 
 /** A request's work. */
-export interface Conversion {
+interface Conversion {
   source: ReadableStream<Uint8Array>;
   output: Output;
   encoding: EncodeOptions;

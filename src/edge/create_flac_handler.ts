@@ -18,9 +18,9 @@ import { streamedBody } from "./streamed_body.ts";
 const HOLD_BYTES = 1 << 16;
 
 /**
- * Makes a fetch handler that answers a POST of audio with FLAC, and a POST of FLAC with WAV. The query
- * gives the level, tags and a raw format: `?level=8&tag=TITLE=Take+1`. Bad input gets a 400, 413 or
- * 415 with JSON that says why. The handler makes no request of its own.
+ * Makes a fetch handler that answers a POST of audio with FLAC, and a POST of FLAC with WAV. The
+ * query gives the level, tags and a raw format: `?level=8&tag=TITLE=Take+1`. Bad input gets a 400,
+ * 413 or 415 with JSON that says why. The handler makes no request of its own.
  *
  * @example
  * ```ts

@@ -23,7 +23,8 @@ export interface FlacHandlerOptions {
   finalize?: boolean;
   /**
    * Bounds on the parsers. The defaults here are tighter than elsewhere: 8 MiB of metadata or in an
-   * Ogg packet, 256 blocks, 1024 tags, 1 MiB of junk, 4 MiB in a frame and 512 MiB of decoded audio.
+   * Ogg packet, 256 blocks, 1024 tags, 1 MiB of junk, 4 MiB in a frame and 512 MiB of decoded
+   * audio.
    */
   limits?: Limits;
   /** Headers for every response, such as those of CORS. */

@@ -23,9 +23,9 @@ const MIN_PART_SIZE = 5 << 20;
 const MAX_PARTS = 10_000;
 
 /**
- * Stores a finalized file in R2, S3 or a store like them, holding at most three parts in memory. The
- * first part is kept back until its header has been patched, and is sent last. On any failure the
- * upload is aborted.
+ * Stores a finalized file in R2, S3 or a store like them, holding at most three parts in memory.
+ * The first part is kept back until its header has been patched, and is sent last. On any failure
+ * the upload is aborted.
  *
  * @example
  * ```ts

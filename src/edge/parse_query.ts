@@ -18,7 +18,7 @@ export const MEDIA_TYPES = {
 export type Output = keyof typeof MEDIA_TYPES;
 
 /** What a request's query asks for. */
-export interface Query {
+interface Query {
   output?: Output;
   finalize?: boolean;
   filename?: string;

@@ -9,7 +9,7 @@ import { ParserCore } from "../streams/core.ts";
 import type { RequestBody } from "./request_body.ts";
 
 /** What the start of an upload shows. */
-export interface Preview {
+interface Preview {
   /** All that has been read. */
   bytes: Uint8Array;
   isFlac: boolean;

@@ -1,9 +1,9 @@
 import { deferred } from "../streams/deferred.ts";
 
 /**
- * Runs `produce`, and gives its output as a response's body once `holdBytes` of it are there, or all
- * of it. A failure until then rejects, and so can still choose the status; a later one errors the
- * stream, which breaks the connection. Cancelling the stream fails the sink.
+ * Runs `produce`, and gives its output as a response's body once `holdBytes` of it are there, or
+ * all of it. A failure until then rejects, and so can still choose the status; a later one errors
+ * the stream, which breaks the connection. Cancelling the stream fails the sink.
  */
 export function streamedBody(
   produce: (sink: WritableStream<Uint8Array>) => Promise<unknown>,

@@ -22,11 +22,11 @@ import { DEFAULT_LEVEL, presetOf, VARIABLE_LEVEL } from "./presets.ts";
 
 export type { Coding };
 
-/** How hard the encoder searches, and what it may use. A setting that is given overrides the level's. */
+/** How hard the encoder searches, and what it may use. Each setting overrides the level's. */
 export interface CodingOptions {
   /**
-   * 0 (fastest) to 8, as in `flac`; 5 by default. Level 9 is much slower, and varies the block size,
-   * which a few players mishandle.
+   * 0 (fastest) to 8, as in `flac`; 5 by default. Level 9 is much slower, and varies the block
+   * size, which a few players mishandle.
    */
   level?: number;
   /** Samples in a frame: 16 to 65535. */

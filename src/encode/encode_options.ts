@@ -70,8 +70,8 @@ export interface EncodeOptions extends CodingOptions, AudioInputOptions {
    */
   metadata?: readonly MetadataBlock[] | ((audio: AudioInfo) => readonly MetadataBlock[]);
   /**
-   * Bytes to leave for later edits. Default: none if the output cannot be patched; otherwise that of
-   * a FLAC input, or else 8192, or 65536 from 20 minutes of audio up.
+   * Bytes to leave for later edits. Default: none if the output cannot be patched; otherwise that
+   * of a FLAC input, or else 8192, or 65536 from 20 minutes of audio up.
    */
   padding?: number;
   /**

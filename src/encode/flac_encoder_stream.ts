@@ -6,9 +6,9 @@ import { EncodeWork } from "./encode_work.ts";
 import type { EncoderInput } from "./encoder_input.ts";
 
 /**
- * Turns a stream of audio into a stream of FLAC. The input's container is recognised from its bytes,
- * unless `format` describes it as raw PCM. The output is valid as it is sent, with whatever was not
- * known at its start left as unknown.
+ * Turns a stream of audio into a stream of FLAC. The input's container is recognised from its
+ * bytes, unless `format` describes it as raw PCM. The output is valid as it is sent, with whatever
+ * was not known at its start left as unknown.
  *
  * @example
  * ```ts

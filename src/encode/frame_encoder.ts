@@ -28,7 +28,7 @@ export class FrameEncoder {
     this.#stride = sampleStride(coding);
   }
 
-  /** Encodes whole blocks of canonical PCM, and adds them to `md5`. Only a stream's last may be short. */
+  /** Encodes whole blocks of canonical PCM, and adds them to `md5`. Only the last may be short. */
   encode(pcm: Uint8Array, firstSample: number, md5: Md5): FrameBatch {
     const kernel = startJob();
     const coding = kernel.putInts(this.#coding), length = pcm.length / this.#stride;

@@ -4,7 +4,7 @@ import { FlacError } from "./error.ts";
 import { type RicePlan, STEREO_MODES, type StereoMode, type SubframePlan } from "./subframe.ts";
 
 /** What plans must suit. */
-export interface FrameShape {
+interface FrameShape {
   channels: number;
   bitsPerSample: number;
   blockSize: number;

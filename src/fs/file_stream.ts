@@ -3,8 +3,8 @@ import fs, { type FileHandle } from "node:fs/promises";
 const CHUNK_BYTES = 1 << 18;
 
 /**
- * The bytes of a file, which is opened at the first read and closed at the end, on a failure or on a
- * cancel. It may be a pipe. An open `file` is read from `start`, and left open.
+ * The bytes of a file, which is opened at the first read and closed at the end, on a failure or on
+ * a cancel. It may be a pipe. An open `file` is read from `start`, and left open.
  */
 export function fileStream(
   file: string | FileHandle,

@@ -1,9 +1,11 @@
-import { finalizeMetadata, type FinalizeOptions } from "../decode/finalize_metadata.ts";
-import { arrayOf, checkOptions } from "../format/arguments.ts";
+import {
+  FINALIZE_CHECKS,
+  finalizeMetadata,
+  type FinalizeOptions,
+} from "../decode/finalize_metadata.ts";
+import { checkOptions } from "../format/arguments.ts";
 import type { MetadataBlock } from "../metadata/block.ts";
 import { applyEdit } from "../metadata/apply_edit.ts";
-import { READ_METADATA_CHECKS } from "../metadata/read_metadata.ts";
-import { isSeekPointRequest } from "../metadata/seek_table_builder.ts";
 import { fileStream } from "./file_stream.ts";
 import { pathOf } from "./paths.ts";
 import { replaceMetadata, SAVE_CHECKS, type SaveOptions } from "./replace_metadata.ts";
@@ -25,8 +27,7 @@ export async function finalizeFile(
   path: string | URL,
   options: FinalizeOptions & SaveOptions = {},
 ): Promise<void> {
-  const seekPointsCheck = { seekPoints: arrayOf(isSeekPointRequest) };
-  checkOptions(options, { ...seekPointsCheck, ...READ_METADATA_CHECKS, ...SAVE_CHECKS });
+  checkOptions(options, { ...FINALIZE_CHECKS, ...SAVE_CHECKS });
   const { outputPath, preserveModtime, ...scanning } = options;
   const { limits, signal } = options;
   await replaceMetadata(pathOf(path), ({ file, head }) => {

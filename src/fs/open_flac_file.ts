@@ -8,8 +8,8 @@ import { sourceChanged } from "../streams/seekable_source.ts";
 import { isSameVersion, pathOf } from "./paths.ts";
 
 /**
- * `openFlac` for a path. The file is open only during each read, so there is nothing to close; a read
- * after it has changed is a `FlacError` with the code `source_changed`.
+ * `openFlac` for a path. The file is open only during each read, so there is nothing to close; a
+ * read after it has changed is a `FlacError` with the code `source_changed`.
  *
  * @example
  * ```ts

@@ -14,10 +14,10 @@ export interface OutputFileOptions {
 }
 
 /**
- * Makes a file that is either whole or absent. `write` is given the Node `FileHandle` of a temporary
- * file, which is then synced and renamed to `path`; on any failure it is removed, and a file that was
- * there is unharmed. A file that is replaced keeps its mode, and any symbolic link to it. Devices and
- * named pipes are written directly.
+ * Makes a file that is either whole or absent. `write` is given the Node `FileHandle` of a
+ * temporary file, which is then synced and renamed to `path`; on any failure it is removed, and a
+ * file that was there is unharmed. A file that is replaced keeps its mode, and any symbolic link to
+ * it. Devices and named pipes are written directly.
  *
  * @example
  * ```ts
@@ -57,7 +57,8 @@ export async function writeOutput<Result>(
   if (old && !overwrite) throw alreadyExists(path);
 
   const target = await followLinks(path);
-  // Beside the target, since a rename cannot cross file systems; and short, since its name may not be.
+  // Beside the target, since a rename cannot cross file systems; and short, since its name may not
+  // be.
   const temporary = join(dirname(target), `.flacstream-${crypto.randomUUID().slice(0, 13)}.tmp`);
   const discard = (): void => {
     try {
@@ -125,8 +126,8 @@ async function followLinks(path: string): Promise<string> {
 }
 
 async function copyAccess({ uid, gid, mode }: Stats, file: FileHandle): Promise<void> {
-  // Only root may give a file away, though others may keep its group. Some file systems have neither
-  // owners nor modes.
+  // Only root may give a file away, though others may keep its group. Some file systems have
+  // neither owners nor modes.
   await file.chown(uid, gid).catch(() => file.chown(-1, gid)).catch(() => {});
   await file.chmod(mode & 0o7777).catch((error) => {
     if (!hasCode(error, "EPERM", "ENOTSUP", "ENOSYS")) throw error;

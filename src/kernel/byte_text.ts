@@ -1,7 +1,7 @@
 /**
- * Bytes as printable ASCII, for the kernel's copy in a JavaScript module. Base64 spells a run of bytes
- * in three ways, which costs a third more after gzip. Here a byte is always the same one or two
- * characters: a digit from "#" to "x", after "y" or "z" if it is 86 or 172 more than that.
+ * Bytes as printable ASCII, for the kernel's copy in a JavaScript module. Base64 spells a run of
+ * bytes in three ways, which costs a third more after gzip. Here a byte is always the same one or
+ * two characters: a digit from "#" to "x", after "y" or "z" if it is 86 or 172 more than that.
  */
 
 const FIRST_DIGIT = 35;

@@ -15,7 +15,7 @@ export interface Window {
 }
 
 /** What it takes to write a frame. */
-export interface Framing extends AudioFormat {
+interface Framing extends AudioFormat {
   sampleRateCode: number;
   bitDepthCode: number;
   blockSize: number;

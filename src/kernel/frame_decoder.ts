@@ -8,7 +8,7 @@ import { startJob } from "./load.ts";
 import type { Md5 } from "./md5.ts";
 
 /** A frame that passed every check. */
-export interface DecodedFrame {
+interface DecodedFrame {
   byteLength: number;
   /** Canonical PCM. */
   pcm: Uint8Array<ArrayBuffer>;
@@ -76,8 +76,9 @@ export function parseFrame(bytes: Uint8Array, header: FrameHeader, from?: Int32A
 
 /**
  * Decodes frames. A frame's length is unknown until it has been parsed, so the first try takes a
- * window of input that is likely to hold it. If that falls short, parsing goes on over later bytes, as
- * they arrive, only to find the end. Then the frame is decoded from its start: twice the work at most.
+ * window of input that is likely to hold it. If that falls short, parsing goes on over later bytes,
+ * as they arrive, only to find the end. Then the frame is decoded from its start: twice the work at
+ * most.
  */
 export class FrameDecoder {
   /** Bytes for a first try: somewhat more than the last frame. */
@@ -89,8 +90,8 @@ export class FrameDecoder {
   #length: number | undefined;
 
   /**
-   * Decodes the frame that `bytes` starts with, and adds its audio to `md5`. After `"incomplete"`, call
-   * again with more of the same frame, or {@linkcode reset}.
+   * Decodes the frame that `bytes` starts with, and adds its audio to `md5`. After `"incomplete"`,
+   * call again with more of the same frame, or {@linkcode reset}.
    */
   decode(
     bytes: Uint8Array,

@@ -1,8 +1,9 @@
 import type { Address, KernelExports } from "./exports.ts";
 
 /**
- * An instance of the kernel, and the means to move data in and out of it. Its memory is scratch that
- * every stream shares, so a job must run to its end without giving way, and copy out its results.
+ * An instance of the kernel, and the means to move data in and out of it. Its memory is scratch
+ * that every stream shares, so a job must run to its end without giving way, and copy out its
+ * results.
  */
 export class Kernel {
   readonly module: WebAssembly.Module;

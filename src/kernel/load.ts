@@ -16,8 +16,8 @@ try {
 
 /**
  * Supplies the WebAssembly kernel where the runtime forbids compiling it from bytes. Import the
- * package's `kernel.wasm` the way that the platform prescribes, and pass the module before any other
- * call. Elsewhere there is no need.
+ * package's `kernel.wasm` the way that the platform prescribes, and pass the module before any
+ * other call. Elsewhere there is no need.
  *
  * @example
  * ```ts ignore

@@ -41,7 +41,7 @@ function isCanonical({ encoding, endian, bytesPerSample, bitsPerSample }: PcmLay
 }
 
 /** Canonical PCM. Where `badIndex` is not -1, the value at that index is no sample of its depth. */
-export interface Converted {
+interface Converted {
   pcm: Uint8Array;
   badIndex: number;
 }

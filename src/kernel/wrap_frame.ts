@@ -3,7 +3,7 @@ import { STEREO_MODES, type StereoMode } from "../format/subframe.ts";
 import { startJob } from "./load.ts";
 
 /** The parts of a header that change from frame to frame. */
-export interface FrameFields {
+interface FrameFields {
   /** From `packCoding`. */
   coding: Int32Array;
   blockSize: number;

@@ -37,11 +37,11 @@ export const EDIT_CHECKS: OptionChecks<EditOptions> = {
 
 /** The marker and edited blocks, to stand in for those of a stream. */
 export async function applyEdit(
-  { metadata: blocks, markerOffset, audioOffset }: Head,
+  { metadata, markerOffset, audioOffset }: Head,
   { edit, tags, usePadding = true }: EditOptions,
 ): Promise<Uint8Array<ArrayBuffer>> {
-  const before = blocks.map((block) => block.type);
-  let edited = edit ? await edit(blocks) : blocks;
+  const before = metadata.map((block) => block.type);
+  let edited = edit ? await edit(metadata) : metadata;
   if (!Array.isArray(edited)) throw new TypeError("edit must return the blocks to write");
   checkBlocks(edited, before);
   if (tags) edited = setTags(edited, tags);

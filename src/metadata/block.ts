@@ -44,7 +44,7 @@ export type MetadataBlock =
   | UnknownBlock;
 
 /** The member of {@linkcode MetadataBlock} with a given `type`. */
-export type BlockOf<Type extends MetadataBlock["type"]> = Extract<MetadataBlock, { type: Type }>;
+type BlockOf<Type extends MetadataBlock["type"]> = Extract<MetadataBlock, { type: Type }>;
 
 /** The known types, each at the index of its type number. */
 export const BLOCK_TYPES: readonly MetadataBlock["type"][] = [

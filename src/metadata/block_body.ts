@@ -10,8 +10,8 @@ import { readStreamInfo, writeStreamInfo } from "./stream_info.ts";
 import { readVorbisComment, writeVorbisComment } from "./vorbis_comment.ts";
 
 /**
- * Reads a body of type number `code`, which the block goes on to refer to. Throws a RangeError if it
- * is too short for its content.
+ * Reads a body of type number `code`, which the block goes on to refer to. Throws a RangeError if
+ * it is too short for its content.
  */
 export function readBody(
   code: number,

@@ -1,10 +1,10 @@
 import { spells, viewOf } from "../streams/bytes.ts";
 import type { PictureBlock } from "./picture.ts";
 
-export type ImageSize = Pick<PictureBlock, "width" | "height" | "depth" | "colors">;
+type ImageSize = Pick<PictureBlock, "width" | "height" | "depth" | "colors">;
 
 /** What the headers of an image say. A damaged image has a type, but no size. */
-export interface Image {
+interface Image {
   mediaType: string;
   size?: ImageSize;
 }

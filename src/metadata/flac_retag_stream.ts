@@ -14,8 +14,8 @@ interface Opening {
 }
 
 /**
- * Changes the metadata of a native FLAC stream in flight. The frames, and an ID3v2 tag at the start,
- * pass through untouched. Nothing is sent until the new metadata is known to be good.
+ * Changes the metadata of a native FLAC stream in flight. The frames, and an ID3v2 tag at the
+ * start, pass through untouched. Nothing is sent until the new metadata is known to be good.
  *
  * @example
  * ```ts

@@ -32,8 +32,9 @@ export function sortPadding(blocks: readonly MetadataBlock[]): MetadataBlock[] {
 }
 
 /**
- * Gathers the padding at the end, and sizes it so that the marker and blocks take `byteLength` bytes.
- * If no size does that, the audio must move anyway, and the padding is kept for the next edit.
+ * Gathers the padding at the end, and sizes it so that the marker and blocks take `byteLength`
+ * bytes. If no size does that, the audio must move anyway, and the padding is kept for the next
+ * edit.
  */
 export function fitPadding(blocks: readonly MetadataBlock[], byteLength: number): MetadataBlock[] {
   const content = blocks.filter((block) => block.type !== "padding");

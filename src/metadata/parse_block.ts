@@ -3,7 +3,7 @@ import { enforceLimit, type Limits } from "../format/limits.ts";
 import { BLOCK_HEADER_BYTES, blockName, type MetadataBlock } from "./block.ts";
 import { readBody } from "./block_body.ts";
 
-export interface BlockHeader {
+interface BlockHeader {
   isLast: boolean;
   /** The type number. */
   code: number;

@@ -3,8 +3,8 @@ import { findBlock, type MetadataBlock } from "./block.ts";
 import { isTags, type Tags, tagsToBlock } from "./tags.ts";
 
 /**
- * A copy of `blocks` in which `tags` replace those of the same names, in any letter case, and follow
- * the others. An empty list of values removes a tag.
+ * A copy of `blocks` in which `tags` replace those of the same names, in any letter case, and
+ * follow the others. An empty list of values removes a tag.
  *
  * @example
  * ```ts

@@ -1,6 +1,6 @@
 import type { AudioFormat } from "../format/audio_format.ts";
 
-/** How interleaved samples lie in bytes. `bitsPerSample` is the depth of the integers they stand for. */
+/** How interleaved samples lie in bytes. `bitsPerSample` is their depth once converted. */
 export interface PcmLayout extends AudioFormat {
   /** Floats are rounded to `bitsPerSample`; µ-law and A-law expand to 16 bits. */
   encoding: "signed" | "unsigned" | "float" | "mulaw" | "alaw";

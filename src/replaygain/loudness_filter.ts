@@ -4,7 +4,7 @@ import type { LoudnessWeights } from "./loudness_weights.ts";
 const FLOOR = 1e-20;
 
 /** Some of an array's samples: `count` of them, `step` apart. */
-export interface Run {
+interface Run {
   start: number;
   step: number;
   count: number;
@@ -23,7 +23,8 @@ export class LoudnessFilter {
       ...highPass.b,
       ...highPass.a,
     ];
-    // flac holds the weights in single precision, which moves the high-pass filter's poles a little.
+    // flac holds the weights in single precision, which moves the high-pass filter's poles a
+    // little.
     this.#weights = Float64Array.from(all, Math.fround);
   }
 

@@ -1,7 +1,7 @@
 /**
  * The equal-loudness filters of ReplayGain, by sample rate. David Robinson designed them for the
- * ReplayGain 1.0 specification; the figures here, those for 18.9, 28, 36 and 37.8 kHz among them, are
- * the ones that flac 1.5.0 uses.
+ * ReplayGain 1.0 specification; the figures here, those for 18.9, 28, 36 and 37.8 kHz among them,
+ * are the ones that flac 1.5.0 uses.
  */
 
 /** A filter's weights for past inputs (`b`, from the present one) and past outputs (`a`). */

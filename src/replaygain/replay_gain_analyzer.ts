@@ -5,8 +5,8 @@ import { LoudnessMeter } from "./loudness_meter.ts";
 /** How loud a track or an album is. */
 export interface ReplayGain {
   /**
-   * The change in decibels that brings it to the reference loudness. Audio that is shorter than 50 ms
-   * cannot be measured, and gets -24601, as from `metaflac`.
+   * The change in decibels that brings it to the reference loudness. Audio that is shorter than 50
+   * ms cannot be measured, and gets -24601, as from `metaflac`.
    */
   gain: number;
   /** The largest magnitude of a sample, where 1 is full scale. */
@@ -28,8 +28,8 @@ interface Tally {
 }
 
 /**
- * Measures ReplayGain 1.0 as `metaflac` does, for each track of an album and for the whole. It takes
- * mono and stereo at the rates that `metaflac` takes, and throws a `FlacError` at any other.
+ * Measures ReplayGain 1.0 as `metaflac` does, for each track of an album and for the whole. It
+ * takes mono and stereo at the rates that `metaflac` takes, and throws a `FlacError` at any other.
  *
  * @example
  * ```ts

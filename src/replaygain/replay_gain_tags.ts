@@ -12,7 +12,8 @@ export const REPLAY_GAIN_TAG_NAMES: readonly string[] = [
 ];
 
 /**
- * The tags that `metaflac` writes for these results. Those of a result that is left out are left out.
+ * The tags that `metaflac` writes for these results. Those of a result that is left out are left
+ * out.
  *
  * @example
  * ```ts

@@ -1,9 +1,9 @@
 /** How the error of rounding is treated: left alone, or dithered and pushed to high frequencies. */
-export type NoiseShaping = "none" | "low" | "medium" | "high";
+type NoiseShaping = "none" | "low" | "medium" | "high";
 
 /**
- * The weights with which past errors are fed back, latest first. Each longer filter makes more noise
- * in all, and less of it around 4 kHz, where hearing is keenest.
+ * The weights with which past errors are fed back, latest first. Each longer filter makes more
+ * noise in all, and less of it around 4 kHz, where hearing is keenest.
  */
 const FEEDBACK: Record<NoiseShaping, readonly number[]> = {
   none: [],
@@ -15,7 +15,7 @@ const FEEDBACK: Record<NoiseShaping, readonly number[]> = {
 /** Below this rate the whole band is audible, so noise has nowhere to go. */
 const LOWEST_SHAPED_RATE = 40000;
 
-export interface RequantizerOptions {
+interface RequantizerOptions {
   sampleRate: number;
   bitsPerSample: number;
   noiseShaping: NoiseShaping;

@@ -1,8 +1,8 @@
 import { FlacError } from "../format/error.ts";
 
 /**
- * A parser written as straight-line code over a {@linkcode ByteQueue}. It yields `undefined` to wait
- * for input, yields each `Event` that it finds, and returns `Result`.
+ * A parser written as straight-line code over a {@linkcode ByteQueue}. It yields `undefined` to
+ * wait for input, yields each `Event` that it finds, and returns `Result`.
  */
 export type Parser<Result = void, Event = never> = Generator<Event | undefined, Result, void>;
 

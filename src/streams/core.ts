@@ -2,8 +2,8 @@ import { isBytes } from "../format/arguments.ts";
 import { ByteQueue, type Parser } from "./byte_queue.ts";
 
 /**
- * The synchronous heart of a stream. Its results are lazy, so that a small chunk may expand into any
- * amount of output; each must be read to its end before the next call.
+ * The synchronous heart of a stream. Its results are lazy, so that a small chunk may expand into
+ * any amount of output; each must be read to its end before the next call.
  */
 export interface Core<Input, Output> {
   push(chunk: Input): Iterable<Output>;

@@ -14,7 +14,7 @@ export interface DenoFile {
   stat(): Promise<{ size: number; isFile: boolean }>;
 }
 
-/** A `position` of null is the file's own. */
+/** A `position` of null means the file's current one. */
 type Transfer = [bytes: Uint8Array, offset: number, length: number, position: number | null];
 
 /** The part of Node's `FileHandle` that is used. */

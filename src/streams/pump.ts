@@ -17,7 +17,7 @@ export interface PumpWork extends PacedWork<Uint8Array, Uint8Array> {
   patches(patchable: boolean): Patch[];
 }
 
-export interface PumpOptions {
+interface PumpOptions {
   /** Makes the work, once it is known what lies at either end. */
   start(ends: { patchable: boolean; inputSize: number | undefined }): PumpWork;
   signal?: AbortSignal;

@@ -33,7 +33,8 @@ export function seekableSource(source: LocalSource): SeekableSource | Promise<Se
     }
   }
   throw new TypeError(
-    `Random access needs a Blob, Uint8Array, open file or SeekableSource, not ${show(source)}`,
+    "The source must be a Blob, Uint8Array, open file, SeekableSource or, for openFlac, a URL, " +
+      `not ${show(source)}`,
   );
 }
 

@@ -8,7 +8,7 @@ import { FlacError } from "../format/error.ts";
 export type Source = ReadableStream<Uint8Array> | Response | Blob | Uint8Array | null;
 
 /** Any kind of source, as a stream. */
-export interface OpenSource {
+interface OpenSource {
   stream: ReadableStream<Uint8Array>;
   /** The number of bytes to come, where that is known. */
   size?: number;

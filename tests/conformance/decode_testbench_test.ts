@@ -119,8 +119,8 @@ Deno.test("every FLAC among the field cases gives its expected result, at severa
         await assert.rejects(decoding, { name: "FlacError", message: new RegExp(errorMentions) });
         continue;
       }
-      const { format, sampleCount: samples, pcm } = await decoding;
-      assert.deepEqual([format, samples, md5(pcm)], [
+      const { format, sampleCount, pcm } = await decoding;
+      assert.deepEqual([format, sampleCount, md5(pcm)], [
         { sampleRate, channels, bitsPerSample },
         totalSamples,
         expected.md5,

@@ -15,9 +15,9 @@ Deno.test("FlacDecoderStream gives the same WAV at any chunking", async () => {
     const wav = await collect(chunked(flac, size).pipeThrough(decoder));
     assert.equal(viewOf(wav).getUint32(40, true), pcm.length);
     assert.deepEqual(wav.subarray(44), pcm);
-    const { md5Status: md5, sampleCount: samples, format, streamInfo: found } = await decoder
+    const { md5Status, sampleCount, format, streamInfo: found } = await decoder
       .result;
-    assert.deepEqual([md5, samples, format, found], ["matched", 1000, CD, streamInfo]);
+    assert.deepEqual([md5Status, sampleCount, format, found], ["matched", 1000, CD, streamInfo]);
   }
 });
 

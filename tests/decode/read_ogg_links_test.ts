@@ -18,8 +18,13 @@ Deno.test("a chain is decoded whole, under a header that claims no false length"
     const wav = await collect(chunked(chain, size).pipeThrough(decoder));
     assert.deepEqual(wav.subarray(44), both);
     assert(viewOf(wav).getUint32(40, true) > 1e9);
-    const { container, metadata, md5Status: md5, sampleCount: samples } = await decoder.result;
-    assert.deepEqual([container, metadata, md5, samples], ["ogg", first.blocks, "matched", 1250]);
+    const { container, metadata, md5Status, sampleCount } = await decoder.result;
+    assert.deepEqual([container, metadata, md5Status, sampleCount], [
+      "ogg",
+      first.blocks,
+      "matched",
+      1250,
+    ]);
   }
 });
 

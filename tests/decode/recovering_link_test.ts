@@ -138,8 +138,8 @@ Deno.test("a forged frame number or total cannot ask for a flood of silence", as
     { length: 200 },
     (_, i) => frameOf(slice(0, 100), { number: i * 10000 }),
   );
-  const { sampleCount: samples } = await recover(concat([head, ...jumps]));
-  assert(samples > 4e6 && samples < 5e6, `${samples} samples`);
+  const { sampleCount } = await recover(concat([head, ...jumps]));
+  assert(sampleCount > 4e6 && sampleCount < 5e6, `${sampleCount} samples`);
 });
 
 Deno.test("false frames cost work in proportion to the input", () => {

@@ -180,8 +180,8 @@ Deno.test("onProgress counts both ways, and onPcm sees all the audio", async () 
   }, 30_000);
   assert.deepEqual(concat(seen), PCM);
   assert.ok(steps.length > 6);
-  for (const { sampleCount: samples, inputBytes } of steps) {
-    assert.equal(inputBytes, 44 + 2 * samples);
+  for (const { sampleCount, inputBytes } of steps) {
+    assert.equal(inputBytes, 44 + 2 * sampleCount);
   }
   assert.deepEqual(steps.at(-1), {
     sampleCount: 100_000,

@@ -1,10 +1,9 @@
 import assert from "node:assert/strict";
 import { createPicture, FlacError } from "../../src/metadata/mod.ts";
-import { bytesOf } from "../support/containers.ts";
-import { bigEndian } from "../support/metadata.ts";
+import { be, bytesOf, le } from "../support/containers.ts";
 
 function png(colorType: number, ...rest: (string | number[])[]) {
-  const header = [...bigEndian(300, 4), ...bigEndian(70, 4), 8, colorType, 0, 0, 0];
+  const header = [...be(300, 4), ...be(70, 4), 8, colorType, 0, 0, 0];
   return bytesOf("\x89PNG\r\n\x1a\n\0\0\0\x0dIHDR", header, "crc!", ...rest);
 }
 
@@ -26,7 +25,7 @@ const IMAGES: [Uint8Array, string, number, number][] = [
   ],
   [bytesOf("RIFF....WEBPVP8 .......\x9d\x01\x2a", [44, 0x41, 70, 0]), "image/webp", 24, 0],
   [
-    bytesOf("RIFF....WEBPVP8L..../", bigEndian(299 | 69 << 14 | 1 << 28, 4).reverse()),
+    bytesOf("RIFF....WEBPVP8L..../", le(299 | 69 << 14 | 1 << 28, 4)),
     "image/webp",
     32,
     0,

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { formatCueSheet, parseCueSheet, parseTags } from "../../src/metadata/mod.ts";
-import { bytesOf } from "../support/containers.ts";
-import { bigEndian, utf8 } from "../support/metadata.ts";
+import { be, bytesOf } from "../support/containers.ts";
+import { utf8 } from "../support/metadata.ts";
 
 /** `text` as people save it. */
 function variantsOf(text: string) {
@@ -20,7 +20,7 @@ function variantsOf(text: string) {
     utf8(layout),
     Buffer.from(layout, "utf16le"),
     Buffer.from(layout, "utf16le").swap16(),
-  ]).concat(bytesOf(...[..."\ufeff" + text].map((c) => bigEndian(c.codePointAt(0)!, 4))));
+  ]).concat(bytesOf(...[..."\ufeff" + text].map((c) => be(c.codePointAt(0)!, 4))));
 }
 
 Deno.test("parseTags reads every variant of a tag file alike", () => {

@@ -17,11 +17,11 @@ export function bytesOf(...parts: Part[]) {
   );
 }
 
-export function le(value: number, width = 4) {
+export function le(value: number | bigint, width = 4) {
   return Array.from({ length: width }, (_, i) => Number(BigInt(value) >> BigInt(8 * i) & 255n));
 }
 
-export function be(value: number, width = 4) {
+export function be(value: number | bigint, width = 4) {
   return le(value, width).reverse();
 }
 

@@ -1,18 +1,13 @@
 /** Metadata built byte by byte, without the code under test. */
-import { Buffer } from "node:buffer";
-import { bytesOf, type Part } from "./containers.ts";
+import { be, bytesOf, le, type Part } from "./containers.ts";
 
 export function utf8(text: string) {
   return new TextEncoder().encode(text);
 }
 
-export function bigEndian(value: number | bigint, size: number) {
-  return [...Buffer.from(value.toString(16).padStart(2 * size, "0"), "hex")];
-}
-
 export function block(code: number, ...parts: Part[]) {
   const body = bytesOf(...parts);
-  return bytesOf([code], bigEndian(body.length, 3), body);
+  return bytesOf([code], be(body.length, 3), body);
 }
 
 /** 44.1 kHz 16-bit stereo, of 441,000 samples. */
@@ -20,18 +15,18 @@ export const STREAMINFO = block(
   0,
   [16, 0, 16, 0, 0, 0, 14, 0, 1, 0],
   [0x0a, 0xc4, 0x42, 0xf0],
-  bigEndian(441_000, 4),
+  be(441_000, 4),
   "0123456789abcdef",
 );
 
 /** The body of a VORBIS_COMMENT block. */
 export function comments(vendor: Part, ...tags: Part[]) {
-  const sized = (text: Part) => bytesOf(bigEndian(text.length, 4).reverse(), text);
-  return bytesOf(sized(vendor), bigEndian(tags.length, 4).reverse(), ...tags.map(sized));
+  const sized = (text: Part) => bytesOf(le(text.length, 4), text);
+  return bytesOf(sized(vendor), le(tags.length, 4), ...tags.map(sized));
 }
 
 export function seekPoint(sample: bigint, offset: bigint, blockSize: number) {
-  return bytesOf(bigEndian(sample, 8), bigEndian(offset, 8), bigEndian(blockSize, 2));
+  return bytesOf(be(sample, 8), be(offset, 8), be(blockSize, 2));
 }
 
 export const PLACEHOLDER = 2n ** 64n - 1n;
@@ -41,11 +36,11 @@ export function padding(length: number) {
 }
 
 export function picture(type: number, description: Part, data: Part) {
-  const sized = (part: Part) => bytesOf(bigEndian(part.length, 4), part);
-  const numbers = [3, 2, 24, 0].map((number) => bigEndian(number, 4));
+  const sized = (part: Part) => bytesOf(be(part.length, 4), part);
+  const numbers = [3, 2, 24, 0].map((number) => be(number, 4));
   return block(
     6,
-    bigEndian(type, 4),
+    be(type, 4),
     sized("image/png"),
     sized(description),
     ...numbers,
@@ -76,10 +71,10 @@ export const IRREGULAR_BLOCKS = [
   block(
     5,
     "12\0hidden".padEnd(128, "\0"),
-    bigEndian(2n ** 64n - 3n, 8),
+    be(2n ** 64n - 3n, 8),
     new Uint8Array(259).fill(0x55),
     [1],
-    bigEndian(2n ** 53n + 1n, 8),
+    be(2n ** 53n + 1n, 8),
     [255],
     new Uint8Array(27),
   ),

@@ -1,6 +1,6 @@
 import type { Terminal } from "../shared/terminal.ts";
 
-/** A terminal, and what a real process can tell about it beside. */
+/** A terminal, with what only a real process can tell about it. */
 export interface Console extends Terminal {
   /** The descriptors of standard input and output, through which a redirected file is reached. */
   descriptors?: { input: number; output: number };

@@ -7,8 +7,8 @@ import { spells } from "../../streams/bytes.ts";
 import type { Job } from "./job.ts";
 
 /**
- * Whether an Ogg input is one stream or several, which its start does not tell. That cannot be known
- * of a pipe, nor of a file whose pages break off.
+ * Whether an Ogg input is one stream or several, which its start does not tell. That cannot be
+ * known of a pipe, nor of a file whose pages break off.
  */
 export async function countOggStreams(job: Job): Promise<"one" | "several" | "unknown"> {
   const { path } = job.input.origin;

@@ -3,7 +3,7 @@ import { printable } from "../shared/printable.ts";
 import { Reporter } from "../shared/reporter.ts";
 import type { Console } from "./console.ts";
 import { inFlagTerms } from "./in_flag_terms.ts";
-import { type Progress, progressLine } from "./progress_line.ts";
+import { type FileProgress, progressLine } from "./progress_line.ts";
 import type { Settings } from "./settings.ts";
 import { FLAC_TABLE } from "./table.ts";
 
@@ -40,7 +40,7 @@ export class Display {
   }
 
   /** Gives the function that hears of one file's progress. It draws only now and then. */
-  track(name: string): (progress: Progress) => void {
+  track(name: string): (progress: FileProgress) => void {
     const screen = this.#console.errorScreen;
     if (!screen || this.#settings.shows !== "everything") return () => {};
     const started = performance.now();

@@ -15,7 +15,7 @@ import type { Audio } from "./open_audio.ts";
 /** What `flac` adds to the padding for the five ReplayGain tags. */
 const REPLAY_GAIN_BYTES = 190;
 
-export interface MetadataContext {
+interface MetadataContext {
   /** With the total of the part that is encoded. */
   audio: Audio;
   isPartial: boolean;

@@ -8,7 +8,7 @@ import type { Origin } from "./input.ts";
 import { isUrl, nameOfUrl, openUrl } from "./open_url.ts";
 
 const FILE_CHUNK_BYTES = 1 << 20;
-/** What a pipe holds. */
+/** The size of a pipe's buffer. */
 const PIPE_CHUNK_BYTES = 1 << 16;
 
 /** What messages call the input that an argument names. */

@@ -1,5 +1,5 @@
 /** How far a file has come. */
-export interface Progress {
+export interface FileProgress {
   /** From 0 to 1, if the length is known. */
   fraction?: number;
   /** The duration of the audio that is done. */
@@ -8,7 +8,7 @@ export interface Progress {
   ratio?: number;
 }
 
-export interface LineOptions {
+interface LineOptions {
   name: string;
   /** Seconds since the file was started. */
   elapsed: number;
@@ -20,7 +20,7 @@ const BAR_WIDTH = { least: 8, most: 30 };
 const LEAST_NAME_WIDTH = 10;
 
 /** A line that fits the screen. As that narrows, the name shrinks, and then parts are left out. */
-export function progressLine(progress: Progress, options: LineOptions): string {
+export function progressLine(progress: FileProgress, options: LineOptions): string {
   const { fraction, seconds, ratio } = progress, { elapsed, hasColor } = options;
   // The last column stays empty, since some terminals move to the next line once it is written.
   const columns = options.columns - 1;

@@ -8,7 +8,7 @@ export interface Range {
 }
 
 /** What a range is measured against. A total of 0 is unknown. */
-export interface Extent {
+interface Extent {
   sampleRate: number;
   totalSamples: number;
 }

@@ -3,7 +3,7 @@ import type { SeekPointRequest } from "../../metadata/seek_table_builder.ts";
 
 export type BlockTest = (block: MetadataBlock) => boolean;
 
-/** What the flags say beside their operations, which read it as they run. */
+/** The flags that are not operations. Operations read them as they run. */
 export interface JobSettings {
   print?: "help" | "version";
   output?: string;

@@ -160,7 +160,7 @@ function adding(read: (job: Job) => Promise<Tags>): Operation {
   let tags: Promise<Tags> | undefined;
   return {
     edits: true,
-    async run(job) {
+    async run(job): Promise<void> {
       const added = toComments(await (tags ??= read(job)));
       const old = findBlock(job.blocks, "vorbis-comment");
       const block = old ?? tagsToBlock([]);

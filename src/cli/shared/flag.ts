@@ -19,7 +19,7 @@ export interface Flag<Settings> {
   apply(settings: Settings, value: string): void;
 }
 
-export interface FlagSection<Settings> {
+interface FlagSection<Settings> {
   title: string;
   flags: readonly Flag<Settings>[];
 }

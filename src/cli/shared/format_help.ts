@@ -14,7 +14,7 @@ export function formatHelp<Settings>(
     lines.push("", `${title}:`);
     for (const flag of flags) {
       const label = `  ${flag.short ? `-${flag.short}, ` : ""}${longForm(flag)}`;
-      const help = wrap(describe(flag), width - helpColumn);
+      const help = wrap(describeFlag(flag), width - helpColumn);
       const fits = label.length + 2 <= helpColumn;
       lines.push(fits ? label.padEnd(helpColumn) + help.shift() : label);
       lines.push(...help.map((line) => " ".repeat(helpColumn) + line));
@@ -23,22 +23,11 @@ export function formatHelp<Settings>(
   return lines.join("\n") + "\n";
 }
 
-/** The flags as Markdown for the reference page: a heading and a list for each section. */
-export function formatReference<Settings>(table: CommandTable<Settings>): string {
-  const item = (flag: Flag<Settings>): string => {
-    const label = `${flag.short ? `\`-${flag.short}\`, ` : ""}\`${longForm(flag)}\``;
-    const help = describe(flag).replace(/--[a-z\d-]*[a-z\d]/g, "`$&`").replace(/[*<]/g, "\\$&");
-    return `- ${label}: ${help}\n`;
-  };
-  return table.sections.map(({ title, flags }) => `### ${title}\n\n${flags.map(item).join("")}`)
-    .join("\n");
-}
-
-function longForm<Settings>({ name, value, optional }: Flag<Settings>): string {
+export function longForm<Settings>({ name, value, optional }: Flag<Settings>): string {
   return `--${name}${!value ? "" : optional ? `[=${value}]` : `=${value}`}`;
 }
 
-function describe<Settings>({ help, aliases }: Flag<Settings>): string {
+export function describeFlag<Settings>({ help, aliases }: Flag<Settings>): string {
   return aliases ? `${help} Also ${aliases.map((name) => `--${name}`).join(", ")}.` : help;
 }
 

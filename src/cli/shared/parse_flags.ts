@@ -2,8 +2,9 @@ import { CommandError, type CommandTable, type Flag, flagsOf } from "./flag.ts";
 import { suggest } from "./suggest.ts";
 
 /**
- * Applies each flag in `args` to `settings`, in order, and returns the other arguments. The rules are
- * those of GNU getopt_long: flags may follow operands, `-` is an operand, and `--` ends the flags.
+ * Applies each flag in `args` to `settings`, in order, and returns the other arguments. The rules
+ * are those of GNU getopt_long: flags may follow operands, `-` is an operand, and `--` ends the
+ * flags.
  */
 export function parseFlags<Settings>(
   args: readonly string[],

@@ -8,7 +8,7 @@ import { readFormatChunk } from "../iff/format_chunk.ts";
 import type { StoredFile } from "./stored_file.ts";
 
 /** The hole that the audio leaves in a stored file. */
-export interface StoredAudio {
+interface StoredAudio {
   layout: PcmLayout;
   samples: number;
   /** The bytes of the samples. */

@@ -4,7 +4,7 @@ import type { Envelope } from "../envelope.ts";
 import { type Field, packFields } from "./fields.ts";
 
 /** The members of the AIFF family that can be written. */
-export type AiffKind = "aiff" | "aifc" | "aifc-sowt";
+type AiffKind = "aiff" | "aifc" | "aifc-sowt";
 
 /** AIFF's sizes are signed to many readers, so the placeholder for one stays below 2 GiB. */
 const UNKNOWN_SIZE = 0x7f000000;

@@ -1,7 +1,8 @@
 import { FlacError } from "../../format/error.ts";
 import type { WarningHandler } from "../../format/warning.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
-import { TAG_LOOKAHEAD, tagLength } from "../tag_length.ts";
+import { spells } from "../../streams/bytes.ts";
+import { APE_HEADER_BYTES, TAG_LOOKAHEAD, tagLength } from "../tag_length.ts";
 import { warnIgnored } from "../warn_ignored.ts";
 import {
   type ChunkHeader,
@@ -33,13 +34,17 @@ export class ChunkWalker {
     this.#onWarning = onWarning;
   }
 
-  /** Consumes the next header, and leaves a chunk's body to the caller. Nothing marks the end. */
+  /** Consumes the next header, and leaves a chunk's body to the caller. At the end it gives nothing. */
   *next(): Parser<ChunkHeader | "file" | undefined> {
     const input = this.#input;
     while (yield* input.fill(1)) {
-      // No more is awaited than a chunk header, so that the audio's is seen before its first sample.
+      // No more is awaited than a chunk header, so that the audio's is seen before its first
+      // sample.
       yield* input.fill(this.dialect?.chunkHeaderLength ?? 12);
-      if (this.#atMarker()) yield* input.fill(input.bytes[0] === 0x54 ? TAG_LOOKAHEAD : 32);
+      // Of the tags, only ID3v1 ("TAG") takes more than an APE header's length to recognise.
+      if (this.#atMarker()) {
+        yield* input.fill(spells(input.bytes, "T") ? TAG_LOOKAHEAD : APE_HEADER_BYTES);
+      }
       if (dialectOf(input.bytes)) return yield* this.#enterFile();
 
       const tag = tagLength(input.bytes);

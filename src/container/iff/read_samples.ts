@@ -7,7 +7,7 @@ import { isTrailer, peek } from "./lookahead.ts";
 import { findMarker, startsWithMarker } from "./markers.ts";
 
 /** The audio of one chunk, which starts at the input's position. */
-export interface AudioSpan {
+interface AudioSpan {
   dialect: Dialect;
   /** The bytes of one sample of all channels. */
   stride: number;
@@ -103,7 +103,7 @@ function* passUntilTrailer(
     clear %= stride;
     if (!suspect) continue;
 
-    // The beginning of a marker is looked at again with the very next byte, to hold audio least.
+    // The beginning of a marker is looked at again after each byte, so that audio is not held up.
     const whole = startsWithMarker(input.bytes.subarray(clear));
     if (!whole && !input.ended) yield* input.fill(input.length + 1);
     else if (whole && (yield* isTrailer(input, clear, dialect))) return clear;

@@ -5,7 +5,7 @@ import { type Field, packFields } from "./fields.ts";
 import { WAVE_FORMAT_EXTENSIBLE } from "./wav_format.ts";
 
 /** The members of the WAV family that can be written. */
-export type WavKind = "wav" | "wav-legacy" | "wav-extensible" | "rf64" | "w64";
+type WavKind = "wav" | "wav-legacy" | "wav-extensible" | "rf64" | "w64";
 
 /** The speakers that FLAC's channels stand for, by channel count (RFC 9639, section 9.1.3). */
 const DEFAULT_MASKS = [0, 0x4, 0x3, 0x7, 0x33, 0x607, 0x60f, 0x70f, 0x63f];

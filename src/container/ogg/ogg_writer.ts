@@ -60,8 +60,8 @@ export class OggWriter {
   }
 
   /**
-   * The pages that can be sent now, which may be none. The last page has to say that it is the last,
-   * so a frame waits for the next call unless `more` promises that audio follows it.
+   * The pages that can be sent now, which may be none. The last page has to say that it is the
+   * last, so a frame waits for the next call unless `more` promises that audio follows it.
    */
   frames({ bytes, frames }: Frames, more: boolean = false): Uint8Array {
     const packets = this.#held ? [this.#held] : [];

@@ -95,7 +95,8 @@ export class PageReader {
     const bytes = input.bytes.subarray(0, length);
     const view = viewOf(bytes);
     if (pageChecksum(bytes) !== view.getUint32(22, true)) {
-      // A good page may start inside a bad one, but a run of false starts must not cost a page each.
+      // A good page may start inside a bad one, but a run of false starts must not cost a page
+      // each.
       this.#wasted += length;
       if (this.#wasted > 4 * (offset - this.#start + LARGEST_PAGE)) input.take(length - 1);
       return "crc_mismatch";

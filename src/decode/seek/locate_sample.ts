@@ -17,7 +17,7 @@ export interface FrameMap extends ProbeOptions {
 }
 
 /** Where to start decoding, and generous estimates of how much to read from there. */
-export interface Approach extends Landmark {
+interface Approach extends Landmark {
   bytesToTarget: number;
   bytesPerSample: number;
 }

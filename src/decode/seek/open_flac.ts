@@ -35,8 +35,8 @@ export interface OpenFlacOptions extends FlacInputOptions, HttpOptions {
  * Opens FLAC for reads that are exact to the sample. A string is a URL, and is read by Range
  * requests. A seek uses the seek table if there is one, but does not need it or trust it.
  *
- * Ogg FLAC, frames without metadata, and a server that ignores Range give the same samples, but each
- * read decodes from the start.
+ * Ogg FLAC, frames without metadata, and a server that ignores Range give the same samples, but
+ * each read decodes from the start.
  *
  * @example
  * ```ts
@@ -73,7 +73,8 @@ export async function openFlac(
     read(range: RangeOptions & OutputOptions = {}): ReadableStream<Uint8Array> {
       checkRangeOptions(range, { ...RANGE_CHECKS, ...OUTPUT_CHECKS });
       const options = { ...input, ...range };
-      // Foreign metadata is among the blocks that were jumped over, and is of the whole file anyway.
+      // Foreign metadata is among the blocks that were jumped over, and is of the whole file
+      // anyway.
       const whole = range.output === "original" ? { info: survey.info } : survey;
       return readRange(new PcmRenderer(options, false), { source, survey: whole, options, signal });
     },

@@ -9,7 +9,7 @@ import { type ByteSource, readOnward } from "./byte_source.ts";
 import { locateSample } from "./locate_sample.ts";
 import type { Survey } from "./survey_stream.ts";
 
-export interface RangeContext {
+interface RangeContext {
   source: ByteSource;
   survey: Survey;
   options: FlacInputOptions & RangeOptions;

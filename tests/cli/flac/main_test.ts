@@ -4,11 +4,12 @@ import { chmodSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { decode, encode, type EncodeOptions, getTags, readMetadata } from "../../../mod.ts";
 import { FLAC_TABLE } from "../../../src/cli/flac/table.ts";
-import { formatHelp, formatReference } from "../../../src/cli/shared/format_help.ts";
+import { formatHelp } from "../../../src/cli/shared/format_help.ts";
 import { concat } from "../../../src/streams/bytes.ts";
 import { pipedWav, wav } from "../../support/containers.ts";
 import { CD, music, pcmOf, random } from "../../support/signals.ts";
 import { ROOT } from "../../support/tools.ts";
+import { formatReference } from "../flag_reference.ts";
 import { assertSame, cdWav, FLAC, PCM, WAV, workspace } from "./workspace.ts";
 
 const RAW_OUT = "--force-raw-format --endian=little --sign=signed";

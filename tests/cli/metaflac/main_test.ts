@@ -5,7 +5,6 @@ import { join } from "node:path";
 import { encode, FlacEncoderStream, getTags } from "../../../mod.ts";
 import { main } from "../../../src/cli/metaflac/main.ts";
 import { METAFLAC_TABLE } from "../../../src/cli/metaflac/table.ts";
-import { formatReference } from "../../../src/cli/shared/format_help.ts";
 import { readFileMetadata } from "../../../src/fs/mod.ts";
 import { runInProcess } from "../../support/command.ts";
 import { bytesOf } from "../../support/containers.ts";
@@ -13,6 +12,7 @@ import { block, comments, metadata, padding, picture, STREAMINFO } from "../../s
 import { music } from "../../support/signals.ts";
 import { chunked, collect } from "../../support/streams.ts";
 import { ROOT, tempDir } from "../../support/tools.ts";
+import { formatReference } from "../flag_reference.ts";
 
 const tagged = (...tags: string[]) => block(4, comments("v", ...tags));
 const fileOf = (...blocks: Uint8Array[]) => bytesOf(metadata(STREAMINFO, ...blocks), "frames");

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { open } from "node:fs/promises";
 import { readForeignMetadata } from "../../../src/container/foreign/read_foreign_metadata.ts";
 import { PcmWriter } from "../../../src/container/pcm_writer.ts";
 import { toCanonical } from "../../../src/kernel/pcm.ts";
@@ -21,6 +22,7 @@ import {
   wav,
 } from "../../support/containers.ts";
 import { music } from "../../support/signals.ts";
+import { tempDir } from "../../support/tools.ts";
 
 const EVEN = music({ channels: 1, bitsPerSample: 16 }, 50);
 const ODD = music({ channels: 1, bitsPerSample: 24 }, 51);
@@ -61,6 +63,16 @@ Deno.test("the blocks and the audio restore a file byte for byte", async () => {
     const samples = writer.write(toCanonical(audio, layout).pcm);
     assert.deepEqual(bytesOf(writer.header, samples, writer.finish().trailer), file);
   }
+});
+
+Deno.test("an open file of either runtime gives the blocks that its bytes do", async () => {
+  using dir = tempDir();
+  const path = dir.file("a.wav"), expected = await readForeignMetadata(FILE);
+  Deno.writeFileSync(path, FILE);
+  using denoFile = await Deno.open(path);
+  assert.deepEqual(await readForeignMetadata(denoFile), expected);
+  const nodeFile = await open(path);
+  assert.deepEqual(await readForeignMetadata(nodeFile).finally(() => nodeFile.close()), expected);
 });
 
 Deno.test("a file that could not be restored is refused", async () => {
