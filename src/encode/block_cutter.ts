@@ -1,11 +1,13 @@
 /** Runs stop at about this size, so that neither a batch of output nor its delay is unbounded. */
 const RUN_BYTES = 1 << 18;
+/** Copying this much costs less than one more run, so a piece up to this size makes only one. */
+const JOIN_BYTES = 1 << 16;
 
-/** Cuts pieces of any size into runs of whole blocks, copying only what straddles two pieces. */
+/** Cuts pieces of any size into runs of whole blocks, copying little but what straddles two. */
 export class BlockCutter {
   readonly #blockBytes: number;
   readonly #runBytes: number;
-  #partial: Uint8Array | undefined;
+  #partial: Uint8Array = new Uint8Array(0);
   #held = 0;
 
   constructor(blockBytes: number) {
@@ -15,7 +17,7 @@ export class BlockCutter {
 
   /** The bytes that wait for the rest of their block. */
   get rest(): Uint8Array {
-    return this.#partial?.subarray(0, this.#held) ?? new Uint8Array(0);
+    return this.#partial.subarray(0, this.#held);
   }
 
   /**
@@ -31,11 +33,19 @@ export class BlockCutter {
         yield { run, left: left - run.length };
         continue;
       }
-      const run = this.#partial ??= new Uint8Array(blockBytes);
-      const count = Math.min(left, blockBytes - this.#held);
-      run.set(piece.subarray(at, at += count), this.#held);
-      this.#held = (this.#held + count) % blockBytes;
-      if (this.#held === 0) yield { run, left: left - count };
+      const held = this.#held, total = held + left;
+      const size = total > blockBytes && left <= JOIN_BYTES
+        ? total - total % blockBytes
+        : blockBytes;
+      if (this.#partial.length < size) {
+        const larger = new Uint8Array(size);
+        larger.set(this.rest);
+        this.#partial = larger;
+      }
+      const count = Math.min(left, size - held);
+      this.#partial.set(piece.subarray(at, at += count), held);
+      this.#held = (held + count) % size;
+      if (this.#held === 0) yield { run: this.#partial.subarray(0, size), left: left - count };
     }
   }
 }

@@ -31,7 +31,7 @@ const ROWS: readonly Row[] = [
   ["exhaustive",  0, 5, "tukey(0.5)",                    12,  30, 1, false, 0],
   ["off",         8, 5, "tukey(0.5)",                    28,   0, 1, false, 0],
   ["adaptive",   10, 5, "tukey(0.5)",                    28,   0, 1, false, 0],
-  ["adaptive",   12, 5, "tukey(0.5)",                    28,   0, 1, false, 0],
+  ["adaptive",   12, 5, "tukey(0.5)",                    60,   0, 1, false, 0],
   ["exhaustive", 12, 6, "tukey(0.5)",                    28,  30, 1, false, 0],
   ["exhaustive", 12, 6, "subdivide_tukey(2)",            28,  30, 1, false, 0],
   ["exhaustive", 12, 6, "subdivide_tukey(3)",            28,  30, 4, false, 0],

@@ -77,8 +77,8 @@ export function parseFrame(bytes: Uint8Array, header: FrameHeader, from?: Int32A
 /**
  * Decodes frames. A frame's length is unknown until it has been parsed, so the first try takes a
  * window of input that is likely to hold it. If that falls short, parsing goes on over later bytes,
- * as they arrive, only to find the end. Then the frame is decoded from its start: twice the work at
- * most.
+ * as they arrive, only to find the end. Then the frame is decoded from its start: a few times the
+ * work at most.
  */
 export class FrameDecoder {
   /** Bytes for a first try: somewhat more than the last frame. */
@@ -86,6 +86,8 @@ export class FrameDecoder {
   /** For a frame in progress: the cursor, and the byte of the frame that its position counts from. */
   #cursor: Int32Array | undefined;
   #offset = 0;
+  /** The bytes that the last call was given. */
+  #seen = 0;
   /** The length of a frame in progress, once only its footer is missing. */
   #length: number | undefined;
 
@@ -98,6 +100,9 @@ export class FrameDecoder {
     header: FrameHeader,
     md5?: Md5,
   ): DecodedFrame | FrameFault | "incomplete" {
+    // If a whole window has come since a try that fell short, one more from the start is cheapest.
+    if (this.#seen < this.#window && bytes.length >= this.#window) this.reset();
+    this.#seen = bytes.length;
     for (let window = this.#window;; window = Math.min(2 * window, 1 << 20)) {
       if (this.#length !== undefined && this.#length > bytes.length) return "incomplete";
       const end = this.#length ?? Math.min(bytes.length, this.#offset + window);
@@ -141,7 +146,7 @@ export class FrameDecoder {
     if (outcome !== Outcome.Whole) return faultOf(outcome);
     md5?.updateInJob(kernel, { address: output, length: size });
     const pcm = kernel.take(output, size);
-    this.#window = LEAST_WINDOW + byteLength + (byteLength >> 1);
+    this.#window = LEAST_WINDOW + byteLength + (byteLength >> 2);
     return { byteLength, pcm };
   }
 }

@@ -44,6 +44,7 @@ export class Kernel {
 
   /** Copies bytes out. */
   take(address: Address, length: number): Uint8Array<ArrayBuffer> {
-    return this.bytes.slice(address, address + length);
+    // Unlike `slice`, this does not first fill the copy with zeros.
+    return new Uint8Array(this.bytes.subarray(address, address + length));
   }
 }

@@ -1,5 +1,5 @@
 /**
- * Turns parsed subframes into PCM, two channels at a time, one in each lane of a vector of doubles.
+ * Restores the samples of parsed subframes, two channels at a time, one in each lane of a vector of doubles.
  *
  * A sample has at most 33 bits, a coefficient 15, and there are at most 32 of them, so every sum here
  * stays below 2^53 units and is exact. Scaling by a power of two is exact too, which puts each
@@ -8,9 +8,9 @@
 import { MAX_ORDER, Outcome, SubframeType } from "../../abi.ts";
 import { at, get, swapHalves } from "../access.ts";
 import { allocate } from "../arena.ts";
-import { canonicalWidth } from "../pcm.ts";
 import type { Subframe } from "../subframe.ts";
 import type { Frame } from "./frame.ts";
+import { writePcm } from "./write_pcm.ts";
 
 /** @inline */
 function unfoldLanes(folded: v128): v128 {
@@ -54,30 +54,6 @@ function startLane(
   }
 }
 
-/**
- * Adding 1.5 × 2^52 to a double rounds it to a whole number, and leaves that in the low bits; a quarter
- * before it sends halves up. Read from memory, since V8 rebuilds a literal at each use.
- */
-const ROUNDERS = memory.data<f64>([6755399441055744, 0.25]);
-
-/** For each sample width, the bytes of two 64-bit lanes that make two packed samples. */
-// deno-fmt-ignore
-const PACKINGS = memory.data<i8>([
-  0, 8, -1, -1, -1, -1, -1, -1,
-  0, 1, 8, 9, -1, -1, -1, -1,
-  0, 1, 2, 8, 9, 10, -1, -1,
-  0, 1, 2, 3, 8, 9, 10, 11,
-]);
-
-/** For each stereo mode: what each lane of the output takes from its own lane, and from the other. */
-// deno-fmt-ignore
-const MIXES = memory.data<f64>([
-  1, 1,     0, 0,
-  1, -1,    0, 1,
-  1, 1,     1, 0,
-  1, -0.5,  0.5, 1,
-]);
-
 /** @inline */
 function addProduct(sum: v128, a: v128, b: v128): v128 {
   return f64x2.add(sum, f64x2.mul(a, b));
@@ -102,38 +78,17 @@ function addOldTerms(sum: v128, weights: usize, p: usize, order: i32): v128 {
   return sum;
 }
 
-/**
- * Predicts, puts back wasted bits, undoes stereo coding and packs. Each sample waits for the one before
- * it, and the rest of the work fits in that wait. Returns whether all samples fit their depth. @inline
- */
-function restorePair(
-  frame: Frame,
-  channel: i32,
-  scale: v128,
-  lanes: usize,
-  weights: usize,
-  pcm: usize,
-  order: i32,
-): bool {
-  const own = f64x2.mul(v128.load(MIXES + 32 * frame.stereo), scale);
-  const other = f64x2.mul(v128.load(MIXES + 32 * frame.stereo, 16), swapHalves(scale));
-  const width = canonicalWidth(frame.depth), stride = width * frame.channels;
-  const packing = v128.load(PACKINGS + 8 * (width - 1));
-  const mine = u64(-1) >> u64(64 - 8 * width * min(2, frame.channels - channel));
-  const shared = frame.channels > 2;
-  const rounder = v128.load64_splat(ROUNDERS), quarter = v128.load64_splat(ROUNDERS, 8);
-  const lowest = i64x2.sub(rounder, i64x2.splat(i64(1) << (frame.depth - 1)));
-
+/** Adds its prediction to each sample. Up to order 12, the past is held in registers. @inline */
+function predict(lanes: usize, length: i32, weights: usize, order: i32): void {
   const w1 = get<v128>(weights, 0), w2 = get<v128>(weights, 1), w3 = get<v128>(weights, 2);
   const w4 = get<v128>(weights, 3), w5 = get<v128>(weights, 4), w6 = get<v128>(weights, 5);
   const w7 = get<v128>(weights, 6), w8 = get<v128>(weights, 7), w9 = get<v128>(weights, 8);
   const w10 = get<v128>(weights, 9), w11 = get<v128>(weights, 10), w12 = get<v128>(weights, 11);
   // `sN` is what the samples before the latest, `x`, add to the prediction of the Nth one after it.
   let x = f64x2.splat(0), s1 = x, s2 = x, s3 = x, s4 = x, s5 = x, s6 = x, s7 = x, s8 = x;
-  let s9 = x, s10 = x, s11 = x, excess = x;
+  let s9 = x, s10 = x, s11 = x;
 
-  let target = pcm + width * channel;
-  for (let p = lanes, end = at<v128>(p, frame.blockSize); p < end; p += 16, target += stride) {
+  for (let p = lanes, end = at<v128>(p, length); p < end; p += 16) {
     let known = v128.load(p);
     if (order > 12) known = addOldTerms(known, weights, p, order);
     const next = f64x2.floor(addProduct(f64x2.add(known, s1), w1, x));
@@ -144,18 +99,8 @@ function restorePair(
       s7 = addProduct(s8, w8, x), s8 = addProduct(s9, w9, x), s9 = addProduct(s10, w10, x);
       s10 = addProduct(s11, w11, x), s11 = f64x2.mul(w12, x);
     }
-    x = next;
-    if (order > 12) v128.store(p, x);
-
-    const whole = f64x2.add(addProduct(addProduct(quarter, x, own), swapHalves(x), other), rounder);
-    excess = v128.or(excess, i64x2.sub(whole, lowest));
-    const packed = i8x16.swizzle(whole, packing);
-    if (shared) {
-      store<u64>(target, load<u64>(target) & ~mine | i64x2.extract_lane(packed, 0) & mine);
-    } else v128.store64_lane(target, packed, 0);
+    v128.store(p, x = next);
   }
-  // The first sample to go astray is still exact, so it is caught whatever becomes of the rest.
-  return !v128.any_true(i64x2.shr_u(excess, frame.depth));
 }
 
 /** Writes the canonical PCM of a frame that was parsed in one go. */
@@ -171,13 +116,14 @@ export function restoreFrame(frame: Frame, pcm: usize): Outcome {
     startLane(b, frame.stored(partner), lanes + 8, weights + 8, length);
     memory.fill(at<v128>(lanes, -MAX_ORDER), 0, 16 * MAX_ORDER);
 
+    if (order <= 8) predict(lanes, length, weights, 8);
+    else if (order <= 12) predict(lanes, length, weights, 12);
+    else predict(lanes, length, weights, order);
+
     const scale = f64x2(f64(u64(1) << a.wastedBits), f64(u64(1) << b.wastedBits));
-    const fits = order <= 8
-      ? restorePair(frame, channel, scale, lanes, weights, pcm, 8)
-      : order <= 12
-      ? restorePair(frame, channel, scale, lanes, weights, pcm, 12)
-      : restorePair(frame, channel, scale, lanes, weights, pcm, order);
-    if (!fits) return Outcome.SampleTooLarge;
+    if (!writePcm(frame, pcm, channel, partner - channel + 1, lanes, scale)) {
+      return Outcome.SampleTooLarge;
+    }
   }
   return Outcome.Whole;
 }
