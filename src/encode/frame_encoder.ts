@@ -33,8 +33,11 @@ export class FrameEncoder {
     const kernel = startJob();
     const coding = kernel.putInts(this.#coding), length = pcm.length / this.#stride;
     const address = kernel.put(pcm);
-    md5.updateInJob(kernel, { address, length: pcm.length });
-    const list = kernel.call.encodeFrames(coding, address, length, firstSample) >> 2;
+    let list = 0;
+    md5.updateDuring(kernel, { address, length: pcm.length }, () => {
+      list = kernel.call.encodeFrames(coding, address, length, firstSample) >> 2;
+      return true;
+    });
     const { ints } = kernel;
     const start = ints[list], end = ints[list + 1], count = ints[list + 2];
     return frameBatch(

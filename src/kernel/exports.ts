@@ -10,7 +10,8 @@ export interface KernelExports {
   allocate(bytes: number): Address;
 
   crc16(bytes: Address, length: number): number;
-  md5Blocks(state: Address, bytes: Address, length: number): void;
+  startHash(state: Address, bytes: Address, length: number): void;
+  finishHash(state: Address): void;
   toCanonical(target: Address, source: Address, count: number, layout: Address): number;
   fromCanonical(target: Address, source: Address, count: number, layout: Address): void;
   unpack(target: Address, source: Address, count: number, stride: number, depth: number): void;

@@ -67,11 +67,11 @@ export function parseFrame(bytes: Uint8Array, header: FrameHeader, from?: Int32A
     STEREO_MODES.indexOf(stereoMode),
   );
   const cursor = kernel.call.allocate(4 * CURSOR_FIELDS), input = kernel.put(bytes);
-  if (from) kernel.ints.set(from, cursor >> 2);
-  else {kernel.ints.fill(0, cursor >> 2, (cursor >> 2) + CURSOR_FIELDS)[cursor >> 2] = 8 *
-      header.byteLength;}
+  const { ints } = kernel, first = cursor >> 2;
+  if (from) ints.set(from, first);
+  else ints.fill(0, first, first + CURSOR_FIELDS)[first] = 8 * header.byteLength;
   const outcome = kernel.call.parseFrame(frame, cursor, input, bytes.length);
-  return { kernel, outcome, frame, cursor, input, position: kernel.ints[cursor >> 2] };
+  return { kernel, outcome, frame, cursor, input, position: kernel.ints[first] };
 }
 
 /**
@@ -142,9 +142,9 @@ export class FrameDecoder {
     // Bytes that end in their own CRC have a CRC of zero.
     if (kernel.call.crc16(input, byteLength) !== 0) return faultOf(Outcome.BadCrc);
     const size = header.blockSize * sampleStride(header), output = kernel.call.allocate(size);
-    const outcome = kernel.call.restoreFrame(frame, output);
-    if (outcome !== Outcome.Whole) return faultOf(outcome);
-    md5?.updateInJob(kernel, { address: output, length: size });
+    const restore = (): boolean => kernel.call.restoreFrame(frame, output) === Outcome.Whole;
+    const fits = md5?.updateDuring(kernel, { address: output, length: size }, restore) ?? restore();
+    if (!fits) return faultOf(Outcome.SampleTooLarge);
     const pcm = kernel.take(output, size);
     this.#window = LEAST_WINDOW + byteLength + (byteLength >> 2);
     return { byteLength, pcm };

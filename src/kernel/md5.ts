@@ -7,6 +7,11 @@ const BLOCK = 64;
 /** The most that goes into the kernel at a time: enough to hide the call, and little for the cache. */
 const PIECE = 1 << 16;
 
+interface Region {
+  address: Address;
+  length: number;
+}
+
 /** A running MD5. */
 export class Md5 {
   readonly #state = new Int32Array([0x67452301, 0xefcdab89, 0x98badcfe, 0x10325476]);
@@ -17,21 +22,31 @@ export class Md5 {
   update(bytes: Uint8Array): void {
     for (let at = 0; at < bytes.length; at += PIECE) {
       const piece = bytes.subarray(at, at + PIECE), kernel = startJob();
-      this.updateInJob(kernel, { address: kernel.put(piece), length: piece.length });
+      this.updateDuring(kernel, { address: kernel.put(piece), length: piece.length }, () => true);
     }
   }
 
-  /** Adds a region that a job has in the kernel's memory already. */
-  updateInJob(kernel: Kernel, { address, length }: { address: Address; length: number }): void {
-    const state = kernel.putInts(this.#state), { bytes, ints } = kernel;
+  /**
+   * Adds a region of the kernel's memory while `work` reads or fills it, which is faster than one
+   * after the other. If `work` returns false, nothing is added. Gives what it returned.
+   */
+  updateDuring(kernel: Kernel, { address, length }: Region, work: () => boolean): boolean {
+    const state = kernel.putInts(this.#state);
     // Every region has slack before it, where the bytes that wait from the last call can go.
-    const waiting = this.#length % BLOCK, start = address - waiting;
-    for (let i = 0; i < waiting; i++) bytes[start + i] = this.#rest[i];
-    this.#length += length;
-    const left = this.#length % BLOCK, end = address + length - left;
-    kernel.call.md5Blocks(state, start, end - start);
+    const waiting = this.#length % BLOCK, start = address - waiting, before = kernel.bytes;
+    for (let i = 0; i < waiting; i++) before[start + i] = this.#rest[i];
+    const left = (waiting + length) % BLOCK, end = address + length - left;
+
+    kernel.call.startHash(state, start, end - start);
+    const succeeded = work();
+    kernel.call.finishHash(state);
+    if (!succeeded) return false;
+
+    const { bytes, ints } = kernel;
     for (let i = 0; i < 4; i++) this.#state[i] = ints[(state >> 2) + i];
     for (let i = 0; i < left; i++) this.#rest[i] = bytes[end + i];
+    this.#length += length;
+    return true;
   }
 
   /** The MD5 of the bytes so far, in hexadecimal. More may follow. */

@@ -1,7 +1,7 @@
 /** The kernel's exports. kernel/exports.ts gives their types to the wrappers. */
 export { allocate, resetArena } from "./arena.ts";
 export { crc16 } from "./crc.ts";
-export { md5Blocks } from "./md5.ts";
+export { finishHash, startHash } from "./md5.ts";
 export { fromCanonical, pack, toCanonical, toFloats, unpack } from "./pcm.ts";
 
 export { createFrame, frameStored, frameSubframe } from "./decode/frame.ts";

@@ -8,9 +8,10 @@
 import { MAX_ORDER, Outcome, SubframeType } from "../../abi.ts";
 import { at, get, swapHalves } from "../access.ts";
 import { allocate } from "../arena.ts";
+import { hashRound } from "../md5.ts";
 import type { Subframe } from "../subframe.ts";
 import type { Frame } from "./frame.ts";
-import { writePcm } from "./write_pcm.ts";
+import { allFit, createPcmWriter, type PcmWriter, STRIP, writePcm } from "./write_pcm.ts";
 
 /** @inline */
 function unfoldLanes(folded: v128): v128 {
@@ -78,8 +79,11 @@ function addOldTerms(sum: v128, weights: usize, p: usize, order: i32): v128 {
   return sum;
 }
 
-/** Adds its prediction to each sample. Up to order 12, the past is held in registers. @inline */
-function predict(lanes: usize, length: i32, weights: usize, order: i32): void {
+/**
+ * Adds its prediction to each sample, and writes it. Up to order 12, the past is held in registers. A
+ * strip is hashed while the next is predicted. @inline
+ */
+function predict(writer: PcmWriter, lanes: usize, length: i32, weights: usize, order: i32): void {
   const w1 = get<v128>(weights, 0), w2 = get<v128>(weights, 1), w3 = get<v128>(weights, 2);
   const w4 = get<v128>(weights, 3), w5 = get<v128>(weights, 4), w6 = get<v128>(weights, 5);
   const w7 = get<v128>(weights, 6), w8 = get<v128>(weights, 7), w9 = get<v128>(weights, 8);
@@ -88,18 +92,24 @@ function predict(lanes: usize, length: i32, weights: usize, order: i32): void {
   let x = f64x2.splat(0), s1 = x, s2 = x, s3 = x, s4 = x, s5 = x, s6 = x, s7 = x, s8 = x;
   let s9 = x, s10 = x, s11 = x;
 
-  for (let p = lanes, end = at<v128>(p, length); p < end; p += 16) {
-    let known = v128.load(p);
-    if (order > 12) known = addOldTerms(known, weights, p, order);
-    const next = f64x2.floor(addProduct(f64x2.add(known, s1), w1, x));
-    s1 = addProduct(s2, w2, x), s2 = addProduct(s3, w3, x), s3 = addProduct(s4, w4, x);
-    s4 = addProduct(s5, w5, x), s5 = addProduct(s6, w6, x), s6 = addProduct(s7, w7, x);
-    if (order <= 8) s7 = f64x2.mul(w8, x);
-    else {
-      s7 = addProduct(s8, w8, x), s8 = addProduct(s9, w9, x), s9 = addProduct(s10, w10, x);
-      s10 = addProduct(s11, w11, x), s11 = f64x2.mul(w12, x);
+  for (let p = lanes, end = at<v128>(p, length); p < end;) {
+    const strip = p, stripEnd = min(end, at<v128>(p, STRIP));
+    for (; p < stripEnd; hashRound()) {
+      for (const pause = at<v128>(p, 4); p < pause; p += 16) {
+        let known = v128.load(p);
+        if (order > 12) known = addOldTerms(known, weights, p, order);
+        const next = f64x2.floor(addProduct(f64x2.add(known, s1), w1, x));
+        s1 = addProduct(s2, w2, x), s2 = addProduct(s3, w3, x), s3 = addProduct(s4, w4, x);
+        s4 = addProduct(s5, w5, x), s5 = addProduct(s6, w6, x), s6 = addProduct(s7, w7, x);
+        if (order <= 8) s7 = f64x2.mul(w8, x);
+        else {
+          s7 = addProduct(s8, w8, x), s8 = addProduct(s9, w9, x), s9 = addProduct(s10, w10, x);
+          s10 = addProduct(s11, w11, x), s11 = f64x2.mul(w12, x);
+        }
+        v128.store(p, x = next);
+      }
     }
-    v128.store(p, x = next);
+    writePcm(writer, strip, stripEnd);
   }
 }
 
@@ -116,14 +126,12 @@ export function restoreFrame(frame: Frame, pcm: usize): Outcome {
     startLane(b, frame.stored(partner), lanes + 8, weights + 8, length);
     memory.fill(at<v128>(lanes, -MAX_ORDER), 0, 16 * MAX_ORDER);
 
-    if (order <= 8) predict(lanes, length, weights, 8);
-    else if (order <= 12) predict(lanes, length, weights, 12);
-    else predict(lanes, length, weights, order);
-
     const scale = f64x2(f64(u64(1) << a.wastedBits), f64(u64(1) << b.wastedBits));
-    if (!writePcm(frame, pcm, channel, partner - channel + 1, lanes, scale)) {
-      return Outcome.SampleTooLarge;
-    }
+    const writer = createPcmWriter(frame, pcm, channel, partner - channel + 1, scale);
+    if (order <= 8) predict(writer, lanes, length, weights, 8);
+    else if (order <= 12) predict(writer, lanes, length, weights, 12);
+    else predict(writer, lanes, length, weights, order);
+    if (!allFit(writer, frame.depth)) return Outcome.SampleTooLarge;
   }
   return Outcome.Whole;
 }

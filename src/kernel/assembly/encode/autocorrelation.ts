@@ -8,6 +8,7 @@
  * audio, the sums are taken again in doubles.
  */
 import { at, bytesOf, get, set, sumFloats, swapHalves } from "../access.ts";
+import { hashRound } from "../md5.ts";
 import type { Window } from "./coding.ts";
 import { ROW } from "./model.ts";
 import type { Signal } from "./signal.ts";
@@ -52,16 +53,18 @@ function addLags<T>(lags: usize, p: usize, end: usize, first: i32): void {
   let s0 = i32x4.splat(0), s1 = s0, s2 = s0, s3 = s0, s4 = s0, s5 = s0;
   let s6 = s0, s7 = s0, s8 = s0, s9 = s0, s10 = s0, s11 = s0;
   const step: usize = 64 / sizeof<T>();
-  for (let q = at<f32>(p, first); p < end; p += step, q += step) {
-    const a = loadAs<T>(p, 2), b = loadAs<T>(p, 1), c = loadAs<T>(p, 0);
-    let x = loadAs<T>(q, 2);
-    s0 = addProduct<T>(s0, x, a), s1 = addProduct<T>(s1, x, b), s2 = addProduct<T>(s2, x, c);
-    x = loadAs<T>(q, 5);
-    s3 = addProduct<T>(s3, x, a), s4 = addProduct<T>(s4, x, b), s5 = addProduct<T>(s5, x, c);
-    x = loadAs<T>(q, 8);
-    s6 = addProduct<T>(s6, x, a), s7 = addProduct<T>(s7, x, b), s8 = addProduct<T>(s8, x, c);
-    x = loadAs<T>(q, 11);
-    s9 = addProduct<T>(s9, x, a), s10 = addProduct<T>(s10, x, b), s11 = addProduct<T>(s11, x, c);
+  for (let q = at<f32>(p, first); p < end; hashRound()) {
+    for (const pause = min(end, p + 8 * step); p < pause; p += step, q += step) {
+      const a = loadAs<T>(p, 2), b = loadAs<T>(p, 1), c = loadAs<T>(p, 0);
+      let x = loadAs<T>(q, 2);
+      s0 = addProduct<T>(s0, x, a), s1 = addProduct<T>(s1, x, b), s2 = addProduct<T>(s2, x, c);
+      x = loadAs<T>(q, 5);
+      s3 = addProduct<T>(s3, x, a), s4 = addProduct<T>(s4, x, b), s5 = addProduct<T>(s5, x, c);
+      x = loadAs<T>(q, 8);
+      s6 = addProduct<T>(s6, x, a), s7 = addProduct<T>(s7, x, b), s8 = addProduct<T>(s8, x, c);
+      x = loadAs<T>(q, 11);
+      s9 = addProduct<T>(s9, x, a), s10 = addProduct<T>(s10, x, b), s11 = addProduct<T>(s11, x, c);
+    }
   }
   lags = at<f64>(lags, first);
   addToLag<T>(lags, 0, s0), addToLag<T>(lags, 1, s1), addToLag<T>(lags, 2, s2);
