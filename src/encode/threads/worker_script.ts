@@ -22,7 +22,7 @@ const serve = (data) => {
   const at = call.encodeFrames(put(coding), put(pcm), length, firstSample);
   const { buffer } = call.memory;
   const [start, end, count] = new Int32Array(buffer, at, 3);
-  const bytes = new Uint8Array(buffer).slice(start, end);
+  const bytes = new Uint8Array(new Uint8Array(buffer, start, end - start));
   const sizes = new Int32Array(buffer, at + 12, 2 * count).slice();
   port.postMessage({ pcm, bytes, sizes }, [pcm.buffer, bytes.buffer]);
 };
