@@ -17,6 +17,7 @@ export interface Series {
 
 const WIDTH = 760, HEIGHT = 420;
 const PLOT = { left: 64, right: WIDTH - 24, top: 48, bottom: HEIGHT - 56 };
+const LABEL_WIDTH = 8;
 const SPEED_TICKS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000];
 
 function text(words: string, x: number, y: number, attributes: string = ""): string {
@@ -54,16 +55,13 @@ export function drawChart(title: string, series: Series[]): string {
   for (const [index, { name, colour, points }] of series.entries()) {
     const fill = `fill="${colour}"`;
     parts.push(`<polyline points="${points.map(at).join(" ")}" fill="none" stroke="${colour}"/>`);
-    for (const point of points) {
+    for (const [i, point] of points.entries()) {
+      const [px, py] = [x(point.speed), y(point.size)], last = points[i - 1];
+      const crowded = last && Math.hypot(px - x(last.speed), py - y(last.size)) < LABEL_WIDTH;
+      // The first series is labelled below its line and the others above, unless there is no room.
+      const [dx, dy] = index === 0 && !crowded ? [6, 14] : [-6, -7];
       parts.push(`<circle r="3.5" transform="translate(${at(point)})" ${fill}/>`);
-      parts.push(
-        text(
-          point.label,
-          x(point.speed) + (index ? -4 : 6),
-          y(point.size) + (index ? -7 : 14),
-          `${middle} ${fill}`,
-        ),
-      );
+      parts.push(text(point.label, px + dx, py + dy, `${middle} ${fill}`));
     }
     parts.push(text(`● ${name}`, PLOT.left + 14, PLOT.top + 22 + 18 * index, fill));
   }

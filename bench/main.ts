@@ -46,7 +46,7 @@ if (report) {
   console.error("Timing the other codecs and whole commands");
   const others = await compareOthers(corpus, 5);
   sections.others = othersTable(others, levels[5].flac.bytes!);
-  sections.commands = commandsTable(await compareCommands(corpus, 5));
+  sections.commands = commandsTable(await compareCommands(corpus, RUNS));
   sections.memory = memoryTable(measurePeaks(corpus));
   writeSections(sections);
   writeChart(levels, others.filter(({ work }) => work === "encode"));

@@ -20,7 +20,8 @@ const times = (ratio: number): string => `${ratio.toFixed(2)}×`;
 
 function change(value: number | undefined, base: number | undefined): string {
   if (value === undefined || base === undefined) return "";
-  return `${value < base ? "−" : "+"}${Math.abs(100 * value / base - 100).toFixed(2)}%`;
+  const percent = Math.abs(100 * value / base - 100).toFixed(2);
+  return `${Number(percent) === 0 ? "" : value < base ? "−" : "+"}${percent}%`;
 }
 
 export function describeMachine(): string {
