@@ -1,6 +1,6 @@
 import { FlacError } from "../format/error.ts";
 import { readFrameHeader } from "../format/frame_header.ts";
-import { skipId3v2 } from "../metadata/id3v2.ts";
+import { skipLeader } from "../metadata/id3v2.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { fromLatin1, spells } from "../streams/bytes.ts";
 import { dialectOf } from "./iff/dialect.ts";
@@ -58,9 +58,7 @@ export function unreadable(name: string, offset: number): FlacError {
 /** Passes over ID3v2 tags, and tells what follows without consuming it. Throws if it is unreadable. */
 export function* sniff(input: ByteQueue): Parser<InputKind> {
   const start = input.position;
-  yield* skipId3v2(input);
-  // Some taggers leave their padding out of the size.
-  while (input.position > start && (yield* input.fill(1)) && input.bytes[0] === 0) input.take(1);
+  yield* skipLeader(input);
   yield* input.fill(16);
   const kind = kindOf(input.bytes);
   if (kind) return kind;

@@ -4,6 +4,7 @@ import { FlacError } from "../format/error.ts";
 import type { Limits } from "../format/limits.ts";
 import type { WarningHandler } from "../format/warning.ts";
 import { findBlock, type MetadataBlock } from "../metadata/block.ts";
+import { skipLeader } from "../metadata/id3v2.ts";
 import { type FlacMetadata, parseMetadata } from "../metadata/parse_metadata.ts";
 import { READ_METADATA_CHECKS } from "../metadata/read_metadata.ts";
 import {
@@ -72,6 +73,7 @@ export async function finalizeMetadata(
 }
 
 function* scan(input: ByteQueue, options: FinalizeOptions): Parser<FlacMetadata> {
+  yield* skipLeader(input);
   const { metadata, audioOffset, streamInfo } = yield* parseMetadata(input, blockOptions(options));
   const { format } = infoOf(metadata, { container: "flac", offset: 0 });
   const table = new SeekTableBuilder(options.seekPoints ?? defaultSeekPoints(metadata), {

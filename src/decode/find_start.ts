@@ -1,7 +1,7 @@
 import { nameFormat, SNIFF_LENGTH } from "../container/sniff.ts";
 import { FlacError } from "../format/error.ts";
 import { readFrameHeader } from "../format/frame_header.ts";
-import { skipId3v2 } from "../metadata/id3v2.ts";
+import { skipLeader } from "../metadata/id3v2.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { spells } from "../streams/bytes.ts";
 import { FrameSearch } from "./frame_search.ts";
@@ -12,7 +12,7 @@ const DOUBTFUL_BYTES = 1 << 16;
 
 /** Passes over tags and junk, up to an Ogg page, a FLAC marker or a good frame. */
 export function* findStart(input: ByteQueue, { limits, onWarning }: LinkOptions): Parser {
-  yield* skipId3v2(input);
+  yield* skipLeader(input);
   yield* input.fill(4);
   if (spells(input.bytes, "fLaC") || spells(input.bytes, "OggS")) return;
 

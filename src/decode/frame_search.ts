@@ -1,8 +1,10 @@
+import { CAPTURE_PATTERN } from "../container/ogg/page.ts";
 import { FlacError } from "../format/error.ts";
 import { readFrameHeader } from "../format/frame_header.ts";
 import { enforceLimit } from "../format/limits.ts";
 import { FrameDecoder } from "../kernel/frame_decoder.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
+import { spells } from "../streams/bytes.ts";
 import type { Frame } from "./flac_event.ts";
 import { type FrameContext, readFrame } from "./read_frame.ts";
 import { startsStream } from "./skip_trailer.ts";
@@ -14,10 +16,11 @@ const FIRST_BUDGET = 1 << 23;
 const BUDGET_PER_BYTE = 32;
 const FIRST_WINDOW = 2048;
 
-/** Whether a frame header or a marker may start at `at`, by as much of it as has arrived. */
+/** Whether a frame header, a marker or an Ogg page may start at `at`, by as much of it as has arrived. */
 function mayStart(bytes: Uint8Array, at: number): boolean {
   const isLast = at + 1 === bytes.length;
   if (bytes[at] === 0x66) return isLast || bytes[at + 1] === 0x4c; // "fL"
+  if (bytes[at] === 0x4f) return isLast || bytes[at + 1] === 0x67; // "Og"
   if (bytes[at] !== 0xff || !isLast && bytes[at + 1] >> 1 !== 0x7c) return false;
   const header = readFrameHeader(bytes.subarray(at));
   return typeof header === "object" || header === "incomplete" || header === "needs STREAMINFO";
@@ -43,8 +46,8 @@ export class FrameSearch {
 
   /**
    * Consumes everything before the next frame that decodes and passes both CRCs. Stops
-   * without one at the end of the input, or in front of a stream marker. With `first`, the search
-   * is held to `limits.maxJunkBytes`.
+   * without one at the end of the input, or in front of a stream marker. With `first`, it stops
+   * at an Ogg page too, and is held to `limits.maxJunkBytes`.
    */
   *next(input: ByteQueue, first: boolean = false): Parser<Frame | undefined> {
     const junk = {
@@ -62,7 +65,9 @@ export class FrameSearch {
 
       if (bytes[at] !== 0xff) {
         yield* input.fill(8);
-        if (startsStream(input.bytes)) return undefined;
+        if (startsStream(input.bytes) || first && spells(input.bytes, CAPTURE_PATTERN)) {
+          return undefined;
+        }
       } else if (this.#budget.left > 0) {
         const frame = yield* this.#attempt(input);
         if (frame) return frame;

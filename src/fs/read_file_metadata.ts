@@ -1,7 +1,7 @@
 import { readFlac } from "../decode/read_flac.ts";
 import { checkOptions } from "../format/arguments.ts";
 import { FlacError } from "../format/error.ts";
-import { skipId3v2 } from "../metadata/id3v2.ts";
+import { skipLeader } from "../metadata/id3v2.ts";
 import { parseHead } from "../metadata/parse_head.ts";
 import type { FlacMetadata } from "../metadata/parse_metadata.ts";
 import { parseStart } from "../streams/parse_start.ts";
@@ -39,7 +39,7 @@ function* parse(
   input: ByteQueue,
   { limits, onWarning }: ReadMetadataOptions,
 ): Parser<FileMetadata> {
-  yield* skipId3v2(input);
+  yield* skipLeader(input);
   if (!(yield* input.fill(4)) || !spells(input.bytes, "OggS")) {
     const { streamInfo, metadata } = yield* parseHead(input, { limits, onWarning });
     return { streamInfo, metadata };

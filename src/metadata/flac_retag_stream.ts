@@ -2,7 +2,7 @@ import { checkOptions } from "../format/arguments.ts";
 import { enforceLimit } from "../format/limits.ts";
 import { ByteQueue, type Parser } from "../streams/byte_queue.ts";
 import { ParserCore } from "../streams/core.ts";
-import { measureId3v2 } from "./id3v2.ts";
+import { measureLeader } from "./id3v2.ts";
 import { applyEdit, EDIT_CHECKS, type EditOptions } from "./apply_edit.ts";
 import { type Head, parseHead } from "./parse_head.ts";
 
@@ -59,7 +59,7 @@ function retagger(options: EditOptions): Transformer<Uint8Array, Uint8Array> {
 
 function* parseOpening(input: ByteQueue, options: EditOptions): Parser<Opening> {
   const held = new ByteQueue();
-  for (let size; (size = yield* measureId3v2(input)) > 0;) {
+  for (let size; (size = yield* measureLeader(input)) > 0;) {
     const context = { limits: options.limits, what: "The ID3v2 tag", offset: input.position };
     enforceLimit("maxMetadataBytes", input.position + size, context);
     held.push(yield* input.read(size, "an ID3v2 tag"));

@@ -3,7 +3,7 @@ import type { Limits } from "../format/limits.ts";
 import type { WarningHandler } from "../format/warning.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { spells } from "../streams/bytes.ts";
-import { skipId3v2 } from "./id3v2.ts";
+import { skipLeader } from "./id3v2.ts";
 import { type FlacMetadata, parseMetadata } from "./parse_metadata.ts";
 
 /** Metadata, and where it lies. */
@@ -17,7 +17,7 @@ export function* parseHead(
   input: ByteQueue,
   { limits, onWarning }: { limits?: Limits; onWarning?: WarningHandler },
 ): Parser<Head> {
-  yield* skipId3v2(input);
+  yield* skipLeader(input);
   const markerOffset = input.position;
   if ((yield* input.fill(4)) && spells(input.bytes, "OggS")) {
     const message =

@@ -9,7 +9,6 @@ import {
   FLAC_MARKER,
   type MetadataBlock,
 } from "./block.ts";
-import { skipId3v2 } from "./id3v2.ts";
 import { MetadataMeter } from "./metadata_meter.ts";
 import { parseBlock, parseBlockHeader, type ParseBlockOptions } from "./parse_block.ts";
 import { type StreamInfoBlock, streamInfoOf } from "./stream_info.ts";
@@ -26,13 +25,12 @@ export interface FlacMetadata {
 
 const PIECE_BYTES = 1 << 18;
 
-/** Reads any ID3v2 tags, the marker and all blocks, and leaves `input` at the first frame. */
+/** Reads the marker and all blocks, and leaves `input` at the first frame. */
 export function* parseMetadata(
   input: ByteQueue,
   options: Omit<ParseBlockOptions, "offset"> = {},
 ): Parser<FlacMetadata> {
   const { limits, onDamage } = options;
-  yield* skipId3v2(input);
   const start = input.position;
   yield* input.fill(FLAC_MARKER.length);
   if (!spells(input.take(FLAC_MARKER.length), FLAC_MARKER)) {

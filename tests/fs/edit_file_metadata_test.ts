@@ -8,7 +8,10 @@ import { tempDir } from "../support/tools.ts";
 
 /** More than one piece of a copy. */
 const FRAMES = Uint8Array.from({ length: 2_500_000 }, (_, i) => i % 251);
-const fileOf = (...blocks: Uint8Array[]) => bytesOf(ID3V2, metadata(STREAMINFO, ...blocks), FRAMES);
+/** With padding that the tag leaves out of its size. */
+const LEADER = bytesOf(ID3V2, [0, 0, 0]);
+const fileOf = (...blocks: Uint8Array[]) =>
+  bytesOf(LEADER, metadata(STREAMINFO, ...blocks), FRAMES);
 const tagged = (...tags: string[]) => block(4, comments("v", ...tags));
 
 const LONG = "x".repeat(100);

@@ -1,9 +1,19 @@
 /** What the fuzzer has found, each reduced to its cause. */
 import assert from "node:assert/strict";
-import { decode, readForeignMetadata } from "../../mod.ts";
+import {
+  decode,
+  encode,
+  finalizeMetadata,
+  FlacDecoderStream,
+  FlacRetagStream,
+  openFlac,
+  readForeignMetadata,
+  readMetadata,
+} from "../../mod.ts";
 import { repairPage, withCrc8 } from "../../tools/fuzz/inputs/checksums.ts";
 import { flacError, flacOf } from "../decode/fixtures.ts";
-import { bytesOf, chunk, comm, fmt, form, le, riff, ssnd } from "../support/containers.ts";
+import { bytesOf, chunk, comm, fmt, form, ID3V2, le, riff, ssnd } from "../support/containers.ts";
+import { chunked, collect } from "../support/streams.ts";
 
 Deno.test("An Ogg stream whose first packet is never whole is an error, even in recovery", () => {
   // The page claims to continue a packet, so recovery drops what it holds as the end of a lost one.
@@ -32,4 +42,37 @@ Deno.test("Foreign metadata is refused where the encoder would find other audio"
 Deno.test("Frames that lack their STREAMINFO are not called AAC", () => {
   const frame = bytesOf(withCrc8(bytesOf([0xff, 0xf8, 0xc0, 0x00, 0x00])), new Uint8Array(5));
   assert.throws(() => decode(frame), flacError("unknown_format", { message: /no whole frame/ }));
+});
+
+Deno.test("After junk, Ogg FLAC is found by its page and not by the marker inside that", async () => {
+  const { pages, pcm } = flacOf(), file = bytesOf("Oh, Og, OggS and junk", ...pages());
+  for (const size of [1, 3, file.length]) {
+    const warnings: string[] = [];
+    const onWarning = ({ message }: { message: string }) => void warnings.push(message);
+    const decoder = new FlacDecoderStream({ output: "raw", onWarning });
+    assert.deepEqual(await collect(chunked(file, size).pipeThrough(decoder)), pcm);
+    assert.deepEqual(warnings, ["Ignored 21 bytes before the stream, at byte 0"]);
+  }
+  assert.deepEqual(await collect((await openFlac(file)).read({ output: "raw" })), pcm);
+});
+
+Deno.test("Every reader passes over padding that an ID3v2 tag leaves out of its size", async () => {
+  const { flac, head, pages, pcm } = flacOf(), padding = new Uint8Array(121);
+  const leader = bytesOf(ID3V2, padding, ID3V2, padding);
+  for (const file of [bytesOf(leader, flac), bytesOf(leader, ...pages())]) {
+    assert.deepEqual(decode(file, { output: "raw" }), pcm);
+    assert.deepEqual(decode(encode(file), { output: "raw" }), pcm);
+  }
+  const file = bytesOf(leader, flac);
+  for (const size of [1, 50, file.length]) {
+    assert.equal(
+      (await readMetadata(chunked(file, size))).audioOffset,
+      leader.length + head.length,
+    );
+    const { audioOffset } = await finalizeMetadata(chunked(file, size));
+    assert.equal(audioOffset, leader.length + head.length);
+    const retag = (bytes: Uint8Array) =>
+      collect(chunked(bytes, size).pipeThrough(new FlacRetagStream({ tags: { A: "b" } })));
+    assert.deepEqual(await retag(file), bytesOf(leader, await retag(flac)));
+  }
 });

@@ -1,6 +1,6 @@
 import { CAPTURE_PATTERN, FIRST_PAGE, PAGE_HEADER_LENGTH } from "../../container/ogg/page.ts";
 import { fileStream } from "../../fs/file_stream.ts";
-import { skipId3v2 } from "../../metadata/id3v2.ts";
+import { skipLeader } from "../../metadata/id3v2.ts";
 import { parseStart } from "../../streams/parse_start.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import { spells } from "../../streams/bytes.ts";
@@ -18,7 +18,7 @@ export async function countOggStreams(job: Job): Promise<"one" | "several" | "un
 }
 
 function* walkPages(input: ByteQueue): Parser<"one" | "several" | "unknown"> {
-  yield* skipId3v2(input);
+  yield* skipLeader(input);
   for (let streams = 0; yield* input.fill(1);) {
     const hasHeader = yield* input.fill(PAGE_HEADER_LENGTH);
     if (!hasHeader || !spells(input.bytes, CAPTURE_PATTERN)) return "unknown";
