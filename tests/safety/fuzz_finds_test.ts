@@ -12,7 +12,18 @@ import {
 } from "../../mod.ts";
 import { repairPage, withCrc8 } from "../../tools/fuzz/inputs/checksums.ts";
 import { flacError, flacOf } from "../decode/fixtures.ts";
-import { bytesOf, chunk, comm, fmt, form, ID3V2, le, riff, ssnd } from "../support/containers.ts";
+import {
+  bytesOf,
+  chunk,
+  comm,
+  fmt,
+  form,
+  ID3V2,
+  le,
+  readAudio,
+  riff,
+  ssnd,
+} from "../support/containers.ts";
 import { chunked, collect } from "../support/streams.ts";
 
 Deno.test("An Ogg stream whose first packet is never whole is an error, even in recovery", () => {
@@ -74,5 +85,15 @@ Deno.test("Every reader passes over padding that an ID3v2 tag leaves out of its 
     const retag = (bytes: Uint8Array) =>
       collect(chunked(bytes, size).pipeThrough(new FlacRetagStream({ tags: { A: "b" } })));
     assert.deepEqual(await retag(file), bytesOf(leader, await retag(flac)));
+  }
+});
+
+Deno.test("A tag that stands where a pad byte is due is seen at any chunking", () => {
+  const audio = bytesOf(le(0x04030201)), odd = chunk("note", "odd", { pad: [] });
+  const tag = bytesOf("TAG", "\xc9t\xe9".padEnd(125, "\0"));
+  const file = bytesOf(riff([fmt(), chunk("data", audio), odd]), tag);
+  for (const size of [1, 20, file.length]) {
+    const read = readAudio(file, {}, size);
+    assert.deepEqual([read.audio, read.warnings], [audio, []]);
   }
 });

@@ -1,8 +1,7 @@
 import { FlacError } from "../../format/error.ts";
 import type { WarningHandler } from "../../format/warning.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
-import { spells } from "../../streams/bytes.ts";
-import { APE_HEADER_BYTES, TAG_LOOKAHEAD, tagLength } from "../tag_length.ts";
+import { tagLength } from "../tag_length.ts";
 import { warnIgnored } from "../warn_ignored.ts";
 import {
   type ChunkHeader,
@@ -40,15 +39,11 @@ export class ChunkWalker {
     while (yield* input.fill(1)) {
       // No more is awaited than a chunk header, so that the audio's is seen before its first
       // sample.
-      yield* input.fill(this.dialect?.chunkHeaderLength ?? 12);
-      // Of the tags, only ID3v1 ("TAG") takes more than an APE header's length to recognise.
-      if (this.#atMarker()) {
-        yield* input.fill(spells(input.bytes, "T") ? TAG_LOOKAHEAD : APE_HEADER_BYTES);
-      }
-      if (dialectOf(input.bytes)) return yield* this.#enterFile();
+      const bytes = yield* peek(input, 0, this.dialect?.chunkHeaderLength ?? 12);
+      if (dialectOf(bytes)) return yield* this.#enterFile();
 
-      const tag = tagLength(input.bytes);
-      const chunk = readChunkHeader(input.bytes, this.dialect);
+      const tag = tagLength(bytes);
+      const chunk = readChunkHeader(bytes, this.dialect);
       if (tag) yield* this.#skip(tag);
       else if (chunk) return yield* this.#enterChunk(chunk);
       else yield* this.#skipJunk();
@@ -63,10 +58,6 @@ export class ChunkWalker {
     if (due === 0) return;
     const next = yield* peek(input, 0, due + this.dialect.chunkHeaderLength);
     input.take(paddingIn(next, due, this.dialect));
-  }
-
-  #atMarker(): boolean {
-    return findMarker(this.#input.bytes.subarray(0, 4), { from: 0, fits: () => true }) === 0;
   }
 
   *#enterFile(): Parser<"file" | undefined> {
