@@ -9,6 +9,7 @@ const MAX_FRAME_SIZE = 2 ** 24 - 1;
 /** Works out what STREAMINFO should say of some frames. */
 export class Tally {
   readonly #md5 = new Md5();
+  #frames = 0;
   #samples = 0;
   #minFrameSize = Infinity;
   #maxFrameSize = 0;
@@ -16,8 +17,12 @@ export class Tally {
   #minBlockSize = Infinity;
   #latestBlockSize = Infinity;
   #maxBlockSize = MIN_BLOCK_SIZE;
+  /** Whether frames are numbered by sample without saying so, as they were before 2007. */
+  #oldVariable = false;
 
-  add({ format: { blockSize }, bytes, pcm }: Frame): void {
+  add({ format: { blockSize, variableBlockSize, codedNumber }, bytes, pcm }: Frame): void {
+    this.#oldVariable ||= !variableBlockSize && codedNumber !== this.#frames;
+    this.#frames++;
     this.#md5.update(pcm);
     this.#samples += blockSize;
     this.#minFrameSize = Math.min(this.#minFrameSize, bytes.length);
@@ -27,10 +32,13 @@ export class Tally {
     this.#maxBlockSize = Math.max(this.#maxBlockSize, blockSize);
   }
 
-  /** The fields that the frames settle. It takes two frames to tell the block sizes. */
+  /**
+   * The fields that the frames settle. It takes two frames to tell the block sizes, and those of an
+   * old variable stream must stay, since decoders go by them to read its frames' numbers.
+   */
   totals(): Partial<StreamInfo> {
     const stated = (value: number, max: number): number => value <= max ? value : 0;
-    const blockSizes = this.#minBlockSize < Infinity && {
+    const blockSizes = this.#frames > 1 && !this.#oldVariable && {
       minBlockSize: Math.max(MIN_BLOCK_SIZE, this.#minBlockSize),
       maxBlockSize: this.#maxBlockSize,
     };

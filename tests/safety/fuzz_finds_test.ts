@@ -9,9 +9,10 @@ import {
   openFlac,
   readForeignMetadata,
   readMetadata,
+  writeMetadata,
 } from "../../mod.ts";
 import { repairPage, withCrc8 } from "../../tools/fuzz/inputs/checksums.ts";
-import { flacError, flacOf } from "../decode/fixtures.ts";
+import { flacError, flacOf, UNSTATED } from "../decode/fixtures.ts";
 import {
   bytesOf,
   chunk,
@@ -96,4 +97,16 @@ Deno.test("A tag that stands where a pad byte is due is seen at any chunking", (
     const read = readAudio(file, {}, size);
     assert.deepEqual([read.audio, read.warnings], [audio, []]);
   }
+});
+
+Deno.test("Finalizing keeps the block sizes that mark a stream as numbered by sample", async () => {
+  // All frames but the last are of one size, which would otherwise be stated as the only one.
+  const { flac, frames, pcm } = flacOf({
+    length: 250,
+    numbering: "samples, unflagged",
+    info: { ...UNSTATED, minBlockSize: 16, maxBlockSize: 200 },
+  });
+  const { metadata, streamInfo } = await finalizeMetadata(flac);
+  assert.deepEqual([streamInfo.minBlockSize, streamInfo.maxBlockSize], [16, 200]);
+  assert.deepEqual(decode(bytesOf(writeMetadata(metadata), ...frames), { output: "raw" }), pcm);
 });
