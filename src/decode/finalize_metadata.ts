@@ -45,7 +45,8 @@ export const FINALIZE_CHECKS: OptionChecks<FinalizeOptions> = {
 /**
  * Decodes a native FLAC that was saved from a stream, and gives its metadata with the total, block
  * and frame sizes, MD5 and seek table filled in. Damaged audio is refused. The finished file is the
- * new `metadata`, and then the input from `audioOffset` on.
+ * new `metadata`, and then the input from `audioOffset` on. A variable-size stream from before 2007
+ * keeps its stated block sizes, which are all that marks it as one.
  *
  * @example
  * ```ts
