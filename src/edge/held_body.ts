@@ -76,6 +76,8 @@ export class HeldBody implements Outlet, SeekableSink {
       return await overflow!.end();
     }
     await upload.drain();
+    // First, since workerd pulls from a stream as it is made, and the last pull closes the share.
+    share.checkOpen();
     const length = held.length;
     const stream = new ReadableStream<Uint8Array>({
       pull(controller): void {
@@ -87,7 +89,6 @@ export class HeldBody implements Outlet, SeekableSink {
       },
       cancel: () => share.close(),
     });
-    share.checkOpen();
     this.#answer.resolve({ stream, length });
   }
 

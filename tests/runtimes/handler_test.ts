@@ -46,6 +46,15 @@ for (const [runtime, start] of Object.entries(SERVERS)) {
     assert.equal(md5(await (await post(url, flac)).bytes()), md5(WAV));
   });
 
+  Deno.test(`On ${runtime}, a short clip comes back finalized`, async () => {
+    await using server = await start();
+    for (const samples of [1, 100, 8000]) {
+      const clip = wav(PCM.subarray(0, 4 * samples), { rate: 44100, channels: 2 });
+      const response = await post(server.url, clip);
+      assert.deepEqual([response.status, await response.bytes()], [200, encode(clip)]);
+    }
+  });
+
   Deno.test(`On ${runtime}, late damage breaks the connection, and never looks like an end`, async () => {
     await using server = await start();
     for (const output of ["wav", "flac"]) {
