@@ -5,9 +5,7 @@
 import { build, stop } from "esbuild";
 import { readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { bytesToText } from "../src/kernel/byte_text.ts";
 import { compileKernel } from "./compile_kernel.ts";
-import { exportsOf, splitKernel } from "./split_kernel.ts";
 
 const ROOT = new URL("..", import.meta.url);
 
@@ -41,16 +39,12 @@ async function bundleWorker(source: string): Promise<string> {
   return outputFiles[0].text.trim();
 }
 
-const entry = "src/kernel/assembly/mod.ts", whole = await compileKernel(entry);
-const { base, rest } = splitKernel(
-  whole,
-  exportsOf(await compileKernel("src/kernel/assembly/base.ts")),
+const entry = "src/kernel/assembly/mod.ts", wasm = await compileKernel(entry);
+emit("src/kernel/generated/kernel.wasm", wasm);
+emit(
+  "src/kernel/generated/kernel_text.ts",
+  textModule("KERNEL_TEXT", { text: wasm.toBase64(), source: entry }),
 );
-emit("src/kernel/generated/kernel.wasm", whole);
-for (const [name, bytes] of Object.entries({ KERNEL_TEXT: base, REST_TEXT: rest })) {
-  const module = textModule(name, { text: bytesToText(bytes), source: entry });
-  emit(`src/kernel/generated/${name.toLowerCase()}.ts`, module);
-}
 
 const source = "src/encode/threads/worker.ts", text = await bundleWorker(source);
 emit(
@@ -58,4 +52,4 @@ emit(
   textModule("WORKER_SCRIPT", { text, source }),
 );
 
-console.log(`The kernel is ${whole.length} bytes, and the worker ${text.length}.`);
+console.log(`The kernel is ${wasm.length} bytes, and the worker ${text.length}.`);

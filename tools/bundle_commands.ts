@@ -3,12 +3,9 @@
  * hundred modules than on encoding a song. `dist/bin/NAME.cjs` comes from `src/cli/NAME.ts`.
  */
 import { build, type Plugin, stop } from "esbuild";
-import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
 import { basename, dirname, join } from "node:path";
-import { pathToFileURL } from "node:url";
 import manifest from "../package.json" with { type: "json" };
-import { textToBytes } from "../src/kernel/byte_text.ts";
 
 /** An import of a `node:` module reads each of its exports, and so loads all that they need. */
 const builtinsOnDemand: Plugin = {
@@ -17,22 +14,6 @@ const builtinsOnDemand: Plugin = {
     bundler.onResolve({ filter: /^node:/ }, ({ path }) => ({ path, namespace: "builtin" }));
     bundler.onLoad({ filter: /^/, namespace: "builtin" }, ({ path }) => ({
       contents: `module.exports = process.getBuiltinModule(${JSON.stringify(path)});`,
-    }));
-  },
-};
-
-/** The library's text for WebAssembly is made for gzip, and takes 5 ms longer to read than base64. */
-const kernelsInBase64: Plugin = {
-  name: "kernels-in-base64",
-  setup(bundler): void {
-    bundler.onLoad({ filter: /kernel.generated.\w+_text\.ts$/ }, async ({ path }) => {
-      const [[name, text]] = Object.entries<string>(await import(pathToFileURL(path).href));
-      const base64 = Buffer.from(textToBytes(text)).toString("base64");
-      return { contents: `export const ${name} = "${base64}";` };
-    });
-    bundler.onLoad({ filter: /kernel.byte_text\.ts$/ }, () => ({
-      contents: "export const textToBytes = (text) => " +
-        'Uint8Array.fromBase64?.(text) ?? Buffer.from(text, "base64");',
     }));
   },
 };
@@ -49,7 +30,7 @@ async function bundle(root: string, name: string): Promise<string> {
     minify: true,
     lineLimit: 200,
     define: { "import.meta.url": "ENTRY_URL" },
-    plugins: [builtinsOnDemand, kernelsInBase64],
+    plugins: [builtinsOnDemand],
     metafile: true,
     write: false,
   });

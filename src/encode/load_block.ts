@@ -4,7 +4,7 @@ import { checkFormat } from "../format/audio_format.ts";
 import { checkAsData, checkLength } from "../format/check_plan.ts";
 import { FlacError } from "../format/error.ts";
 import type { Address } from "../kernel/exports.ts";
-import type { WholeKernel } from "../kernel/load_whole.ts";
+import type { Kernel } from "../kernel/kernel.ts";
 import type { PcmBlock } from "./blocks.ts";
 
 /** How errors name a block. */
@@ -31,7 +31,7 @@ export function checkBlock(block: PcmBlock): void {
 }
 
 /** Copies the samples of a checked block into a workspace. Throws if one does not fit its depth. */
-export function loadBlock(kernel: WholeKernel, work: Address, block: PcmBlock): void {
+export function loadBlock(kernel: Kernel, work: Address, block: PcmBlock): void {
   const depth = block.format.bitsPerSample;
   for (const [channel, samples] of block.samples.entries()) {
     const address = kernel.call.samplesOf(work, channel);

@@ -20,7 +20,7 @@ import { STEREO_MODES, type Subframe, type SubframePlan } from "../format/subfra
 import { packCoding } from "./coding_struct.ts";
 import { FrameDecoder, parseFrame } from "./frame_decoder.ts";
 import { refuseMisfit, writePlans } from "./given_plans.ts";
-import { startWholeJob } from "./load_whole.ts";
+import { startJob } from "./load.ts";
 import { readPlan, residualAt, subframeBits, writePlan } from "./subframe_struct.ts";
 import { wrapFrame } from "./wrap_frame.ts";
 
@@ -35,7 +35,7 @@ export function readSubframes(
   header: FrameHeader,
   options: { residual: boolean },
 ): { subframes: Subframe[]; paddingBits: number } {
-  const kernel = startWholeJob(), { frame, position } = parseFrame(bytes, header);
+  const { kernel, frame, position } = parseFrame(bytes, header);
   const subframes = Array.from({ length: header.channels }, (_, channel): Subframe => {
     const address = kernel.call.frameSubframe(frame, channel);
     const plan = readPlan(kernel, address), bitLength = subframeBits(kernel, address);
@@ -109,7 +109,7 @@ export function writeFrameData(
   // To the kernel, block sizes are variable when their bounds differ.
   const { blockSize } = header, minBlockSize = blockSize + Number(header.variableBlockSize);
   const coding = packCoding({ ...header, minBlockSize, maxBlockSize: blockSize });
-  const kernel = startWholeJob();
+  const kernel = startJob();
   const work = kernel.call.createWorkspace(kernel.putInts(coding));
   const stereo = STEREO_MODES.indexOf(header.stereoMode),
     values = kernel.call.allocate(8 * blockSize);

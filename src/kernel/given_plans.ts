@@ -2,7 +2,7 @@
 import { invalidPlan } from "../format/check_plan.ts";
 import { Misfit, type Stereo } from "./abi.ts";
 import type { Address } from "./exports.ts";
-import type { WholeKernel } from "./load_whole.ts";
+import type { Kernel } from "./kernel.ts";
 
 /** Indexed by `Misfit`, from `NotConstant` on. */
 const MISFITS = [
@@ -19,7 +19,7 @@ export function refuseMisfit(misfit: Misfit, subject: string): void {
 
 /** Writes the plans that have been applied in a workspace, `bits` in all. Gives a view of memory. */
 export function writePlans(
-  kernel: WholeKernel,
+  kernel: Kernel,
   plans: { work: Address; stereo: Stereo; bits: number; subject: string },
 ): Uint8Array {
   const address = kernel.call.writePlans(plans.work, plans.stereo);

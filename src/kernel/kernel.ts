@@ -6,15 +6,15 @@ import type { Address, KernelExports } from "./exports.ts";
  * that every stream shares, so a job must run to its end without giving way, and copy out its
  * results.
  */
-export class Kernel<Exports extends KernelExports = KernelExports> {
+export class Kernel {
   readonly module: WebAssembly.Module;
-  readonly call: Exports;
+  readonly call: KernelExports;
   #bytes: Uint8Array = new Uint8Array(0);
   #ints: Int32Array = new Int32Array(0);
 
   constructor(module: WebAssembly.Module) {
     this.module = module;
-    this.call = new WebAssembly.Instance(module).exports as unknown as Exports;
+    this.call = new WebAssembly.Instance(module).exports as unknown as KernelExports;
   }
 
   /** All of memory. A view empties when memory grows, so take it anew after any call. */

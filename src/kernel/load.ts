@@ -1,19 +1,15 @@
-// First, since bundlers keep this order, and the text gzips best ahead of all code.
-import { KERNEL_TEXT } from "./generated/kernel_text.ts";
 import { satisfying } from "../format/arguments.ts";
 import { FlacError } from "../format/error.ts";
-import { textToBytes } from "./byte_text.ts";
+import { toLatin1 } from "../streams/bytes.ts";
+import { KERNEL_TEXT } from "./generated/kernel_text.ts";
 import { Kernel } from "./kernel.ts";
-
-/** All that `FlacEncoderStream` needs of the kernel. load_whole.ts has the rest. */
-export const BASE_BYTES: Uint8Array<ArrayBuffer> = textToBytes(KERNEL_TEXT);
 
 let kernel: Kernel | undefined;
 let refusal: unknown;
 
 // workerd compiles only during start-up, and only if nothing has been awaited. Others never do.
 try {
-  kernel = new Kernel(new WebAssembly.Module(BASE_BYTES));
+  kernel = new Kernel(new WebAssembly.Module(toLatin1(atob(KERNEL_TEXT))));
 } catch (error) {
   refusal = error;
 }

@@ -5,7 +5,6 @@ import { Encoding } from "./abi.ts";
 import type { Address } from "./exports.ts";
 import type { Kernel } from "./kernel.ts";
 import { startJob } from "./load.ts";
-import { startWholeJob } from "./load_whole.ts";
 import type { Md5 } from "./md5.ts";
 
 /** Values converted at a time. The kernel's memory never shrinks, so it must not follow the input. */
@@ -74,7 +73,7 @@ export function fromCanonical(pcm: Uint8Array, layout: PcmLayout): Uint8Array {
   const bytes = new Uint8Array(total * to);
   for (let done = 0; done < total; done += PIECE) {
     const count = Math.min(PIECE, total - done);
-    const kernel = startWholeJob();
+    const kernel = startJob();
     const target = kernel.call.allocate(count * to);
     const source = kernel.put(pcm.subarray(done * from, (done + count) * from));
     kernel.call.fromCanonical(target, source, count, putLayout(kernel, layout));
@@ -95,7 +94,7 @@ function splitChannels(
 ): ArrayBuffer[] {
   const { channels, bitsPerSample } = format;
   const count = pcm.length / sampleStride(format), pitch = planeBytes(count);
-  const kernel = startWholeJob();
+  const kernel = startJob();
   const address = kernel.put(pcm), planes = kernel.call.allocate(channels * pitch);
   const split = (): boolean => {
     kernel.call.deinterleave(planes, address, count, channels, bitsPerSample);

@@ -1,7 +1,7 @@
 import type { BitVec } from "../bits/bit_vec.ts";
 import { MAX_FRAME_HEADER_BYTES } from "../format/frame_header.ts";
 import { STEREO_MODES, type StereoMode } from "../format/subframe.ts";
-import { startWholeJob } from "./load_whole.ts";
+import { startJob } from "./load.ts";
 
 /** The parts of a header that change from frame to frame. */
 interface FrameFields {
@@ -18,7 +18,7 @@ interface FrameFields {
 /** Puts a header and a footer around subframes, which it pads to whole bytes. */
 export function wrapFrame(subframes: BitVec, fields: FrameFields): Uint8Array<ArrayBuffer> {
   const { blockSize, codedNumber, blockSizeCode = 0, codedNumberBytes = 0 } = fields;
-  const kernel = startWholeJob();
+  const kernel = startJob();
   const length = subframes.length + 7 >> 3, size = MAX_FRAME_HEADER_BYTES + length + 2;
   const start = kernel.call.allocate(size), scratch = kernel.call.allocate(size);
   const coding = kernel.putInts(fields.coding), stereo = STEREO_MODES.indexOf(fields.stereoMode);

@@ -1,7 +1,8 @@
 import { type AudioFormat, sampleStride, sampleWidth } from "../format/audio_format.ts";
 import { FlacError } from "../format/error.ts";
 import type { Address } from "../kernel/exports.ts";
-import { startWholeJob, type WholeKernel } from "../kernel/load_whole.ts";
+import type { Kernel } from "../kernel/kernel.ts";
+import { startJob } from "../kernel/load.ts";
 import { LOUDNESS_WEIGHTS, type LoudnessWeights } from "./loudness_weights.ts";
 
 const HIGHEST_FILTER_RATE = 48000;
@@ -72,7 +73,7 @@ export class LoudnessMeter {
       : samples[0].length;
     const fullScale = 2 ** (this.format.bitsPerSample - 1), levels: number[] = [];
     for (let start = 0; start < length; start += PIECE) {
-      const kernel = startWholeJob(), count = Math.min(PIECE, length - start);
+      const kernel = startJob(), count = Math.min(PIECE, length - start);
       const channels = this.#put(kernel, samples, { start, count });
       for (const channel of channels) {
         this.peak = Math.max(this.peak, kernel.call.largestMagnitude(channel, count) / fullScale);
@@ -84,7 +85,7 @@ export class LoudnessMeter {
 
   /** Puts a piece of each channel into a job, as i32. */
   #put(
-    kernel: WholeKernel,
+    kernel: Kernel,
     samples: Samples,
     { start, count }: { start: number; count: number },
   ): Address[] {
@@ -102,7 +103,7 @@ export class LoudnessMeter {
   }
 
   /** Mono is heard in both ears. */
-  #hear(kernel: WholeKernel, [left, right = left]: Address[], length: number): number[] {
+  #hear(kernel: Kernel, [left, right = left]: Address[], length: number): number[] {
     const { step, windowLength } = this.#method;
     const filter = kernel.put(this.#filter), levels = [];
     let start = this.#skip;

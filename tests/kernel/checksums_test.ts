@@ -2,9 +2,8 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { decode, encode } from "../../mod.ts";
 import { readMetadata } from "../../src/metadata/mod.ts";
-import { bytesToText, textToBytes } from "../../src/kernel/byte_text.ts";
+import { KERNEL_TEXT } from "../../src/kernel/generated/kernel_text.ts";
 import { startJob } from "../../src/kernel/load.ts";
-import { wholeBytes } from "../../src/kernel/load_whole.ts";
 import { Md5 } from "../../src/kernel/md5.ts";
 import { crc16 } from "../support/crc.ts";
 import { random } from "../support/signals.ts";
@@ -57,11 +56,9 @@ Deno.test("The MD5 taken amid coding is right for every sample size and frames t
   }
 });
 
-Deno.test("The two embedded parts, which are printable text, make up kernel.wasm", () => {
+Deno.test("The embedded text is kernel.wasm", () => {
   const wasm = Deno.readFileSync(
     new URL("../../src/kernel/generated/kernel.wasm", import.meta.url),
   );
-  assert.deepEqual(wholeBytes(), wasm);
-  assert.match(bytesToText(NOISE), /^[!#-~]+$/);
-  assert.deepEqual(textToBytes(bytesToText(NOISE)), NOISE);
+  assert.deepEqual(Uint8Array.fromBase64(KERNEL_TEXT), wasm);
 });

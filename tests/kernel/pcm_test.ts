@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { startWholeJob } from "../../src/kernel/load_whole.ts";
+import { startJob } from "../../src/kernel/load.ts";
 import {
   fromCanonical,
   fromPlanar,
@@ -105,7 +105,7 @@ Deno.test("The first sample that is too wide is the one that a plain search find
       samples[at] = isLow ? -half - 1 - excess : half + excess;
     }
     const expected = samples.subarray(0, count).findIndex((x) => x < -half || x >= half);
-    const kernel = startWholeJob();
+    const kernel = startJob();
     assert.equal(kernel.call.findOverflow(kernel.putInts(samples), count, depth), expected);
   });
   fc.assert(property, { seed: 3, numRuns: 1000 });

@@ -69,13 +69,13 @@ Deno.test("Both commands run on Bun", () => {
   assert.equal(bun("flacstream-meta", "--show-md5sum", "take.flac"), `${md5(PCM)}\n`);
 });
 
-Deno.test("FlacEncoderStream's bundle is under 50 kB, gzipped", () => {
+Deno.test("FlacEncoderStream's bundle is under 64 kB, gzipped", () => {
   using project = installProject();
   const { gzipped } = encoderBundle(project);
   assert.ok(gzipped < MAX_BUNDLE_BYTES, `it is ${gzipped} bytes`);
 });
 
-Deno.test("That bundle, which has only the kernel's base, writes the same bytes", async () => {
+Deno.test("That bundle compiles one module, and writes the same bytes", async () => {
   using project = installProject();
   const { path } = encoderBundle(project);
   const { FlacEncoderStream } = await import(pathToFileURL(path).href);

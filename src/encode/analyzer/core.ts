@@ -3,7 +3,8 @@ import { invalidPlan } from "../../format/check_plan.ts";
 import { STEREO_MODES } from "../../format/subframe.ts";
 import { type Coding, packCoding } from "../../kernel/coding_struct.ts";
 import type { Address } from "../../kernel/exports.ts";
-import { startWholeJob, type WholeKernel } from "../../kernel/load_whole.ts";
+import type { Kernel } from "../../kernel/kernel.ts";
+import { startJob } from "../../kernel/load.ts";
 import { putPlanar } from "../../kernel/pcm.ts";
 import { readPlan } from "../../kernel/subframe_struct.ts";
 import { isEmptyStream, type PcmBlock, type PlannedBlock } from "../blocks.ts";
@@ -13,7 +14,7 @@ import { type CodingOptions, resolveCoding } from "../options/coding_options.ts"
 import { encodeAhead } from "../subframes/core.ts";
 
 /** Cuts a block into the frames that code it smallest. */
-function splitBlock(kernel: WholeKernel, work: Address, block: PcmBlock): PcmBlock[] {
+function splitBlock(kernel: Kernel, work: Address, block: PcmBlock): PcmBlock[] {
   const { samples, format } = block, length = samples[0].length;
   const { address, badIndex } = putPlanar(kernel, samples, format);
   if (badIndex >= 0) throw outOfRange(block, Math.floor(badIndex / format.channels));
@@ -50,7 +51,7 @@ export class AnalyzerCore {
     const isOurs = unseen.has(block);
     if (!isOurs) checkBlock(block);
     const { coding, packed } = this.#settingsFor(block);
-    const kernel = startWholeJob(), work = kernel.call.createWorkspace(kernel.putInts(packed));
+    const kernel = startJob(), work = kernel.call.createWorkspace(kernel.putInts(packed));
     const isFixed = coding.minBlockSize === coding.maxBlockSize;
     return (isFixed ? [block] : splitBlock(kernel, work, block)).map((piece) => {
       loadBlock(kernel, work, piece);

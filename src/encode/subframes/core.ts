@@ -6,7 +6,8 @@ import { STEREO_MODES, type SubframePlan } from "../../format/subframe.ts";
 import { putShape } from "../../kernel/coding_struct.ts";
 import type { Address } from "../../kernel/exports.ts";
 import { refuseMisfit, writePlans } from "../../kernel/given_plans.ts";
-import { startWholeJob, type WholeKernel } from "../../kernel/load_whole.ts";
+import type { Kernel } from "../../kernel/kernel.ts";
+import { startJob } from "../../kernel/load.ts";
 import { subframeBits, writePlan } from "../../kernel/subframe_struct.ts";
 import { checkBlock, loadBlock, nameBlock } from "../load_block.ts";
 import { type EncodedBlock, isEmptyStream, type PlannedBlock } from "../blocks.ts";
@@ -24,7 +25,7 @@ const codedAhead = new WeakMap<PlannedBlock, BitVec>();
 /** Codes a block whose plans the kernel has just made, and still has with their residuals. */
 export function encodeAhead(
   block: PlannedBlock,
-  job: { kernel: WholeKernel; work: Address },
+  job: { kernel: Kernel; work: Address },
 ): void {
   const { kernel, work } = job, stereo = STEREO_MODES.indexOf(block.stereoMode);
   let bits = 0;
@@ -57,7 +58,7 @@ export function encodeSubframes(block: PlannedBlock): EncodedBlock {
     throw invalidPlan(subject, "a partition must be longer than the predictor");
   }
 
-  const kernel = startWholeJob();
+  const kernel = startJob();
   const work = kernel.call.createWorkspace(putShape(kernel, format, blockSize));
   const stereo = STEREO_MODES.indexOf(stereoMode);
   loadBlock(kernel, work, block);
