@@ -13,6 +13,12 @@ import { mismatch, type Plan, type RangePlan, unseal } from "./messages.ts";
 
 type Recipe = Pick<Plan, "stream" | "options">;
 
+/**
+ * A kernel that makes just the frames of a released one goes by that one's checksum, so that jobs
+ * outlive the upgrade. A kernel that is not listed here takes no plan but its own.
+ */
+const SAME_FRAMES_AS: Record<string, string> = { "0f6a97be077b98c0": "575dcecafcf97b7f" };
+
 let kernelChecksum: string | undefined;
 
 /** The chunker's first event, with the settings that this build gives the options. */
@@ -23,7 +29,8 @@ export function startOf({ stream, options }: Recipe): StreamStart {
 /** A checksum of all that decides the frames, beside the audio. */
 export function framesBuild(recipe: Recipe): string {
   kernelChecksum ??= checksumOfJson(KERNEL_TEXT);
-  return checksumOfJson([kernelChecksum, ...packCoding(startOf(recipe).coding)]);
+  const kernel = SAME_FRAMES_AS[kernelChecksum] ?? kernelChecksum;
+  return checksumOfJson([kernel, ...packCoding(startOf(recipe).coding)]);
 }
 
 /** A checksum of the header's layout, on which the position of every frame depends. */
