@@ -29,9 +29,9 @@ export { encodeTo, type EncodeToOptions } from "./src/encode/encode_to.ts";
 export { encode } from "./src/encode/encode.ts";
 export type { AudioInfo, EncodeOptions } from "./src/encode/options/encode_options.ts";
 export type { CodingOptions } from "./src/encode/options/coding_options.ts";
-export type { AudioInputOptions } from "./src/container/audio_input.ts";
+export type { AudioInputOptions } from "./src/formats/input_format.ts";
 export type { EncodeResult, EncodeToResult } from "./src/encode/finalizer/encode_result.ts";
-export type { EncoderInput } from "./src/encode/chunker/encoder_input.ts";
+export type { EncoderInput } from "./src/reader/encoder_input.ts";
 export type { SampleArray } from "./src/pcm/pack_samples.ts";
 export type { PcmFormat, PcmPacking } from "./src/pcm/pcm_format.ts";
 export type { SeekPointRequest } from "./src/metadata/blocks/seek_table_builder.ts";
@@ -56,52 +56,49 @@ export type { BitRange, BitVec } from "./src/bits/bit_vec.ts";
 export type { BitOrder } from "./src/bits/bit_field.ts";
 
 // Decoding
-export { FlacDecoderStream } from "./src/decode/flac_decoder_stream.ts";
-export { decodeTo, type DecodeToOptions } from "./src/decode/decode_to.ts";
-export { decode } from "./src/decode/decode.ts";
-export { FlacSampleStream } from "./src/decode/flac_sample_stream.ts";
+export { FlacDecoderStream } from "./src/output/flac_decoder_stream.ts";
+export { decodeTo, type DecodeToOptions } from "./src/output/decode_to.ts";
+export { decode } from "./src/output/decode.ts";
+export { FlacSampleStream } from "./src/output/flac_sample_stream.ts";
 export type {
   DecodeOptions,
   FlacInputOptions,
   OutputOptions,
   RangeOptions,
-} from "./src/decode/decode_options.ts";
-export type { PcmOutput, RawOutput } from "./src/container/pcm_output.ts";
-export type { SampleBlock, SampleOptions, SampleTypes } from "./src/decode/output/sample_block.ts";
-export type { FlacInfo } from "./src/decode/frames/flac_info.ts";
-export type { DecodeResult, DecodeToResult } from "./src/decode/decoder_core.ts";
-export type { Md5Status } from "./src/decode/frames/flac_event.ts";
+} from "./src/output/decode_options.ts";
+export type { PcmOutput, RawOutput } from "./src/output/pcm_output.ts";
+export type { SampleBlock, SampleOptions, SampleTypes } from "./src/output/sample_block.ts";
+export type { FlacInfo } from "./src/decode/flac_info.ts";
+export type { DecodeResult, DecodeToResult } from "./src/output/decoder_core.ts";
+export type { Md5Status } from "./src/decode/flac_event.ts";
 export type { Gap } from "./src/decode/recovery/recovery.ts";
 
 // Seeking
-export { openFlac, type OpenFlacOptions } from "./src/decode/seek/open_flac.ts";
-export type { FlacReader } from "./src/decode/seek/open_flac.ts";
-export type { HttpOptions } from "./src/decode/seek/http_source.ts";
+export { openFlac, type OpenFlacOptions } from "./src/seek/open_flac.ts";
+export type { FlacReader } from "./src/seek/open_flac.ts";
+export type { HttpOptions } from "./src/seek/http_source.ts";
 
 // Inspecting
-export {
-  FlacInspectorStream,
-  type InspectorOptions,
-} from "./src/decode/inspect/flac_inspector_stream.ts";
-export { type InspectedFrame, writeInspectedFrame } from "./src/decode/inspect/inspected_frame.ts";
+export { FlacInspectorStream, type InspectorOptions } from "./src/inspect/flac_inspector_stream.ts";
+export { type InspectedFrame, writeInspectedFrame } from "./src/inspect/inspected_frame.ts";
 export type { FrameHeader } from "./src/format/frame_header.ts";
 export type { Subframe, SubframeContent } from "./src/format/subframe.ts";
 
 // Transcoding and splitting
-export type { TargetFormat } from "./src/transcode/convert/target.ts";
-export { PcmTranscoder, type PcmTranscoderOptions } from "./src/transcode/pcm_transcoder.ts";
-export { type FlacPart, splitAudio } from "./src/transcode/split/split_audio.ts";
-export type { SplitOptions } from "./src/transcode/split/split_options.ts";
-export { readInputTags, type TagsFromInputOptions } from "./src/container/tags/read_input_tags.ts";
-export type { InputTagOptions } from "./src/container/tags/tag_chunks.ts";
+export type { TargetFormat } from "./src/convert/target.ts";
+export { PcmTranscoder, type PcmTranscoderOptions } from "./src/output/pcm_transcoder.ts";
+export { type FlacPart, splitAudio } from "./src/split/split_audio.ts";
+export type { SplitOptions } from "./src/split/split_options.ts";
+export { readInputTags, type TagsFromInputOptions } from "./src/reader/read_input_tags.ts";
+export type { InputTagOptions } from "./src/formats/tags/tag_chunks.ts";
 
 // Metadata, errors, warnings and limits
 export * from "./src/metadata/mod.ts";
-export { finalizeMetadata, type FinalizeOptions } from "./src/decode/inspect/finalize_metadata.ts";
+export { finalizeMetadata, type FinalizeOptions } from "./src/inspect/finalize_metadata.ts";
 export {
   type ForeignMetadataOptions,
   readForeignMetadata,
-} from "./src/container/foreign/read_foreign_metadata.ts";
+} from "./src/formats/iff/read_foreign_metadata.ts";
 
 // ReplayGain
 export { type ReplayGain, ReplayGainAnalyzer } from "./src/replaygain/replay_gain_analyzer.ts";

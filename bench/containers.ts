@@ -8,7 +8,7 @@ import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { encode, openFlac } from "../mod.ts";
 import { concat } from "../src/streams/bytes.ts";
-import { rangeServer } from "../tests/decode/seek/range_server.ts";
+import { rangeServer } from "../tests/seek/range_server.ts";
 import { ffmpegHashes } from "../tests/support/judges.ts";
 import { collect, md5 } from "../tests/support/streams.ts";
 import { run, tempDir } from "../tests/support/tools.ts";

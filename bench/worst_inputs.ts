@@ -6,7 +6,7 @@ import {
   type Limits,
   writeMetadata,
 } from "../mod.ts";
-import { pageChecksum } from "../src/metadata/ogg/checksum.ts";
+import { pageChecksum } from "../src/ogg/checksum.ts";
 import { flacOf, frameHeader, UNSTATED } from "../tests/decode/fixtures.ts";
 import { bytesOf, chunk, fmt, le, pipedWav, riff } from "../tests/support/containers.ts";
 import { block, comments, picture, STREAMINFO } from "../tests/support/metadata.ts";

@@ -11,7 +11,7 @@
  */
 import { BitReader } from "../bits/bit_reader.ts";
 import { BitWriter } from "../bits/bit_writer.ts";
-import { verifyFrames } from "../decode/inspect/verify.ts";
+import { verifyFrames } from "../decode/verify.ts";
 import { type CodingOptions, resolveCoding } from "../encode/options/coding_options.ts";
 import { encodeRun } from "../encode/shortcut.ts";
 import { type AudioFormat, sameFormat, sampleStride } from "../format/audio_format.ts";

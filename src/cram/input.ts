@@ -1,5 +1,5 @@
 /** Exact reads, from a source that can seek or from a stream. */
-import { openLocalSource } from "../decode/seek/byte_source.ts";
+import { openLocalSource } from "../seek/byte_source.ts";
 import { isBytes } from "../format/arguments.ts";
 import { FlacError } from "../format/error.ts";
 import { ByteQueue } from "../streams/byte_queue.ts";

@@ -1,5 +1,5 @@
 /** From any input to events: finds where the FLAC starts, and reads one link after another. */
-import { adviceForTracks, nameFormat, SNIFF_LENGTH } from "../container/sniff.ts";
+import { adviceForTracks, nameFormat, SNIFF_LENGTH } from "../formats/recognise.ts";
 import { FlacError } from "../format/error.ts";
 import { MAX_FRAME_HEADER_BYTES, readFrameHeader } from "../format/frame_header.ts";
 import { BLOCK_HEADER_BYTES, FLAC_MARKER } from "../metadata/blocks/block.ts";
@@ -8,12 +8,12 @@ import { STREAM_INFO_BYTES } from "../metadata/blocks/stream_info.ts";
 import { skipLeader } from "../metadata/id3v2.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { spells } from "../streams/bytes.ts";
-import type { FlacInputOptions } from "./decode_options.ts";
-import type { FlacEvent } from "./frames/flac_event.ts";
-import { type FlacInfo, infoOf, readNativeStart } from "./frames/flac_info.ts";
-import type { Link, LinkOptions } from "./frames/link.ts";
-import { readOggLinks } from "./frames/read_ogg_links.ts";
-import { startsStream } from "./frames/skip_non_audio.ts";
+import type { FlacInputOptions } from "../output/decode_options.ts";
+import type { FlacEvent } from "./flac_event.ts";
+import { type FlacInfo, infoOf, readNativeStart } from "./flac_info.ts";
+import type { Link, LinkOptions } from "./link.ts";
+import { readOggLinks } from "./read_ogg_links.ts";
+import { startsStream } from "./skip_non_audio.ts";
 import { FrameSearch } from "./recovery/frame_search.ts";
 import { openLink } from "./recovery/recovering_link.ts";
 import type { Recovery } from "./recovery/recovery.ts";

@@ -1,9 +1,9 @@
-import { DecoderCore } from "../decode/decoder_core.ts";
-import { formatChanged } from "../decode/frames/flac_event.ts";
-import { PcmRenderer } from "../decode/output/pcm_renderer.ts";
-import type { Renderer } from "../decode/output/renderer.ts";
-import { TranscodingRenderer } from "../decode/output/transcoding_renderer.ts";
-import { unpatchable } from "../encode/chunker/sample_range.ts";
+import { DecoderCore } from "../output/decoder_core.ts";
+import { formatChanged } from "../decode/flac_event.ts";
+import { PcmRenderer } from "../output/pcm_renderer.ts";
+import type { Renderer } from "../output/renderer.ts";
+import { TranscodingRenderer } from "../output/transcoding_renderer.ts";
+import { unpatchable } from "../convert/sample_range.ts";
 import type { EncodeOptions } from "../encode/options/encode_options.ts";
 import { encodeWith } from "../encode/encode_to.ts";
 import { type AudioFormat, sameFormat, sampleStride } from "../format/audio_format.ts";

@@ -1,6 +1,6 @@
-import type { AudioHeader, AudioInputOptions } from "../container/audio_input.ts";
-import { readPcmContainer } from "../container/iff/read_pcm.ts";
-import { sniff } from "../container/sniff.ts";
+import type { AudioHeader, AudioInputOptions } from "../formats/input_format.ts";
+import { readPcmContainer } from "../formats/iff/read_pcm.ts";
+import { sniff } from "../formats/recognise.ts";
 import { FlacError } from "../format/error.ts";
 import { enforceLimit } from "../format/limits.ts";
 import { ByteQueue, type Parser } from "../streams/byte_queue.ts";

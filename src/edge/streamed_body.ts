@@ -1,10 +1,6 @@
 import { FlacError } from "../format/error.ts";
-import { pageChecksum } from "../metadata/ogg/checksum.ts";
-import {
-  CAPTURE_PATTERN,
-  DEFAULT_SERIAL_NUMBER,
-  PAGE_HEADER_LENGTH,
-} from "../metadata/ogg/page.ts";
+import { pageChecksum } from "../ogg/checksum.ts";
+import { CAPTURE_PATTERN, DEFAULT_SERIAL_NUMBER, PAGE_HEADER_LENGTH } from "../ogg/page.ts";
 import { concat, toLatin1, viewOf } from "../streams/bytes.ts";
 import { deferred } from "../streams/deferred.ts";
 import type { Sink } from "../streams/sink.ts";

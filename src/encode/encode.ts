@@ -2,14 +2,14 @@ import {
   TAGS_FROM_INPUT_CHECKS,
   type TagsFromInputOptions,
   tagsInBytes,
-} from "../container/tags/read_input_tags.ts";
+} from "../reader/read_input_tags.ts";
 import { sampleStride } from "../format/audio_format.ts";
 import { concat } from "../streams/bytes.ts";
 import { runCore } from "../streams/core.ts";
 import { checkEncodeOptions, type EncodeOptions } from "./options/encode_options.ts";
 import { Pipeline } from "./pipeline.ts";
 import { limitExpansion } from "./chunker/core.ts";
-import { bytesOf, type EncoderInput } from "./chunker/encoder_input.ts";
+import { bytesOf, type EncoderInput } from "../reader/encoder_input.ts";
 
 /**
  * Encodes audio in memory, and returns a finalized file. FLAC input that decodes to more than

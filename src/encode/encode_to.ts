@@ -2,7 +2,7 @@ import {
   listenForTags,
   TAGS_FROM_INPUT_CHECKS,
   type TagsFromInputOptions,
-} from "../container/tags/read_input_tags.ts";
+} from "../reader/read_input_tags.ts";
 import { isSignal } from "../format/arguments.ts";
 import { serializeMetadata } from "../metadata/blocks/block_bytes.ts";
 import { type Patch, pump, type PumpWork } from "../streams/pump.ts";
@@ -14,7 +14,7 @@ import type { EncodeResult, EncodeToResult } from "./finalizer/encode_result.ts"
 import { Pipeline } from "./pipeline.ts";
 import { Scheduler } from "./threads/scheduler.ts";
 import type { ChunkerOptions } from "./chunker/core.ts";
-import { bytesOf, type EncoderInput } from "./chunker/encoder_input.ts";
+import { bytesOf, type EncoderInput } from "../reader/encoder_input.ts";
 
 /** The options of {@linkcode encodeTo}. */
 export interface EncodeToOptions extends EncodeOptions, TagsFromInputOptions {

@@ -2,7 +2,7 @@ import { Scheduler } from "./threads/scheduler.ts";
 import { deferred } from "../streams/deferred.ts";
 import type { EncodeResult } from "./finalizer/encode_result.ts";
 import { Pipeline } from "./pipeline.ts";
-import type { EncoderInput } from "./chunker/encoder_input.ts";
+import type { EncoderInput } from "../reader/encoder_input.ts";
 import { forwardTo, pacedPair, type StreamPair } from "../streams/paced_pair.ts";
 import {
   type AudioInfo,

@@ -1,11 +1,11 @@
-import { verifyFrames } from "../decode/inspect/verify.ts";
+import { verifyFrames } from "../decode/verify.ts";
 import { sampleStride } from "../format/audio_format.ts";
 import { packCoding } from "../kernel/coding_struct.ts";
 import { startJob } from "../kernel/load.ts";
 import type { Room } from "../streams/reuse.ts";
 import type { StreamStart } from "./blocks.ts";
 import { ChunkerCore, type ChunkerEvent, type ChunkerOptions } from "./chunker/core.ts";
-import type { PcmRun } from "./chunker/run_converter.ts";
+import type { PcmRun } from "../reader/unpacker.ts";
 import type { Finalizer } from "./finalizer/core.ts";
 import type { AudioInfo, EncodeOptions } from "./options/encode_options.ts";
 import { encodeRun, type FrameBatch, frameBatch, type PackedFrames } from "./shortcut.ts";

@@ -82,3 +82,10 @@ export class FlacError extends Error {
     this.option = options.option;
   }
 }
+
+/** The error for a known container whose audio is in another codec: "MP3 in a WAV file". */
+export function unreadableCodec(name: string, offset: number): FlacError {
+  const message = `This is ${name}, which cannot be read: convert it to PCM first: ` +
+    "ffmpeg -i INPUT -c:a pcm_s16le out.wav";
+  return new FlacError("unsupported", message, { offset });
+}

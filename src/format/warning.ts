@@ -31,3 +31,13 @@ export interface FlacWarning {
 
 /** Receives warnings. If it throws, the work fails with that error. */
 export type WarningHandler = (warning: FlacWarning) => void;
+
+/** Warns of `count` bytes at `offset` that were passed over. */
+export function warnIgnored(
+  onWarning: WarningHandler | undefined,
+  { count, offset, why }: { count: number; offset: number; why: string },
+): void {
+  if (count === 0) return;
+  const message = `Ignored ${count} byte${count === 1 ? "" : "s"} at byte ${offset}: ${why}`;
+  onWarning?.({ code: "bytes_ignored", message });
+}

@@ -2,7 +2,7 @@ import {
   FINALIZE_CHECKS,
   finalizeMetadata,
   type FinalizeOptions,
-} from "../decode/inspect/finalize_metadata.ts";
+} from "../inspect/finalize_metadata.ts";
 import { checkOptions } from "../format/arguments.ts";
 import type { MetadataBlock } from "../metadata/blocks/block.ts";
 import { applyEdit } from "../metadata/edit/apply_edit.ts";

@@ -1,6 +1,6 @@
-import type { FlacInputOptions } from "../decode/decode_options.ts";
-import { DecoderCore } from "../decode/decoder_core.ts";
-import type { Renderer } from "../decode/output/renderer.ts";
+import type { FlacInputOptions } from "../output/decode_options.ts";
+import { DecoderCore } from "../output/decoder_core.ts";
+import type { Renderer } from "../output/renderer.ts";
 import { type Tally, TrackMeter } from "../replaygain/tally.ts";
 import { sameRoom } from "../streams/reuse.ts";
 import { fs } from "./builtins.ts";

@@ -1,5 +1,5 @@
-import { FLAC_INPUT_CHECKS, type FlacInputOptions } from "../decode/decode_options.ts";
-import { type FlacReader, openFlac } from "../decode/seek/open_flac.ts";
+import { FLAC_INPUT_CHECKS, type FlacInputOptions } from "../output/decode_options.ts";
+import { type FlacReader, openFlac } from "../seek/open_flac.ts";
 import { checkOptions, isSignal } from "../format/arguments.ts";
 import { sourceChanged } from "../streams/seekable_source.ts";
 import { fs, nodePath } from "./builtins.ts";

@@ -3,7 +3,7 @@ import type { FileHandle } from "node:fs/promises";
 import { isBoolean, isSignal, type OptionChecks } from "../format/arguments.ts";
 import { FlacError } from "../format/error.ts";
 import type { EditedHead } from "../metadata/edit/apply_edit.ts";
-import type { Renumberer } from "../metadata/ogg/renumber_pages.ts";
+import type { Renumberer } from "../ogg/renumber_pages.ts";
 import { type Head, parseHead } from "../metadata/parse_metadata.ts";
 import { parseStart } from "../streams/parse_start.ts";
 import type { ReadMetadataOptions } from "../metadata/read_metadata.ts";

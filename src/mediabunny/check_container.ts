@@ -1,6 +1,6 @@
 /** Walks the framing of an MP4 or Matroska file. It reads no track: that is mediabunny's work. */
-import { mediaKindOf } from "../container/sniff.ts";
-import { openLocalSource, parseAt, readAt } from "../decode/seek/byte_source.ts";
+import { mediaKindOf } from "../formats/recognise.ts";
+import { openLocalSource, parseAt, readAt } from "../seek/byte_source.ts";
 import { checkOptions, isSignal } from "../format/arguments.ts";
 import { FlacError } from "../format/error.ts";
 import type { LocalSource } from "../streams/seekable_source.ts";

@@ -1,5 +1,5 @@
-import { blockOptions, type FlacInfo, infoOf } from "../decode/frames/flac_info.ts";
-import { Timeline } from "../decode/frames/timeline.ts";
+import { blockOptions, type FlacInfo, infoOf } from "../decode/flac_info.ts";
+import { Timeline } from "../decode/timeline.ts";
 import { type AudioFormat, formatOf } from "../format/audio_format.ts";
 import { FlacError, type FlacErrorCode } from "../format/error.ts";
 import { type FrameHeader, readFrameHeader } from "../format/frame_header.ts";

@@ -1,7 +1,7 @@
 /** The lossless audio of an MP4 or Matroska file, in a form that the rest of the library reads. */
 import type * as Mediabunny from "mediabunny";
-import type { FlacInfo } from "../decode/frames/flac_info.ts";
-import { Timeline } from "../decode/frames/timeline.ts";
+import type { FlacInfo } from "../decode/flac_info.ts";
+import { Timeline } from "../decode/timeline.ts";
 import { formatOf, sameFormat, sampleStride } from "../format/audio_format.ts";
 import { FlacError, type FlacErrorCode } from "../format/error.ts";
 import { readFrameHeader } from "../format/frame_header.ts";

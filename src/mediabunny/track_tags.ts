@@ -6,7 +6,7 @@ import {
   maskOfLayout,
   maskText,
   needsMaskTag,
-} from "../container/channel_mask.ts";
+} from "../formats/speakers.ts";
 import { FlacError } from "../format/error.ts";
 import type { WarningHandler } from "../format/warning.ts";
 import type { MetadataBlock } from "../metadata/blocks/block.ts";

@@ -2,7 +2,7 @@
  * The framing of MP4 and QuickTime. A box is a size of 32 bits that counts the header too, a type,
  * a size of 64 bits if the first is 1, and a body. A size of 0 runs to the end.
  */
-import { type ByteSource, readAt } from "../decode/seek/byte_source.ts";
+import { type ByteSource, readAt } from "../seek/byte_source.ts";
 import { FlacError } from "../format/error.ts";
 import { fromLatin1, spells, viewOf } from "../streams/bytes.ts";
 

@@ -23,7 +23,7 @@ import { brokenRule } from "./blocks/rules.ts";
 import { type StreamInfoBlock, streamInfoOf } from "./blocks/stream_info.ts";
 import { trueLength } from "./blocks/true_length.ts";
 import { skipLeader } from "./id3v2.ts";
-import { type HeaderPages, readHeaderPages } from "./ogg/read_header_pages.ts";
+import { type HeaderPages, readHeaderPages } from "../ogg/read_header_pages.ts";
 
 /** Everything that comes before a stream's audio. */
 export interface FlacMetadata {

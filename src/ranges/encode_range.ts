@@ -1,4 +1,4 @@
-import { verifyFrames } from "../decode/inspect/verify.ts";
+import { verifyFrames } from "../decode/verify.ts";
 import { encodeRun } from "../encode/shortcut.ts";
 import { checkOptions, integerIn, isFunction, isObject, isSignal } from "../format/arguments.ts";
 import { sampleStride } from "../format/audio_format.ts";

@@ -1,8 +1,8 @@
 /** Finds the samples in a source with the encoder's own reader, so that the two cannot disagree. */
-import type { AudioHeader } from "../container/audio_input.ts";
-import { findAlignment } from "../container/iff/find_alignment.ts";
-import { mayLieLow } from "../container/iff/format_chunk.ts";
-import { readAudio } from "../encode/chunker/encoder_input.ts";
+import type { AudioHeader } from "../formats/input_format.ts";
+import { findAlignment } from "../formats/iff/find_alignment.ts";
+import { mayLieLow } from "../formats/iff/format_chunk.ts";
+import { readAudio } from "../reader/encoder_input.ts";
 import type { EncodeOptions } from "../encode/options/encode_options.ts";
 import { FlacError } from "../format/error.ts";
 import type { PcmLayout } from "../pcm/pcm_layout.ts";

@@ -1,4 +1,4 @@
-import { AUDIO_INPUT_CHECKS, type AudioInputOptions } from "../container/audio_input.ts";
+import { AUDIO_INPUT_CHECKS, type AudioInputOptions } from "../formats/input_format.ts";
 import { CODING_CHECKS, type CodingOptions } from "../encode/options/coding_options.ts";
 import { checkEncodeOptions, type EncodeOptions } from "../encode/options/encode_options.ts";
 import { integerIn, isSignal } from "../format/arguments.ts";

@@ -1,6 +1,6 @@
 import type { StreamStart } from "../encode/blocks.ts";
 import { ChunkerCore } from "../encode/chunker/core.ts";
-import { SampleRange } from "../encode/chunker/sample_range.ts";
+import { SampleRange } from "../convert/sample_range.ts";
 import type { EncodeOptions } from "../encode/options/encode_options.ts";
 import { sampleStride } from "../format/audio_format.ts";
 import type { WarningHandler } from "../format/warning.ts";

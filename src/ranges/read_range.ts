@@ -1,8 +1,8 @@
 /** The audio of one range, through the chunker's own cutter and converter. */
-import { Aligner } from "../container/iff/aligner.ts";
+import { Aligner } from "../formats/iff/aligner.ts";
 import { BlockCutter } from "../encode/chunker/block_cutter.ts";
-import { RunConverter } from "../encode/chunker/run_converter.ts";
-import { SampleRange } from "../encode/chunker/sample_range.ts";
+import { RunConverter } from "../reader/unpacker.ts";
+import { SampleRange } from "../convert/sample_range.ts";
 import type { WarningHandler } from "../format/warning.ts";
 import { startJob } from "../kernel/load.ts";
 import { startOf } from "./build.ts";

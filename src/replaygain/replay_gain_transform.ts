@@ -1,5 +1,5 @@
-import type { FlacInfo } from "../decode/frames/flac_info.ts";
-import type { SampleBlock } from "../decode/output/sample_block.ts";
+import type { FlacInfo } from "../decode/flac_info.ts";
+import type { SampleBlock } from "../output/sample_block.ts";
 import { checkOptions, isFunction, oneOf, satisfying } from "../format/arguments.ts";
 import type { WarningHandler } from "../format/warning.ts";
 import { getTags } from "../metadata/tags/get_tags.ts";

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { decode, finalizeMetadata, openFlac, type SeekPointRequest } from "../../mod.ts";
 import { serializeMetadata } from "../../src/metadata/blocks/block_bytes.ts";
 import { concat, equalBytes } from "../../src/streams/bytes.ts";
-import { rangeServer } from "../decode/seek/range_server.ts";
+import { rangeServer } from "../seek/range_server.ts";
 import { random } from "../support/signals.ts";
 import { collect } from "../support/streams.ts";
 import { run, tempDir, testbenchFiles } from "../support/tools.ts";

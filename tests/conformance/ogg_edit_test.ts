@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { openFlac } from "../../mod.ts";
 import { main as metaflac } from "../../src/cli/metaflac/main.ts";
 import { assertSame, cdWav, workspace } from "../cli/flac/workspace.ts";
-import { rangeServer } from "../decode/seek/range_server.ts";
+import { rangeServer } from "../seek/range_server.ts";
 import { runInProcess } from "../support/command.ts";
 import { ffmpegHashes } from "../support/judges.ts";
 import { CD, music } from "../support/signals.ts";

@@ -1,6 +1,6 @@
 /** FLAC written the plainest way, by code that shares nothing with the frame coder under test. */
 import assert from "node:assert/strict";
-import { OggWriter } from "../../src/container/ogg/ogg_writer.ts";
+import { OggWriter } from "../../src/ogg/ogg_writer.ts";
 import { FlacError, type FlacErrorCode } from "../../src/format/error.ts";
 import { type StreamInfo, UNKNOWN_MD5 } from "../../src/format/stream_info.ts";
 import type { MetadataBlock } from "../../src/metadata/blocks/block.ts";

@@ -1,7 +1,7 @@
 /** The examples that need only Deno. The Worker and the page are run in tests/runtimes. */
 import assert from "node:assert/strict";
 import { decode, encode } from "../../mod.ts";
-import { rangeServer } from "../decode/seek/range_server.ts";
+import { rangeServer } from "../seek/range_server.ts";
 import { wav } from "../support/containers.ts";
 import { viaStream } from "../support/encoding.ts";
 import { startServer } from "../support/server.ts";

@@ -7,13 +7,9 @@ import { ROOT } from "../support/tools.ts";
 const LAYERS = [
   ["format"],
   ["bits", "streams"],
-  ["metadata"],
-  ["pcm", "kernel"],
-  ["container"],
-  ["transcode/convert"],
-  ["decode"],
-  ["encode", "replaygain"],
-  ["transcode"],
+  ["metadata", "ogg", "pcm", "kernel"],
+  ["decode", "formats", "convert", "reader", "encode", "output"],
+  ["seek", "inspect", "replaygain", "split"],
   ["cram", "edge", "fs", "ranges", "mediabunny"],
   ["cli"],
 ];

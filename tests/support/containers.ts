@@ -1,7 +1,7 @@
 /** WAV, Wave64 and AIFF files built byte by byte, and a way to read them without the encoder. */
-import type { AudioHeader, AudioInputOptions } from "../../src/container/audio_input.ts";
-import { readPcmContainer } from "../../src/container/iff/read_pcm.ts";
-import { sniff } from "../../src/container/sniff.ts";
+import type { AudioHeader, AudioInputOptions } from "../../src/formats/input_format.ts";
+import { readPcmContainer } from "../../src/formats/iff/read_pcm.ts";
+import { sniff } from "../../src/formats/recognise.ts";
 import type { FlacWarning } from "../../src/format/warning.ts";
 import type { ByteQueue, Parser } from "../../src/streams/byte_queue.ts";
 import { concat, toLatin1 } from "../../src/streams/bytes.ts";

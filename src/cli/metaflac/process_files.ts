@@ -29,7 +29,7 @@ export async function processFile(context: JobContext): Promise<void> {
   await replaceMetadata(path, async ({ file, head }) => {
     const job = new Job(head.metadata, context);
     if (settings.finalize) {
-      const { finalizeMetadata } = await import("../../decode/inspect/finalize_metadata.ts");
+      const { finalizeMetadata } = await import("../../inspect/finalize_metadata.ts");
       job.blocks = (await finalizeMetadata(fileStream(file), { onWarning, signal })).metadata;
     }
     await runAll(job);

@@ -1,5 +1,5 @@
 /** The chunks of a RIFF or IFF file, found by seeking from header to header. */
-import { type Dialect, paddingAfter, readChunkHeader } from "../../container/iff/dialect.ts";
+import { type Dialect, paddingAfter, readChunkHeader } from "../../formats/iff/dialect.ts";
 import { fromLatin1 } from "../../streams/bytes.ts";
 import type { Input } from "../input.ts";
 

@@ -1,4 +1,4 @@
-import { dialectOf } from "../../container/iff/dialect.ts";
+import { dialectOf } from "../../formats/iff/dialect.ts";
 import { concat, fromLatin1, toLatin1 } from "../../streams/bytes.ts";
 import type { LocalSource } from "../../streams/seekable_source.ts";
 import { type Input, openInput } from "../input.ts";

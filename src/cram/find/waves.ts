@@ -1,6 +1,6 @@
 /** The audio of WAV and AIFF files, and of DLS banks, whose pool is a list of WAVs. */
-import { readSize64 } from "../../container/iff/dialect.ts";
-import { FORMAT_CHUNK_LENGTH, readFormatChunk } from "../../container/iff/format_chunk.ts";
+import { readSize64 } from "../../formats/iff/dialect.ts";
+import { FORMAT_CHUNK_LENGTH, readFormatChunk } from "../../formats/iff/format_chunk.ts";
 import { sampleStride, sampleWidth } from "../../format/audio_format.ts";
 import { FlacError } from "../../format/error.ts";
 import { viewOf } from "../../streams/bytes.ts";

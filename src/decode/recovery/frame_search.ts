@@ -1,13 +1,13 @@
-import { CAPTURE_PATTERN } from "../../metadata/ogg/page.ts";
+import { CAPTURE_PATTERN } from "../../ogg/page.ts";
 import { FlacError } from "../../format/error.ts";
 import { readFrameHeader } from "../../format/frame_header.ts";
 import { enforceLimit } from "../../format/limits.ts";
 import { FrameDecoder } from "../../kernel/frame_decoder.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import { spells } from "../../streams/bytes.ts";
-import type { Frame } from "../frames/flac_event.ts";
-import { type FrameContext, readFrame } from "../frames/read_frame.ts";
-import { startsStream } from "../frames/skip_non_audio.ts";
+import type { Frame } from "../flac_event.ts";
+import { type FrameContext, readFrame } from "../read_frame.ts";
+import { startsStream } from "../skip_non_audio.ts";
 
 // A forged header takes six bytes, and may take megabytes of decoding to refute. So failures are
 // paid for from a budget that only progress through the input refills, and while it is spent,

@@ -2,12 +2,12 @@ import { type AudioFormat, sameFormat, sampleStride } from "../../format/audio_f
 import { MAX_FRAME_HEADER_BYTES, readFrameHeader } from "../../format/frame_header.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import type { StreamInfo } from "../../format/stream_info.ts";
-import type { FlacEvent, Frame } from "../frames/flac_event.ts";
+import type { FlacEvent, Frame } from "../flac_event.ts";
 import { FrameSearch } from "./frame_search.ts";
-import { Link, type LinkOptions, type RepeatedHeader } from "../frames/link.ts";
-import { Timeline } from "../frames/timeline.ts";
+import { Link, type LinkOptions, type RepeatedHeader } from "../link.ts";
+import { Timeline } from "../timeline.ts";
 import type { Recovery } from "./recovery.ts";
-import { skipTag } from "../frames/skip_non_audio.ts";
+import { skipTag } from "../skip_non_audio.ts";
 
 /** A header, one constant subframe and the CRC-16. */
 const MIN_FRAME_BYTES = 10;

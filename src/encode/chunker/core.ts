@@ -1,6 +1,6 @@
-import { type PcmRun, RunConverter } from "./run_converter.ts";
-import type { AudioHeader } from "../../container/audio_input.ts";
-import { channelMaskOf } from "../../container/channel_mask.ts";
+import { type PcmRun, RunConverter } from "../../reader/unpacker.ts";
+import type { AudioHeader } from "../../formats/input_format.ts";
+import { channelMaskOf } from "../../formats/speakers.ts";
 import {
   type AudioFormat,
   formatOf,
@@ -13,15 +13,15 @@ import { Md5 } from "../../kernel/md5.ts";
 import type { MetadataBlock } from "../../metadata/blocks/block.ts";
 import { mergeTags } from "../../metadata/tags/tags.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
-import { changeOfFormat, followAudio } from "../../transcode/convert/follow_audio.ts";
-import { formatAfter, samplesAfter } from "../../transcode/convert/target.ts";
-import { createTranscoder, type Transcoder } from "../../transcode/convert/transcoder.ts";
+import { changeOfFormat, followAudio } from "../../convert/follow_audio.ts";
+import { formatAfter, samplesAfter } from "../../convert/target.ts";
+import { createTranscoder, type Transcoder } from "../../convert/transcoder.ts";
 import { BlockCutter } from "./block_cutter.ts";
 import { resolveCoding } from "../options/coding_options.ts";
 import { type EncodeOptions, SINGLE_BLOCKS } from "../options/encode_options.ts";
-import { bytesOf, type EncoderInput, readAudio } from "./encoder_input.ts";
+import { bytesOf, type EncoderInput, readAudio } from "../../reader/encoder_input.ts";
 import type { StreamStart } from "../blocks.ts";
-import { SampleRange } from "./sample_range.ts";
+import { SampleRange } from "../../convert/sample_range.ts";
 import { type Core, ParserCore } from "../../streams/core.ts";
 
 /** The transcoder takes multiples of this many samples: few, so that it holds no frame back. */

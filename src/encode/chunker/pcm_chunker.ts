@@ -7,7 +7,7 @@ import type { PcmBlock, StreamHeader, StreamStart } from "../blocks.ts";
 import { unseen, watchPipe } from "../direct_pipe.ts";
 import { checkEncodeOptions, type EncodeOptions } from "../options/encode_options.ts";
 import { ChunkerCore, type ChunkerEvent, limitExpansion } from "./core.ts";
-import type { EncoderInput } from "./encoder_input.ts";
+import type { EncoderInput } from "../../reader/encoder_input.ts";
 
 /**
  * The first stage: reads the input and cuts its audio into blocks, each with the MD5 so far.

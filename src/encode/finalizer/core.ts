@@ -7,7 +7,7 @@ import {
 } from "../../metadata/blocks/seek_table_builder.ts";
 import { serializeMetadata } from "../../metadata/blocks/block_bytes.ts";
 import type { StreamStart } from "../blocks.ts";
-import { unpatchable } from "../chunker/sample_range.ts";
+import { unpatchable } from "../../convert/sample_range.ts";
 import type { EncodeResult } from "./encode_result.ts";
 
 /** The metadata of an output, but for what only its frames can tell. */

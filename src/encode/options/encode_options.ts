@@ -1,5 +1,5 @@
-import { isSerialNumber } from "../../metadata/ogg/page.ts";
-import { AUDIO_INPUT_CHECKS, type AudioInputOptions } from "../../container/audio_input.ts";
+import { isSerialNumber } from "../../ogg/page.ts";
+import { AUDIO_INPUT_CHECKS, type AudioInputOptions } from "../../formats/input_format.ts";
 import {
   arrayOf,
   type Check,
@@ -20,7 +20,7 @@ import {
 import { isTags, type Tags } from "../../metadata/tags/tags.ts";
 import { isPcmFormat, type PcmFormat } from "../../pcm/pcm_format.ts";
 import type { Progress } from "../../streams/progress.ts";
-import { formatAfter, isTargetFormat, type TargetFormat } from "../../transcode/convert/target.ts";
+import { formatAfter, isTargetFormat, type TargetFormat } from "../../convert/target.ts";
 import { checkCodingRules, CODING_CHECKS, type CodingOptions } from "./coding_options.ts";
 
 /** What is known of some audio once its header has been read. */

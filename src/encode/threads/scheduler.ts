@@ -2,9 +2,9 @@ import { sampleStride } from "../../format/audio_format.ts";
 import type { Emit, PacedWork } from "../../streams/paced_pair.ts";
 import { type Room, roomAfter } from "../../streams/reuse.ts";
 import type { Pipeline } from "../pipeline.ts";
-import type { EncoderInput } from "../chunker/encoder_input.ts";
+import type { EncoderInput } from "../../reader/encoder_input.ts";
 import type { ChunkerEvent } from "../chunker/core.ts";
-import type { PcmRun } from "../chunker/run_converter.ts";
+import type { PcmRun } from "../../reader/unpacker.ts";
 import { WorkerPool } from "./worker_pool.ts";
 
 /** Workers take 20 to 90 ms to start, about as long as one thread needs for this much PCM. */

@@ -1,7 +1,7 @@
-import { OggWriter } from "../../container/ogg/ogg_writer.ts";
-import { DEFAULT_SERIAL_NUMBER } from "../../metadata/ogg/page.ts";
+import { OggWriter } from "../../ogg/ogg_writer.ts";
+import { DEFAULT_SERIAL_NUMBER } from "../../ogg/page.ts";
 import type { StreamStart } from "../blocks.ts";
-import type { PcmRun } from "../chunker/run_converter.ts";
+import type { PcmRun } from "../../reader/unpacker.ts";
 import { Finalizer } from "../finalizer/core.ts";
 import type { EncodeOptions } from "../options/encode_options.ts";
 import type { FrameBatch } from "../shortcut.ts";

@@ -4,7 +4,7 @@ import {
   channelMaskOf,
   maskText,
   needsMaskTag,
-} from "../../container/channel_mask.ts";
+} from "../../formats/speakers.ts";
 import {
   BLOCK_TYPES,
   blockCode,

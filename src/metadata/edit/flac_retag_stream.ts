@@ -3,7 +3,7 @@ import { enforceLimit } from "../../format/limits.ts";
 import { ByteQueue, type Parser } from "../../streams/byte_queue.ts";
 import { ParserCore } from "../../streams/core.ts";
 import { measureLeader } from "../id3v2.ts";
-import type { Renumberer } from "../ogg/renumber_pages.ts";
+import type { Renumberer } from "../../ogg/renumber_pages.ts";
 import { applyEdit, EDIT_CHECKS, type EditOptions } from "./apply_edit.ts";
 import { type Head, parseHead } from "../parse_metadata.ts";
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { decode } from "../../../src/decode/decode.ts";
-import { FlacDecoderStream } from "../../../src/decode/flac_decoder_stream.ts";
+import { decode } from "../../../src/output/decode.ts";
+import { FlacDecoderStream } from "../../../src/output/flac_decoder_stream.ts";
 import { FrameDecoder } from "../../../src/kernel/frame_decoder.ts";
 import { concat } from "../../../src/streams/bytes.ts";
 import { chunked, collect } from "../../support/streams.ts";

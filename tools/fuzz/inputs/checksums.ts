@@ -1,5 +1,5 @@
 /** Checksums made right again after a mutation, so that it is not stopped at the door. */
-import { pageChecksum } from "../../../src/metadata/ogg/checksum.ts";
+import { pageChecksum } from "../../../src/ogg/checksum.ts";
 import type { AudioFormat } from "../../../src/format/audio_format.ts";
 import { readFrameHeader } from "../../../src/format/frame_header.ts";
 import { parseFrame } from "../../../src/kernel/frame_decoder.ts";

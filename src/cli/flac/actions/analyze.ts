@@ -1,6 +1,6 @@
 /** `--analyze`: lists the frames, as JSON or in the words of `flac -a`. */
-import { FlacInspectorStream } from "../../../decode/inspect/flac_inspector_stream.ts";
-import type { InspectedFrame } from "../../../decode/inspect/inspected_frame.ts";
+import { FlacInspectorStream } from "../../../inspect/flac_inspector_stream.ts";
+import type { InspectedFrame } from "../../../inspect/inspected_frame.ts";
 import type { StereoMode, Subframe } from "../../../format/subframe.ts";
 import type { Outcome } from "../display/display.ts";
 import { type Decoding, openDecoding } from "../input/decoding.ts";

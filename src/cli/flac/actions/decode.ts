@@ -1,9 +1,9 @@
 /** `--decode`: chooses the format to write, and seeks to the range where it can. */
-import { type StoredFile, storedFile } from "../../../container/foreign/stored_file.ts";
-import type { PcmOutput } from "../../../container/pcm_output.ts";
-import type { OutputOptions } from "../../../decode/decode_options.ts";
-import type { DecodeToOptions } from "../../../decode/decode_to.ts";
-import { type FlacReader, openFlac } from "../../../decode/seek/open_flac.ts";
+import { type StoredFile, storedFile } from "../../../formats/iff/stored_file.ts";
+import type { PcmOutput } from "../../../output/pcm_output.ts";
+import type { OutputOptions } from "../../../output/decode_options.ts";
+import type { DecodeToOptions } from "../../../output/decode_to.ts";
+import { type FlacReader, openFlac } from "../../../seek/open_flac.ts";
 import { sampleStride } from "../../../format/audio_format.ts";
 import { FlacError } from "../../../format/error.ts";
 import { openFlacFile } from "../../../fs/open_flac_file.ts";

@@ -1,6 +1,6 @@
 /** Encoding, with the CD sectors that may span files. */
 import { ChunkerCore, type ChunkerEvent } from "../../../encode/chunker/core.ts";
-import { WAS_STOPPED } from "../../../encode/chunker/encoder_input.ts";
+import { WAS_STOPPED } from "../../../reader/encoder_input.ts";
 import { encodeTo } from "../../../encode/encode_to.ts";
 import { describeFormat, sameFormat, sampleStride } from "../../../format/audio_format.ts";
 import { CD_SAMPLE_RATE, SECTOR_SAMPLES } from "../../../metadata/cue/cue_time.ts";

@@ -1,5 +1,5 @@
 /** The metadata of an encoded file: what flags add, what a FLAC input had, and foreign chunks. */
-import { readForeignMetadata } from "../../../container/foreign/read_foreign_metadata.ts";
+import { readForeignMetadata } from "../../../formats/iff/read_foreign_metadata.ts";
 import { type EncodeOptions, SINGLE_BLOCKS } from "../../../encode/options/encode_options.ts";
 import { defaultPadding } from "../../../encode/writer/plan_metadata.ts";
 import { FlacError } from "../../../format/error.ts";

@@ -1,4 +1,4 @@
-import type { InspectedFrame } from "../../../decode/inspect/inspected_frame.ts";
+import type { InspectedFrame } from "../../../inspect/inspected_frame.ts";
 import { syncFs } from "../../../fs/builtins.ts";
 import { CommandError } from "../../shared/flags.ts";
 import type { Job } from "../job.ts";

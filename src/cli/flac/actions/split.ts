@@ -1,6 +1,6 @@
 /** `--split-bytes`, `--split-seconds` and `--split-cue`. */
 import { sampleStride } from "../../../format/audio_format.ts";
-import { splitEvents } from "../../../transcode/split/split_audio.ts";
+import { splitEvents } from "../../../split/split_audio.ts";
 import type { Outcome } from "../display/display.ts";
 import { checkReached, rangeOf } from "../flags/range.ts";
 import { type Audio, openAudio } from "../input/audio.ts";

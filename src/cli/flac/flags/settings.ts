@@ -1,10 +1,10 @@
-import type { AudioInputOptions } from "../../../container/audio_input.ts";
-import type { PcmOutput } from "../../../container/pcm_output.ts";
+import type { AudioInputOptions } from "../../../formats/input_format.ts";
+import type { PcmOutput } from "../../../output/pcm_output.ts";
 import type { CodingOptions } from "../../../encode/options/coding_options.ts";
 import type { SeekPointRequest } from "../../../metadata/blocks/seek_table_builder.ts";
 import type { PcmFormat } from "../../../pcm/pcm_format.ts";
 import type { ReplayGainTransformOptions } from "../../../replaygain/replay_gain_transform.ts";
-import type { TargetFormat } from "../../../transcode/convert/target.ts";
+import type { TargetFormat } from "../../../convert/target.ts";
 import type { Flag } from "../../shared/flags.ts";
 import type { PictureSpec } from "../../shared/metadata_files.ts";
 import type { CueSpec, Position } from "./range.ts";

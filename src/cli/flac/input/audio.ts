@@ -1,9 +1,9 @@
 /** An input to encode: raw samples, a container of them, or FLAC. */
-import type { AudioHeader } from "../../../container/audio_input.ts";
-import { channelMaskOf } from "../../../container/channel_mask.ts";
-import { kindOf, mediaKindOf } from "../../../container/sniff.ts";
+import type { AudioHeader } from "../../../formats/input_format.ts";
+import { channelMaskOf } from "../../../formats/speakers.ts";
+import { kindOf, mediaKindOf } from "../../../formats/recognise.ts";
 import type { AudioInfo, EncodeOptions } from "../../../encode/options/encode_options.ts";
-import { readAudio } from "../../../encode/chunker/encoder_input.ts";
+import { readAudio } from "../../../reader/encoder_input.ts";
 import { formatOf, sampleStride } from "../../../format/audio_format.ts";
 import { findBlock } from "../../../metadata/blocks/block.ts";
 import { mergeTags } from "../../../metadata/tags/tags.ts";
@@ -96,7 +96,7 @@ async function openDamaged(job: Job): Promise<Audio> {
   const { container, format, streamInfo, metadata } = await peekFlac(job);
   const isWhole = container === "flac" || await countOggStreams(job) === "one";
   const totalSamples = isWhole && streamInfo?.totalSamples || 0;
-  const { FlacDecoderStream } = await import("../../../decode/flac_decoder_stream.ts");
+  const { FlacDecoderStream } = await import("../../../output/flac_decoder_stream.ts");
   const options = { output: "raw", recover: true, onWarning: encodingWarnings(job) } as const;
   return {
     ...format,

@@ -1,6 +1,6 @@
 import { type AudioFormat, formatOf, sameFormat } from "../../../format/audio_format.ts";
-import { changeOfFormat, followAudio } from "../../../transcode/convert/follow_audio.ts";
-import { formatAfter, samplesAfter } from "../../../transcode/convert/target.ts";
+import { changeOfFormat, followAudio } from "../../../convert/follow_audio.ts";
+import { formatAfter, samplesAfter } from "../../../convert/target.ts";
 import type { Range } from "../flags/range.ts";
 import type { Job } from "../job.ts";
 import type { Audio } from "./audio.ts";

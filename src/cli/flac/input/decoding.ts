@@ -1,9 +1,9 @@
 /** A FLAC input: what it says of itself, and which part of it will be read. */
-import { type DecodeToOptions, decodeWith } from "../../../decode/decode_to.ts";
-import { CAPTURE_PATTERN, FIRST_PAGE, PAGE_HEADER_LENGTH } from "../../../metadata/ogg/page.ts";
-import type { FlacInputOptions, RangeOptions } from "../../../decode/decode_options.ts";
-import type { DecodeResult } from "../../../decode/decoder_core.ts";
-import type { FlacInfo } from "../../../decode/frames/flac_info.ts";
+import { type DecodeToOptions, decodeWith } from "../../../output/decode_to.ts";
+import { CAPTURE_PATTERN, FIRST_PAGE, PAGE_HEADER_LENGTH } from "../../../ogg/page.ts";
+import type { FlacInputOptions, RangeOptions } from "../../../output/decode_options.ts";
+import type { DecodeResult } from "../../../output/decoder_core.ts";
+import type { FlacInfo } from "../../../decode/flac_info.ts";
 import { readFlac } from "../../../decode/read_flac.ts";
 import { Recovery } from "../../../decode/recovery/recovery.ts";
 import { sampleStride } from "../../../format/audio_format.ts";

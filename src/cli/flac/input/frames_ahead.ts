@@ -4,7 +4,7 @@
  * thread still goes through every frame in order, with the MD5 and all other checks, and decodes
  * those that nobody has. So no output or message can depend on the threads.
  */
-import type { Prefetched } from "../../../decode/frames/read_frame.ts";
+import type { Prefetched } from "../../../decode/read_frame.ts";
 import type { AnyWorker } from "../../../encode/threads/start_worker.ts";
 import { type AudioFormat, sameFormat, sampleStride } from "../../../format/audio_format.ts";
 import { readFrameHeader } from "../../../format/frame_header.ts";

@@ -1,6 +1,6 @@
 /** `--join`: several inputs as the audio of one. */
 import fs from "node:fs/promises";
-import { channelMaskOf, DEFAULT_MASKS } from "../../../container/channel_mask.ts";
+import { channelMaskOf, DEFAULT_MASKS } from "../../../formats/speakers.ts";
 import { ChunkerCore, type ChunkerEvent } from "../../../encode/chunker/core.ts";
 import {
   describeFormat,
@@ -13,9 +13,9 @@ import { getTags } from "../../../metadata/tags/get_tags.ts";
 import { commentName } from "../../../metadata/tags/tags.ts";
 import { chunksOf } from "../../../streams/parse_start.ts";
 import { openSource } from "../../../streams/source.ts";
-import { followAudio } from "../../../transcode/convert/follow_audio.ts";
-import { type JoinedFormat, type JoinedPiece, Joiner } from "../../../transcode/convert/joiner.ts";
-import { formatAfter, samplesAfter } from "../../../transcode/convert/target.ts";
+import { followAudio } from "../../../convert/follow_audio.ts";
+import { type JoinedFormat, type JoinedPiece, Joiner } from "../../../convert/converter.ts";
+import { formatAfter, samplesAfter } from "../../../convert/target.ts";
 import { CommandError } from "../../shared/flags.ts";
 import { regularFileAt } from "../console.ts";
 import { Display } from "../display/display.ts";

@@ -1,5 +1,5 @@
 /** `--tags-from-input`. */
-import { listenForTags, readInputTags } from "../../../container/tags/read_input_tags.ts";
+import { listenForTags, readInputTags } from "../../../reader/read_input_tags.ts";
 import { fs } from "../../../fs/builtins.ts";
 import type { MetadataBlock } from "../../../metadata/blocks/block.ts";
 import type { Job } from "../job.ts";

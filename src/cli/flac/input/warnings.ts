@@ -1,4 +1,4 @@
-import { CHANNEL_MASK_TAG } from "../../../container/channel_mask.ts";
+import { CHANNEL_MASK_TAG } from "../../../formats/speakers.ts";
 import type { FlacWarning, WarningHandler } from "../../../format/warning.ts";
 import type { Job } from "../job.ts";
 

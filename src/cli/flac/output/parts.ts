@@ -8,7 +8,7 @@ import { dirname, join } from "node:path";
 import { syncFolder } from "../../../fs/with_output_file.ts";
 import { getTags } from "../../../metadata/tags/get_tags.ts";
 import { encodeUtf8 } from "../../../metadata/utf8.ts";
-import type { PartEnd, SplitEvent } from "../../../transcode/split/splitter.ts";
+import type { PartEnd, SplitEvent } from "../../../split/splitter.ts";
 import { CommandError } from "../../shared/flags.ts";
 import { files } from "../../shared/own_files.ts";
 import type { Outcome } from "../display/display.ts";

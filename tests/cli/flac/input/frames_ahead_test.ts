@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { encode } from "../../../../mod.ts";
 import { FramesAhead } from "../../../../src/cli/flac/input/frames_ahead.ts";
 import { NativeMd5 } from "../../../../src/cli/flac/input/native_md5.ts";
-import { decodeWith } from "../../../../src/decode/decode_to.ts";
+import { decodeWith } from "../../../../src/output/decode_to.ts";
 import { lendingStream } from "../../../../src/fs/read_ahead.ts";
 import { concat } from "../../../../src/streams/bytes.ts";
 import { CD, music, random } from "../../../support/signals.ts";

@@ -3,7 +3,7 @@ import * as media from "mediabunny";
 import { decode, encode, getTags, readMetadata } from "../../../../mod.ts";
 import { registerFlacCoders } from "../../../../src/mediabunny/mod.ts";
 import { concat } from "../../../../src/streams/bytes.ts";
-import { rangeServer } from "../../../decode/seek/range_server.ts";
+import { rangeServer } from "../../../seek/range_server.ts";
 import { CONTAINERS, convert, mux, packetsOf, remux } from "../../../support/media.ts";
 import { CD, music } from "../../../support/signals.ts";
 import { assertSame, cdWav, workspace } from "../workspace.ts";

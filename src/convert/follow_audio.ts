@@ -1,0 +1,54 @@
+/** What becomes of a stream's metadata when its audio changes. */
+import type { AudioFormat } from "../format/audio_format.ts";
+import type { WarningHandler } from "../format/warning.ts";
+import type { MetadataBlock } from "../metadata/blocks/block.ts";
+
+/** How audio changes. */
+interface Change {
+  /** Matches the tags that stop being true. */
+  staleTags: RegExp;
+  /** Whether each sample stays where it is, so that a cue sheet holds. */
+  keepsPositions?: boolean;
+  /** Ends the warning: "its audio changes". */
+  reason: string;
+}
+
+/** The change that transcoding makes. */
+export function changeOfFormat(from: AudioFormat, to: AudioFormat): Change {
+  return {
+    staleTags: from.channels === to.channels
+      ? /^REPLAYGAIN_/i
+      : /^(REPLAYGAIN_|WAVEFORMATEXTENSIBLE_CHANNEL_MASK=|CHANNEL_ORDER=)/i,
+    keepsPositions: from.sampleRate === to.sampleRate,
+    reason: "its audio changes",
+  };
+}
+
+/**
+ * `blocks` without what describes the audio as it was. One warning names all that is dropped but
+ * the seek table, which the encoder makes anew.
+ */
+export function followAudio(
+  blocks: readonly MetadataBlock[],
+  { staleTags, keepsPositions, reason }: Change,
+  onWarning?: WarningHandler,
+): MetadataBlock[] {
+  const dropped = new Set<string>();
+  const kept = blocks.flatMap((block): MetadataBlock | [] => {
+    if (block.type === "vorbis-comment") {
+      const isTrue = (tag: string): boolean =>
+        !(staleTags.test(tag) && dropped.add(tag.split("=")[0]));
+      return { ...block, comments: block.comments.filter(isTrue) };
+    }
+    if (block.type === "application" && /riff|aiff|w64 /.test(block.id)) {
+      dropped.add("foreign metadata");
+    } else if (block.type === "cuesheet" && !keepsPositions) dropped.add("cue sheet");
+    else if (block.type !== "seektable") return block;
+    return [];
+  });
+  if (dropped.size > 0) {
+    const message = `Dropped the input's ${[...dropped].join(", ")}, since ${reason}`;
+    onWarning?.({ code: "metadata_dropped", message });
+  }
+  return kept;
+}

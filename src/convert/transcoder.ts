@@ -1,0 +1,88 @@
+/** The core of the transcoding stage: canonical PCM in one format to canonical PCM in another. */
+import { type AudioFormat, sampleStride, sampleWidth } from "../format/audio_format.ts";
+import type { WarningHandler } from "../format/warning.ts";
+import { startJob } from "../kernel/load.ts";
+import type { Core } from "../streams/core.ts";
+import { mixGains } from "./mix_gains.ts";
+import { createResampler, PIECE, type Piece } from "./resampler.ts";
+import { formatAfter, samplesAfter, type TargetFormat } from "./target.ts";
+
+export interface TranscoderOptions {
+  to?: TargetFormat;
+  onWarning?: WarningHandler;
+}
+
+/** It takes whole samples, and its output is the same however they are cut. That owns its bytes. */
+export type Transcoder = Core<Uint8Array, Uint8Array>;
+
+/**
+ * Mixes, resamples and rounds, in that order. Without a change of rate it is one pass in doubles.
+ * No `channelMask`, or 0, stands for FLAC's own order of speakers.
+ */
+export function createTranscoder(
+  from: AudioFormat,
+  channelMask: number | undefined,
+  options: TranscoderOptions,
+): Transcoder {
+  const to = formatAfter(from, options.to), { channels, bitsPerSample } = to;
+  const stride = sampleStride(from), width = sampleWidth(from), limit = 2 ** (bitsPerSample - 1);
+  // The kernel reads a sample into the high bytes of 32 bits.
+  const scale = 2 ** (bitsPerSample - from.bitsPerSample + 8 * width) / 2 ** 32;
+  const gains = mixGains(from.channels, channels, channelMask)
+    .map((row) => new Uint8Array(new Float64Array(row.map((gain) => gain * scale)).buffer));
+  const resample = from.sampleRate !== to.sampleRate &&
+    createResampler(from.sampleRate, to.sampleRate);
+  const dither = Number(bitsPerSample < from.bitsPerSample && options.to!.dither !== false);
+  // The total is known once the input has ended.
+  let taken = 0, given = 0, total = Infinity, clipped = 0;
+
+  /** The output for floats from the resampler or, without one, for the input's PCM. */
+  function round(piece: Piece): Uint8Array {
+    const count = Math.min(piece.count, total - given), length = count * sampleStride(to);
+    const kernel = startJob(), pitch = 4 * (count + 3 & ~3);
+    const planes = kernel.call.allocate(channels * pitch), pcm = kernel.call.allocate(length);
+    gains.forEach((row, i) => {
+      clipped += kernel.call.mix(
+        planes + i * pitch,
+        piece.write(kernel, i),
+        count,
+        resample ? 0 : from.channels,
+        kernel.put(row),
+        width,
+        limit,
+        dither,
+        // Channels start far apart in the noise, or their dither would be heard as one source.
+        given + (i << 29),
+      );
+    });
+    given += count;
+    kernel.call.interleave(pcm, planes, count, channels, bitsPerSample);
+    return kernel.take(pcm, length);
+  }
+
+  function* push(pcm: Uint8Array): Generator<Uint8Array> {
+    for (let at = 0; at < pcm.length;) {
+      const bytes = pcm.subarray(at, at += PIECE * stride), count = bytes.length / stride;
+      const write: Piece["write"] = (kernel, i) => {
+        const source = kernel.put(bytes), target = kernel.call.allocate(4 * count);
+        if (!resample) return source;
+        kernel.call.mixFloats(target, source, count, from.channels, kernel.put(gains[i]), width);
+        return target;
+      };
+      taken += count;
+      for (const piece of resample ? resample({ count, write }, channels) : [{ count, write }]) {
+        if (given === total) return;
+        yield round(piece);
+      }
+    }
+  }
+
+  function* finish(): Generator<Uint8Array> {
+    total = samplesAfter(taken, from, to);
+    while (given < total) yield* push(new Uint8Array(4096 * stride));
+    const message = `Clipped ${clipped} samples in resampling`;
+    if (clipped > 0) options.onWarning?.({ code: "clipped", message });
+  }
+
+  return { push, finish };
+}

@@ -1,0 +1,235 @@
+import { warnIgnored } from "../../format/warning.ts";
+import { describeFormat, sampleWidth } from "../../format/audio_format.ts";
+import { FlacError } from "../../format/error.ts";
+import { enforceLimit } from "../../format/limits.ts";
+import { layoutOf } from "../../pcm/pcm_format.ts";
+import type { PcmLayout } from "../../pcm/pcm_layout.ts";
+import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
+import { toHex, viewOf } from "../../streams/bytes.ts";
+import type { AudioEvent, AudioHeader, AudioInputOptions } from "../input_format.ts";
+import { maskOfLayout, needsMaskTag } from "../speakers.ts";
+import {
+  fillingOf,
+  FORMAT_CHUNK_LENGTH,
+  type FormatChunk,
+  mayLieLow,
+  readFormatChunk,
+} from "./format_chunk.ts";
+import { Aligner } from "./aligner.ts";
+import { ChunkWalker } from "./chunk_walker.ts";
+import { paddingAfter } from "./dialect.ts";
+import { readSamples } from "./read_samples.ts";
+import { PARTIAL_SAMPLE } from "../raw.ts";
+
+/** Writers that cannot seek put all sorts of large numbers where a size belongs. */
+const SMALLEST_PLACEHOLDER = 1e9;
+/** Three fields, and a description of each of eight channels. */
+const MAX_CHANNEL_LAYOUT = 12 + 8 * 20;
+
+/**
+ * Reads the WAV, RF64, Wave64, AIFF or AIFF-C file that starts the input, and any more of them that
+ * follow it. It yields all the audio that it finds, however much was declared.
+ */
+export function readPcmContainer(
+  input: ByteQueue,
+  options: AudioInputOptions = {},
+): Parser<void, AudioEvent> {
+  return new PcmReader(input, options).read();
+}
+
+class PcmReader {
+  readonly #input: ByteQueue;
+  readonly #options: AudioInputOptions;
+  readonly #walker: ChunkWalker;
+  /** The latest format chunk. */
+  #described: FormatChunk | undefined;
+  /** The layout that was announced. */
+  #layout: PcmLayout | undefined;
+  #lengthDeclared = false;
+  /** The body of AIFF's `CHAN` chunk. */
+  #channelLayout = new Uint8Array(0);
+  /** Audio chunks so far that were not empty. */
+  #parts = 0;
+
+  constructor(input: ByteQueue, options: AudioInputOptions) {
+    this.#input = input;
+    this.#options = options;
+    this.#walker = new ChunkWalker(input, options.onWarning);
+  }
+
+  *read(): Parser<void, AudioEvent> {
+    const walker = this.#walker;
+    /** Audio that came before its format chunk, as AIFF allows. */
+    let early: Uint8Array | undefined;
+    for (let chunk; (chunk = yield* walker.next());) {
+      if (chunk === "file") {
+        if (early) break;
+        this.#described = undefined;
+      } else if (chunk.id === walker.dialect.formatId) {
+        yield* this.#readFormat(chunk.size);
+        if (early) yield* this.#handOver(early);
+        early = undefined;
+      } else if (chunk.id === "CHAN" && chunk.size <= MAX_CHANNEL_LAYOUT) {
+        yield* this.#input.fill(chunk.size);
+        this.#channelLayout = this.#input.bytes.slice(0, chunk.size);
+        yield* walker.skipBody(chunk.size);
+      } else if (chunk.id !== walker.dialect.audioId) yield* walker.skipBody(chunk.size);
+      else if (this.#described) yield* this.#readAudio(chunk.size);
+      else if (early) break;
+      else early = yield* this.#holdAudio(chunk.size);
+      walker.lenient = this.#layout !== undefined && !early;
+    }
+    if (walker.lenient) return;
+    const { name, formatId, audioId } = walker.dialect;
+    const { position: offset } = this.#input;
+    if (!early && offset < walker.fileEnd) throw this.#input.truncated(`the ${name} header`);
+    // AIFF leaves out the audio chunk when there are no samples.
+    if (this.#described?.sampleCount === 0) return yield* this.#announce(0);
+    const missing = this.#described ? audioId : formatId;
+    const message = `The ${name} file has no "${missing}" chunk before byte ${offset}`;
+    throw new FlacError("malformed", message, { offset });
+  }
+
+  *#readFormat(size: number): Parser {
+    const { dialect } = this.#walker;
+    const offset = this.#input.position;
+    const body = yield* this.#input.read(
+      Math.min(size, FORMAT_CHUNK_LENGTH),
+      `the ${dialect.name} header`,
+    );
+    this.#described = readFormatChunk(body, { dialect, offset });
+    const { repair, format } = this.#described, { validBits } = this.#options;
+    if (validBits === "all") {
+      format.bitsPerSample = 8 * (format.bytesPerSample ?? sampleWidth(format));
+    }
+    if (validBits === "low" && !mayLieLow(format)) format.align = "low";
+    if (repair && !this.#layout) this.#warnRepaired(repair);
+    yield* this.#walker.skipBody(size, body.length);
+  }
+
+  /** Passes over what precedes the samples in an `SSND` chunk. Returns what is left of `size`. */
+  *#enterAudio(size: number): Parser<{ size: number; blockSize: number }> {
+    if (this.#walker.dialect.audioId !== "SSND") return { size, blockSize: 0 };
+    const fields = viewOf(yield* this.#input.read(8, "the SSND chunk"));
+    const gap = fields.getUint32(0);
+    if (!(yield* this.#input.skip(gap))) throw this.#input.truncated("the SSND chunk");
+    return { size: Math.max(0, size - 8 - gap), blockSize: fields.getUint32(4) };
+  }
+
+  *#readAudio(chunkSize: number): Parser<void, AudioEvent> {
+    const input = this.#input;
+    const { dialect, fileEnd } = this.#walker;
+    const { format, sampleCount } = this.#described!;
+    const { floatToBits, ignoreDeclaredLength, inputSize = 0, onWarning } = this.#options;
+    const stride = layoutOf(format, floatToBits).bytesPerSample * format.channels;
+    const body = yield* this.#enterAudio(chunkSize);
+
+    const excess = sampleCount ? body.size - sampleCount * stride : 0;
+    const filling = fillingOf(excess, body.blockSize);
+    const size = body.size - filling;
+    const end = input.position + size;
+    const confirmed = end <= inputSize && inputSize <= Math.max(end + dialect.alignment, fileEnd);
+    const believed = !ignoreDeclaredLength && size > 0 &&
+      (size < SMALLEST_PLACEHOLDER || confirmed);
+    if (believed && Math.abs(excess - filling) >= stride) {
+      this.#warnRepaired(`counts ${sampleCount} samples: using the size of the audio instead`);
+    }
+
+    yield* this.#announce(believed ? Math.floor(size / stride) : 0);
+    const start = input.position;
+    const padding = filling + paddingAfter(chunkSize, dialect);
+    const isReal = fileEnd - end < SMALLEST_PLACEHOLDER;
+    const span = { dialect, stride, size, padding, believed, onWarning };
+    yield* this.#aligned(readSamples(input, { ...span, fileEnd: isReal ? fileEnd : 0 }));
+    if (input.position - start >= stride) this.#countPart(start);
+  }
+
+  *#holdAudio(chunkSize: number): Parser<Uint8Array> {
+    const input = this.#input;
+    const { limits } = this.#options;
+    const { size } = yield* this.#enterAudio(chunkSize);
+    const what = "Audio that precedes its format chunk";
+    enforceLimit("maxMetadataBytes", size, { limits, what, offset: input.position });
+    const audio = yield* input.read(size, "the audio");
+    yield* this.#walker.skipBody(chunkSize, chunkSize);
+    return audio;
+  }
+
+  *#handOver(audio: Uint8Array): Parser<void, AudioEvent> {
+    const { format, sampleCount } = this.#described!;
+    const { floatToBits, ignoreDeclaredLength, onWarning } = this.#options;
+    const stride = layoutOf(format, floatToBits).bytesPerSample * format.channels;
+    const padded = sampleCount !== undefined && audio.length === sampleCount * stride + 1;
+    const count = padded ? 1 : audio.length % stride;
+    const size = audio.length - count;
+    yield* this.#announce(ignoreDeclaredLength ? 0 : size / stride);
+    if (size > 0) yield* this.#aligned([audio.subarray(0, size)]);
+    const offset = this.#input.position;
+    if (!padded) warnIgnored(onWarning, { count, offset, why: PARTIAL_SAMPLE });
+    if (size > 0) this.#countPart(offset);
+  }
+
+  /** Hands on `pieces`, with their samples high in their bytes wherever they were. */
+  *#aligned(pieces: Iterable<Uint8Array | undefined>): Parser<void, Uint8Array> {
+    const { format, alignmentUnsure } = this.#described!;
+    if (!mayLieLow(format)) return yield* pieces;
+    const aligner = new Aligner(this.#layout!, { ...this.#options, isStated: !alignmentUnsure });
+    for (const piece of pieces) yield piece && aligner.push(piece);
+    yield aligner.finish();
+  }
+
+  /** Yields the header for the first audio, and checks that later audio can be joined to it. */
+  *#announce(totalSamples: number): Parser<void, AudioEvent> {
+    const { format, channelMask, sampleCount, alignmentUnsure = false } = this.#described!;
+    const layout = layoutOf(format, this.#options.floatToBits);
+    const first = this.#layout;
+    if (!first) {
+      this.#layout = layout;
+      this.#lengthDeclared = totalSamples > 0;
+      const order = sampleCount !== undefined && this.#aiffOrder(layout.channels);
+      yield {
+        layout,
+        totalSamples: totalSamples || undefined,
+        channelMask,
+        alignmentUnsure,
+        ...order,
+      };
+    } else if (JSON.stringify(layout) !== JSON.stringify(first)) {
+      const offset = this.#input.position;
+      const [was, is] = [first, layout].map((layout) =>
+        `${describeFormat(layout)} (${layout.encoding}, ${layout.endian}-endian)`
+      );
+      throw new FlacError(
+        "format_changed",
+        `The audio changes from ${was} to ${is} at byte ${offset}: encode each file by itself`,
+        { offset },
+      );
+    }
+  }
+
+  /** What a header must add, unless AIFF's channels are sure to be in FLAC's order. */
+  #aiffOrder(channels: number): Partial<AudioHeader> | undefined {
+    const layout = this.#channelLayout, channelMask = maskOfLayout(layout);
+    // By itself, AIFF orders three or five channels as FLAC does.
+    const agrees = [3, 5].includes(channels) &&
+      !(layout.length && needsMaskTag(channelMask, channels));
+    if (channels > 2 && !agrees) {
+      return { channelMask, channelOrder: `AIFF ${toHex(layout)}`.trim() };
+    }
+  }
+
+  #countPart(offset: number): void {
+    // Where a length was declared, whoever compares the audio with it has the better message.
+    if (++this.#parts !== 2 || this.#lengthDeclared) return;
+    this.#options.onWarning?.({
+      code: "length_mismatch",
+      message:
+        `The input holds more than one file: joined the audio at byte ${offset} to the first`,
+    });
+  }
+
+  #warnRepaired(repair: string): void {
+    const message = `The ${this.#walker.dialect.name} header ${repair}`;
+    this.#options.onWarning?.({ code: "header_repaired", message });
+  }
+}

@@ -1,0 +1,63 @@
+import { forwardTo } from "../streams/paced_pair.ts";
+import { isBoolean } from "../format/arguments.ts";
+import { DecoderCore, type DecodeResult, decoderPair } from "../output/decoder_core.ts";
+import {
+  checkRangeOptions,
+  FLAC_INPUT_CHECKS,
+  type FlacInputOptions,
+  RANGE_CHECKS,
+  type RangeOptions,
+} from "../output/decode_options.ts";
+import type { FlacInfo } from "../decode/flac_info.ts";
+import { type InspectedFrame, inspectFrame } from "./inspected_frame.ts";
+import type { Renderer } from "../output/renderer.ts";
+
+/** The options of {@linkcode FlacInspectorStream}. A range gives every frame that it touches. */
+export interface InspectorOptions extends FlacInputOptions, RangeOptions {
+  /** Includes each subframe's residual, or its samples if it is verbatim. Default: false. */
+  residual?: boolean;
+}
+
+/**
+ * Shows how each frame is coded. The frames are decoded too, so every check runs.
+ *
+ * @example
+ * ```ts
+ * import { encode, FlacInspectorStream } from "@flacstream/flacstream";
+ *
+ * const format = { sampleRate: 8000, channels: 1, bitsPerSample: 16 };
+ * const flac = new Response(encode(new Uint8Array(16000), { format }));
+ *
+ * const frames = flac.body!.pipeThrough(new FlacInspectorStream());
+ * await frames.pipeTo(new WritableStream({
+ *   write(frame) {
+ *     console.log(frame.offset, frame.header.blockSize, frame.subframes[0].type);
+ *   },
+ * }));
+ * ```
+ */
+export class FlacInspectorStream extends TransformStream<Uint8Array, InspectedFrame> {
+  /** The frames. */
+  override readonly readable: ReadableStream<InspectedFrame>;
+  /** Takes FLAC or Ogg FLAC, in chunks of any size. */
+  override readonly writable: WritableStream<Uint8Array>;
+  /** The metadata, before the first frame. It needs no reader, and may be ignored. */
+  readonly ready: Promise<FlacInfo>;
+  /** Settles when the stream has ended and every check has run. It may be ignored. */
+  readonly result: Promise<DecodeResult>;
+
+  /** Creates an inspector for one stream. */
+  constructor(options: InspectorOptions = {}) {
+    checkRangeOptions(options, { residual: isBoolean, ...RANGE_CHECKS, ...FLAC_INPUT_CHECKS });
+    const { residual = false } = options;
+    const renderer: Renderer<InspectedFrame> = {
+      render: (_, whole) => whole.type === "frame" ? [inspectFrame(whole, residual)] : [],
+    };
+    const pair = decoderPair(new DecoderCore(renderer, options));
+    super(forwardTo(pair));
+    this.readable = pair.readable;
+    this.writable = pair.writable;
+    this.ready = pair.ready;
+    this.result = pair.result;
+  }
+}

@@ -1,0 +1,200 @@
+import { FlacError } from "../format/error.ts";
+import { concat, equalBytes } from "../streams/bytes.ts";
+import { sourceChanged } from "../streams/seekable_source.ts";
+import { contentLength } from "../streams/source.ts";
+import { type ByteSource, HEAD_BYTES, readAt, withHead } from "./byte_source.ts";
+import { backOff, connectionFailed, Setback, statusFailed } from "./retries.ts";
+
+/** How to make the requests for a URL. */
+export interface HttpOptions {
+  /** Stands in for the global `fetch`: to sign requests, say, or to send cookies. */
+  fetch?: (url: string | URL, init: RequestInit) => Promise<Response>;
+  /** Sent with every request. */
+  headers?: RequestInit["headers"];
+  /**
+   * How often to try again, from the byte reached, when a connection drops or a server is busy. Any
+   * progress starts the count anew. Default: 4.
+   */
+  retries?: number;
+}
+
+const DEFAULT_RETRIES = 4;
+/** What is read again after a break, of a resource with no ETag or date. */
+const SEAM_BYTES = 256;
+const CONTENT_RANGE = /^bytes (\d+)-\d+\/(\d+)?/i;
+
+/** What tells one state of a resource from another. */
+interface Version {
+  etag?: string;
+  modified?: string;
+  size?: number;
+}
+
+/** Opens a URL with one request, for its first bytes. */
+export async function openHttpSource(
+  url: string | URL,
+  options: HttpOptions & { signal: AbortSignal },
+): Promise<ByteSource> {
+  const source = new HttpSource(url, options);
+  const { signal } = options;
+  return withHead(source, await readAt(source, { start: 0, length: HEAD_BYTES, signal }));
+}
+
+/** Reads by Range requests. Messages leave out the URL, which may hold a secret. */
+class HttpSource implements ByteSource {
+  readonly #url: string | URL;
+  readonly #options: HttpOptions;
+  #version: Version | undefined;
+  #honoursRange = false;
+
+  constructor(url: string | URL, options: HttpOptions) {
+    this.#url = url;
+    this.#options = options;
+  }
+
+  get size(): number {
+    return this.#version?.size ?? Infinity;
+  }
+
+  get seekable(): boolean {
+    return this.#honoursRange && this.size < Infinity;
+  }
+
+  async *read(start: number, end: number, signal: AbortSignal): AsyncGenerator<Uint8Array> {
+    const { retries = DEFAULT_RETRIES } = this.#options;
+    /** The last bytes that were given. */
+    let seam: Uint8Array = new Uint8Array(0);
+    let failures = 0;
+    // A server may send less than was asked for.
+    while (start < Math.min(end, this.size)) {
+      // Where no header tells one version from another, the bytes at the break must.
+      const isMarked = this.#version?.etag || this.#version?.modified;
+      let repeat = failures > 0 && !isMarked ? seam : seam.subarray(0, 0);
+      const asked = start;
+      try {
+        for await (const chunk of this.#readOnce({ start: start - repeat.length, end, signal })) {
+          const count = Math.min(repeat.length, chunk.length), fresh = chunk.subarray(count);
+          if (!equalBytes(chunk.subarray(0, count), repeat.subarray(0, count))) {
+            throw sourceChanged("resource", start);
+          }
+          repeat = repeat.subarray(count);
+          if (fresh.length === 0) continue;
+          seam = concat([seam, fresh.subarray(-SEAM_BYTES)]).subarray(-SEAM_BYTES);
+          start += fresh.length;
+          failures = 0;
+          yield fresh;
+        }
+      } catch (error) {
+        await backOff(error, { failures: ++failures, retries, signal });
+        continue;
+      }
+      if (repeat.length > 0) throw sourceChanged("resource", start);
+      // With no size to go by, the end is a whole response, or a range with nothing in it.
+      if (this.size === Infinity && (!this.#honoursRange || start === asked)) return;
+      if (start === asked && start < this.size) throw httpError("sent no bytes", start);
+    }
+  }
+
+  /** Makes one request, and gives what arrives of the range. */
+  async *#readOnce(
+    { start, end, signal }: { start: number; end: number; signal: AbortSignal },
+  ): AsyncGenerator<Uint8Array> {
+    const last = Math.min(end, this.size) - 1;
+    const range = `bytes=${start}-${last < Infinity ? last : ""}`;
+    const response = await this.#request({ method: "GET", range, signal });
+    const reader = response.body?.getReader();
+    try {
+      if (response.status === 416 && this.size === Infinity) return;
+      let at = await this.#accept(response, { start, signal });
+      while (reader && start < end) {
+        const { done, value } = await reader.read().catch(connectionFailed);
+        if (done) break;
+        const wanted = value.subarray(Math.max(0, start - at), end - at);
+        at += value.length;
+        start += wanted.length;
+        // A body that is read to its end leaves the connection fit for the next request.
+        if (response.status === 206 && at === last + 1) await reader.read().catch(() => {});
+        if (wanted.length > 0) yield wanted;
+      }
+    } finally {
+      reader?.cancel().catch(() => {});
+    }
+  }
+
+  async #request(
+    { method, range, signal }: { method: string; range?: string; signal: AbortSignal },
+  ): Promise<Response> {
+    const headers = new Headers(this.#options.headers);
+    if (range) headers.set("range", range);
+    // A URL that is wrong will not get better.
+    if (!this.#options.fetch) new Request(this.#url);
+    // Not called as a method: some runtimes refuse a `fetch` that has another `this`.
+    const send = this.#options.fetch ?? fetch;
+    try {
+      return await send(this.#url, { method, headers, signal });
+    } catch (error) {
+      connectionFailed(error);
+    }
+  }
+
+  /** Finds the size where Content-Range is hidden, as browsers hide it across origins. */
+  async #askWhole(signal: AbortSignal): Promise<Version> {
+    let response = await this.#request({ method: "HEAD", signal }).catch(() => undefined);
+    // A presigned URL is good for one method, so a GET is begun and dropped.
+    if (!response?.ok) {
+      response?.body?.cancel().catch(() => {});
+      response = await this.#request({ method: "GET", signal });
+    }
+    response.body?.cancel().catch(() => {});
+    const error = statusFailed(response, httpError(`answered with status ${response.status}`, 0));
+    if (error instanceof Setback) throw error;
+    return response.ok ? versionOf(response) : {};
+  }
+
+  /** Checks a response, and returns the position of its first byte. */
+  async #accept(
+    response: Response,
+    { start, signal }: { start: number; signal: AbortSignal },
+  ): Promise<number> {
+    const { status, headers } = response;
+    if (status === 416) throw sourceChanged("resource", start);
+    if (status !== 200 && status !== 206) {
+      throw statusFailed(response, httpError(`answered with status ${status}`, start));
+    }
+    const range = CONTENT_RANGE.exec(headers.get("content-range") ?? "");
+    const version = versionOf(response);
+    if (!this.#version) {
+      const whole = status === 206 && !range ? await this.#askWhole(signal) : version;
+      if (differ(whole, version)) throw sourceChanged("resource", start);
+      this.#honoursRange = status === 206;
+      this.#version = { ...version, size: whole.size };
+    }
+    if (differ(this.#version, version)) throw sourceChanged("resource", start);
+
+    const first = status === 200 ? 0 : Number(range?.[1] ?? start);
+    if (first > start) throw httpError(`sent the range at byte ${first}`, start);
+    return first;
+  }
+}
+
+function versionOf({ status, headers }: Response): Version {
+  const total = CONTENT_RANGE.exec(headers.get("content-range") ?? "")?.[2];
+  return {
+    etag: headers.get("etag")?.replace(/^W\//, ""),
+    modified: headers.get("last-modified") ?? undefined,
+    size: status === 200 ? contentLength(headers) : total ? Number(total) : undefined,
+  };
+}
+
+function differ(a: Version, b: Version): boolean {
+  if (a.size !== undefined && b.size !== undefined && a.size !== b.size) return true;
+  // Mirrors of one file often agree on its ETag, and not on its date.
+  if (a.etag && b.etag) return a.etag !== b.etag;
+  return a.modified !== undefined && b.modified !== undefined && a.modified !== b.modified;
+}
+
+function httpError(what: string, offset: number): FlacError {
+  const message =
+    `Asked for the audio at byte ${offset}, the server ${what}: check the URL and the server`;
+  return new FlacError("http_error", message, { offset });
+}

@@ -1,0 +1,219 @@
+import { checkOptions, integerIn, isFunction, isSignal, satisfying } from "../format/arguments.ts";
+import type { AudioFormat } from "../format/audio_format.ts";
+import type { StreamInfo } from "../format/stream_info.ts";
+import type { MetadataBlock } from "../metadata/blocks/block.ts";
+import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
+import type { LocalSource } from "../streams/seekable_source.ts";
+import {
+  checkRangeOptions,
+  FLAC_INPUT_CHECKS,
+  type FlacInputOptions,
+  OUTPUT_CHECKS,
+  type OutputOptions,
+  RANGE_CHECKS,
+  type RangeOptions,
+} from "../output/decode_options.ts";
+import { DecoderCore } from "../output/decoder_core.ts";
+import type { FlacEvent } from "../decode/flac_event.ts";
+import { PcmRenderer } from "../output/pcm_renderer.ts";
+import type { Renderer } from "../output/renderer.ts";
+import {
+  SAMPLE_CHECKS,
+  type SampleBlock,
+  type SampleOptions,
+  sampleRenderer,
+  type SampleTypes,
+} from "../output/sample_block.ts";
+import type { ReadFlacOptions } from "../decode/read_flac.ts";
+import { openLink } from "../decode/recovery/recovering_link.ts";
+import { type ByteSource, openLocalSource, parseAt, readOnward } from "./byte_source.ts";
+import { type HttpOptions, openHttpSource } from "./http_source.ts";
+import { locateSample } from "./locate_sample.ts";
+import { numbersHold } from "./numbering.ts";
+import type { Landing } from "./ogg_seeker.ts";
+import { readInfo, type Survey, surveyStream } from "./survey_stream.ts";
+
+/**
+ * Random access to the audio of one resource. Reads may overlap in time. A reader holds nothing
+ * open between them, so there is nothing to close.
+ */
+export interface FlacReader {
+  /** The format of the audio at its start. */
+  readonly format: AudioFormat;
+  /** Missing if the resource has frames and no metadata. Of a chain, it is the first link's. */
+  readonly streamInfo: StreamInfo | undefined;
+  /** Decodes a range of samples to WAV, or to what `output` names. */
+  read(options?: RangeOptions & OutputOptions): ReadableStream<Uint8Array<ArrayBuffer>>;
+  /** Decodes a range of samples to blocks, an array for each channel. */
+  readSamples<Type extends keyof SampleTypes = "int32">(
+    options?: RangeOptions & SampleOptions<Type>,
+  ): ReadableStream<SampleBlock<Type>>;
+  /** Fetches all metadata blocks. Opening the resource jumps over large pictures. */
+  readMetadata(): Promise<MetadataBlock[]>;
+}
+
+/** The options of {@linkcode openFlac}. */
+export interface OpenFlacOptions extends FlacInputOptions, HttpOptions {
+  /** Stops the opening, and every read of the reader. To stop one read, cancel its stream. */
+  signal?: AbortSignal;
+}
+
+/**
+ * Opens FLAC for reads that are exact to the sample. A string is a URL, and is read by Range
+ * requests. A seek uses the seek table if there is one, but does not need it or trust it.
+ *
+ * Ogg FLAC is searched by its pages. Frames without metadata, and a server that ignores Range, give
+ * the same samples, but each read decodes from the start.
+ *
+ * @example
+ * ```ts
+ * import { encode, openFlac } from "@flacstream/flacstream";
+ *
+ * const format = { sampleRate: 8000, channels: 1, bitsPerSample: 16 };
+ * const reader = await openFlac(new Blob([encode(new Uint8Array(160000), { format })]));
+ *
+ * const { sampleRate } = reader.format;
+ * const second = reader.read({ start: 3 * sampleRate, end: 4 * sampleRate, output: "raw" });
+ * console.log((await new Response(second).arrayBuffer()).byteLength); // 16000
+ * ```
+ */
+export async function openFlac(
+  resource: string | URL | LocalSource,
+  options: OpenFlacOptions = {},
+): Promise<FlacReader> {
+  checkOptions(options, {
+    fetch: isFunction,
+    headers: satisfying("headers", (value) => typeof value === "object" && value !== null),
+    retries: integerIn(0),
+    signal: isSignal,
+    ...FLAC_INPUT_CHECKS,
+  });
+  const { fetch, headers, retries, signal = new AbortController().signal, ...input } = options;
+  signal.throwIfAborted();
+  const source = typeof resource === "string" || isUrl(resource)
+    ? await openHttpSource(resource, { fetch, headers, retries, signal })
+    : await openLocalSource(resource);
+  const survey = await surveyStream(source, { options: input, signal });
+
+  return {
+    format: survey.info.format,
+    streamInfo: survey.info.streamInfo,
+    read(range: RangeOptions & OutputOptions = {}): ReadableStream<Uint8Array<ArrayBuffer>> {
+      checkRangeOptions(range, { ...RANGE_CHECKS, ...OUTPUT_CHECKS });
+      const options = { ...input, ...range };
+      // Foreign metadata is among the blocks that were jumped over, and is of the whole file
+      // anyway.
+      const whole = range.output === "original" ? { info: survey.info } : survey;
+      const renderer = new PcmRenderer(options, false) as Renderer<Uint8Array<ArrayBuffer>>;
+      return readRange(renderer, { source, survey: whole, options, signal });
+    },
+    readSamples<Type extends keyof SampleTypes>(
+      range: RangeOptions & SampleOptions<Type> = {},
+    ): ReadableStream<SampleBlock<Type>> {
+      checkRangeOptions(range, { ...RANGE_CHECKS, ...SAMPLE_CHECKS });
+      const options = { ...input, ...range };
+      return readRange(sampleRenderer(range.sampleType), { source, survey, options, signal });
+    },
+    async readMetadata(): Promise<MetadataBlock[]> {
+      const quiet = { ...input, onWarning: undefined };
+      const info = await parseAt((bytes) => readInfo(bytes, quiet), { source, start: 0, signal });
+      return info.metadata;
+    },
+  };
+}
+
+/** Holds for another realm's too. */
+function isUrl(resource: unknown): resource is URL {
+  return typeof (resource as URL | undefined)?.href === "string";
+}
+
+interface RangeContext {
+  source: ByteSource;
+  survey: Survey;
+  options: FlacInputOptions & RangeOptions;
+  signal: AbortSignal | undefined;
+}
+
+/** A stream that seeks when it is first read, and decodes no faster than it is read. */
+function readRange<Output>(
+  renderer: Renderer<Output>,
+  context: RangeContext,
+): ReadableStream<Output> {
+  const cancelled = new AbortController();
+  const signal = context.signal ? eitherOf(cancelled, context.signal) : cancelled.signal;
+  const outputs = decodeRange(renderer, { ...context, signal });
+  return new ReadableStream<Output>({
+    async pull(controller: ReadableStreamDefaultController<Output>): Promise<void> {
+      if (signal.aborted) await outputs.throw(signal.reason);
+      const { done, value } = await outputs.next();
+      if (done) controller.close();
+      else controller.enqueue(value);
+    },
+    async cancel(reason: unknown): Promise<void> {
+      // The abort ends a request that is in progress, behind which `return` would wait.
+      cancelled.abort(reason);
+      await outputs.return(undefined);
+    },
+  }, { highWaterMark: 0 });
+}
+
+/** A signal for both. Browsers got `AbortSignal.any` a year after all else that is needed here. */
+function eitherOf(own: AbortController, other: AbortSignal): AbortSignal {
+  if (AbortSignal.any) return AbortSignal.any([own.signal, other]);
+  if (other.aborted) own.abort(other.reason);
+  other.addEventListener("abort", () => own.abort(other.reason), { signal: own.signal });
+  return own.signal;
+}
+
+async function* decodeRange<Output>(
+  renderer: Renderer<Output>,
+  { source, survey, options, signal }: RangeContext & { signal: AbortSignal },
+): AsyncGenerator<Output> {
+  const { start = 0, end = Infinity } = options;
+  const landing = await land(start, { source, survey, options, signal });
+  let core: DecoderCore<Output>;
+  let chunks: AsyncIterable<Uint8Array>;
+  if (landing) {
+    const { offset, bytesToTarget, bytesPerSample, frameBytes, read } = landing;
+    const { preamble = new Uint8Array(0) } = landing;
+    core = new DecoderCore(renderer, {
+      ...options,
+      resume: { offset: offset - preamble.length, read },
+    });
+    yield* core.push(preamble);
+    const length = bytesToTarget + (end - start) * bytesPerSample + 2 * frameBytes;
+    chunks = readOnward(source, { start: offset, length, signal });
+  } else {
+    core = new DecoderCore(renderer, options);
+    chunks = source.read(0, Infinity, signal);
+  }
+  for await (const chunk of chunks) {
+    yield* core.push(chunk);
+    if (core.done) return;
+  }
+  yield* core.finish();
+}
+
+/** Where to start decoding for `target`, unless that must be the start of the resource. */
+async function land(
+  target: number,
+  { source, survey: { info, map, ogg }, signal }: RangeContext & { signal: AbortSignal },
+): Promise<Landing | undefined> {
+  if (!map) return await ogg?.land(target, { source, signal });
+  const context = { source, map, signal };
+  let approach = await locateSample(Math.min(target, map.totalSamples - 1), context);
+  if (approach.offset > map.first.offset) {
+    map.numbersHold ??= await numbersHold(info.streamInfo!, context);
+    if (!map.numbersHold) approach = { ...approach, ...map.first, bytesToTarget: approach.offset };
+  }
+  return {
+    ...approach,
+    frameBytes: map.frameBytes,
+    *read(input: ByteQueue, options: ReadFlacOptions): Parser<void, FlacEvent> {
+      yield { type: "start", info };
+      const link = openLink(info.streamInfo, { ...options, seekedTo: approach.sample });
+      yield* link.read(input);
+      yield* link.end(input.position);
+    },
+  };
+}

@@ -1,0 +1,104 @@
+import { verifyFrames } from "../decode/verify.ts";
+import type { StreamStart } from "../encode/blocks.ts";
+import type { EncodeResult } from "../encode/finalizer/encode_result.ts";
+import type { EncodeOptions } from "../encode/options/encode_options.ts";
+import { encodeRun, type FrameBatch, frameBatch } from "../encode/shortcut.ts";
+import { WriterCore } from "../encode/writer/core.ts";
+import { sampleStride } from "../format/audio_format.ts";
+import { packCoding } from "../kernel/coding_struct.ts";
+import { startJob } from "../kernel/load.ts";
+import { Md5 } from "../kernel/md5.ts";
+
+/** A part is full once no more than this share of its room for frames is left. */
+const SLACK = 0.01;
+
+/** The frames of so many samples. */
+interface Attempt {
+  count: number;
+  batch: FrameBatch;
+}
+
+/**
+ * Encodes one part. Unlike the encoder's pipeline it can take frames back, and so fills a part to a
+ * size in bytes: the last frame is as short as it must be to fit.
+ */
+export class PartWriter {
+  /** The samples that it has taken. */
+  sampleCount = 0;
+  /** Whether it will take no more. */
+  isFull = false;
+  readonly #start: StreamStart;
+  readonly #coding: Int32Array;
+  readonly #writer: WriterCore;
+  readonly #verifies: boolean | undefined;
+  readonly #md5 = new Md5();
+  readonly #slack: number;
+  #room: number;
+
+  constructor(start: StreamStart, options: EncodeOptions, maxBytes: number = Infinity) {
+    this.#start = start;
+    this.#coding = packCoding(start.coding);
+    this.#writer = new WriterCore(start, options);
+    this.#verifies = options.verify;
+    this.#room = maxBytes - this.firstHeader.length;
+    this.#slack = SLACK * this.#room;
+  }
+
+  /** What to write first. The result of `finish` has what goes over it. */
+  get firstHeader(): Uint8Array {
+    return this.#writer.finalizer.firstHeader;
+  }
+
+  /** Gives the bytes for as much of `pcm` as fits. That is whole blocks, unless the part ends with it. */
+  *add(pcm: Uint8Array): Generator<Uint8Array> {
+    const { format, coding: { blockSize } } = this.#start, stride = sampleStride(format);
+    while (pcm.length > 0 && !this.isFull) {
+      // As many blocks as would fit uncompressed, so that little is encoded in vain.
+      const blocks = Math.max(1, Math.floor(this.#room / blockSize / stride));
+      const whole = this.#encode(pcm, Math.min(pcm.length / stride, blocks * blockSize));
+      this.isFull = whole.batch.bytes.length > this.#room;
+      const fitting = this.isFull ? this.#fill(pcm, whole.count) : whole;
+      if (!fitting) return;
+      const { count, batch } = fitting;
+      const taken = pcm.subarray(0, count * stride), firstSample = this.sampleCount;
+      if (this.#verifies) verifyFrames(batch.bytes, { pcm: taken, firstSample, format });
+      this.#md5.update(taken);
+      this.#room -= batch.bytes.length;
+      this.sampleCount += count;
+      pcm = pcm.subarray(taken.length);
+      yield this.#writer.add(batch, { inputBytes: 0, more: false });
+    }
+  }
+
+  /** The bytes to write last, which may be none, and what the part has come to. */
+  finish(): { trailer: Uint8Array; result: EncodeResult } {
+    const trailer = this.#writer.finish(this.#md5.digest(), 0);
+    return { trailer, result: this.#writer.finalizer.result };
+  }
+
+  /**
+   * The start of `pcm` that fills the room, given a length that is too much. Size does not follow
+   * length: one more sample can change a frame's predictor, and a frame has only as many Rice
+   * partitions as the power of two that divides its length. So this settles the length bit by bit
+   * from the top, which tries the round ones first.
+   */
+  #fill(pcm: Uint8Array, tooMany: number): Attempt | undefined {
+    let fitting: Attempt | undefined;
+    for (let step = 1 << 31 - Math.clz32(tooMany); step > 0; step >>= 1) {
+      if (this.#room - (fitting?.batch.bytes.length ?? 0) <= this.#slack) break;
+      const count = (fitting?.count ?? 0) + step;
+      const attempt = count < tooMany && this.#encode(pcm, count);
+      if (attempt && attempt.batch.bytes.length <= this.#room) fitting = attempt;
+    }
+    return fitting;
+  }
+
+  #encode(pcm: Uint8Array, count: number): Attempt {
+    const kernel = startJob(), bytes = pcm.subarray(0, count * sampleStride(this.#start.format));
+    const run = { coding: this.#coding, address: kernel.put(bytes), length: count };
+    return {
+      count,
+      batch: frameBatch(encodeRun(kernel, { ...run, firstSample: this.sampleCount })),
+    };
+  }
+}

@@ -1,0 +1,89 @@
+import { listenForTags } from "../reader/read_input_tags.ts";
+import type { ChunkerOptions } from "../encode/chunker/core.ts";
+import { bytesOf, type EncoderInput } from "../reader/encoder_input.ts";
+import { enforceLimit } from "../format/limits.ts";
+import type { StreamInfo } from "../format/stream_info.ts";
+import type { MetadataBlock } from "../metadata/blocks/block.ts";
+import { concat } from "../streams/bytes.ts";
+import { chunksOf } from "../streams/parse_start.ts";
+import { openSource, type Source } from "../streams/source.ts";
+import { checkSplitOptions, type SplitOptions } from "./split_options.ts";
+import { type SplitEvent, Splitter } from "./splitter.ts";
+
+/** One of the files that {@linkcode splitAudio} makes. */
+export interface FlacPart {
+  /** The whole file, finalized. */
+  bytes: Uint8Array<ArrayBuffer>;
+  /** Its place among the parts, from 0. */
+  index: number;
+  /** The samples in all the parts before it. */
+  firstSample: number;
+  /** Its format, length and MD5. */
+  streamInfo: StreamInfo;
+  /** All of its blocks. */
+  metadata: MetadataBlock[];
+}
+
+/**
+ * Encodes a source as several FLAC files: of a size, of a length, or a cue sheet's tracks. Their
+ * samples, joined, are the source's, and each has its tags. It makes a part only when asked for
+ * it, and holds no other. Leaving the loop, like any failure, cancels the source.
+ *
+ * @example
+ * ```ts
+ * import { splitAudio } from "@flacstream/flacstream";
+ *
+ * const format = { sampleRate: 48000, channels: 2, bitsPerSample: 16 };
+ * const options = { format, to: { sampleRate: 16000, channels: 1 }, seconds: 2 };
+ * for await (const part of splitAudio(new Uint8Array(960000), options)) {
+ *   console.log(part.index, part.firstSample, part.bytes.length);
+ * }
+ * ```
+ */
+export function splitAudio(
+  source: Source | ReadableStream<EncoderInput> | AsyncIterable<EncoderInput>,
+  options: SplitOptions,
+): AsyncGenerator<FlacPart, void> {
+  checkSplitOptions(options);
+  return collectParts(splitEvents(source as Source, { ...options }), options);
+}
+
+/** Runs a splitter over a source, for callers that write each part as it is made. */
+export async function* splitEvents(
+  source: Source,
+  options: SplitOptions & Pick<ChunkerOptions, "inputTags">,
+): AsyncGenerator<SplitEvent> {
+  const opened = openSource(source), { inputSize = opened.size, signal } = options;
+  const tags = options.tagsFromInput && !options.format
+    ? listenForTags(source, options)
+    : undefined;
+  const splitter = new Splitter({ inputTags: tags?.blocks, ...options, inputSize });
+  for await (const chunk of chunksOf(opened, signal)) {
+    await tags?.hear(bytesOf(chunk, options));
+    for (const event of splitter.push(chunk)) {
+      signal?.throwIfAborted();
+      yield event;
+    }
+    if (splitter.done) break;
+  }
+  yield* splitter.finish();
+}
+
+async function* collectParts(
+  events: AsyncIterable<SplitEvent>,
+  { limits }: SplitOptions,
+): AsyncGenerator<FlacPart, void> {
+  const pieces: Uint8Array[] = [];
+  let index = 0, length = 0;
+  for await (const event of events) {
+    if (event instanceof Uint8Array) {
+      enforceLimit("maxDecodedBytes", length += event.length, { limits, what: "A part" });
+      pieces.push(event);
+      continue;
+    }
+    const { header, firstSample, streamInfo, metadata } = event, bytes = concat(pieces.splice(0));
+    bytes.set(header);
+    length = 0;
+    yield { bytes, index: index++, firstSample, streamInfo, metadata };
+  }
+}

@@ -1,0 +1,218 @@
+/** The core of splitting: from the chunker's audio to the bytes of one part after another. */
+import type { StreamStart } from "../encode/blocks.ts";
+import { ChunkerCore, type ChunkerEvent, type ChunkerOptions } from "../encode/chunker/core.ts";
+import type { EncoderInput } from "../reader/encoder_input.ts";
+import type { EncodeResult } from "../encode/finalizer/encode_result.ts";
+import type { AudioInfo, EncodeOptions } from "../encode/options/encode_options.ts";
+import { type AudioFormat, sampleStride } from "../format/audio_format.ts";
+import { FlacError } from "../format/error.ts";
+import type { MetadataBlock } from "../metadata/blocks/block.ts";
+import { setTags } from "../metadata/tags/set_tags.ts";
+import { concat } from "../streams/bytes.ts";
+import type { Core } from "../streams/core.ts";
+import { followAudio } from "../convert/follow_audio.ts";
+import { samplesAfter } from "../convert/target.ts";
+import { readTracks, type SheetTrack } from "./cue_tracks.ts";
+import { PartWriter } from "./part_writer.ts";
+import type { SplitOptions } from "./split_options.ts";
+
+/** Follows the bytes of a part. Its `header` goes over the first of them. */
+export interface PartEnd extends EncodeResult {
+  firstSample: number;
+  /** Its number in the cue sheet, if that is what it was cut by. */
+  track?: number;
+}
+
+export type SplitEvent = Uint8Array | PartEnd;
+
+/** Some tags are true only of the whole. An album's gain holds for each of its tracks. */
+const SPLITTING = { staleTags: /^(REPLAYGAIN_TRACK_|CUESHEET=)/i, reason: "it is split" };
+
+/** A limit must have room for a frame of so many samples, the least of any level, uncompressed. */
+const LEAST_BLOCK = 1152;
+/** More than the headers and the footer of any frame. */
+const FRAME_OVERHEAD = 64;
+/** A part of unknown length gets a seek point for so many bytes, up to a hundred. */
+const BYTES_PER_SEEK_POINT = 1 << 17;
+
+/** Gives each part's bytes and then its end. It holds no more than a run of audio. */
+export class Splitter implements Core<EncoderInput, SplitEvent> {
+  readonly #options: SplitOptions;
+  readonly #chunker: ChunkerCore;
+  /** The input's format, in which a cue sheet counts. */
+  #source!: AudioFormat;
+  #start!: StreamStart;
+  #tracks: SheetTrack[] = [];
+  /** Audio that waits for the rest of its block. */
+  #pending: Uint8Array = new Uint8Array(0);
+  #part: PartWriter | undefined;
+  #index = 0;
+  /** Where the current part starts. */
+  #firstSample = 0;
+  #outputBytes = 0;
+  /** What is wrong with one part's metadata is wrong with that of all, and is said once. */
+  readonly #warned = new Set<string>();
+
+  constructor(options: SplitOptions & Pick<ChunkerOptions, "inputTags">) {
+    const { start = 0 } = options;
+    this.#options = options;
+    this.#chunker = new ChunkerCore({
+      ...options,
+      patchable: true,
+      start: (input: AudioInfo): number => {
+        this.#source = input;
+        return typeof start === "function" ? start(input) : start;
+      },
+    });
+  }
+
+  get done(): boolean {
+    return this.#chunker.done;
+  }
+
+  push(chunk: EncoderInput): Iterable<SplitEvent> {
+    return this.#counted(this.#take(this.#chunker.push(chunk)));
+  }
+
+  finish(): Iterable<SplitEvent> {
+    return this.#counted(this.#finish());
+  }
+
+  *#counted(events: Iterable<SplitEvent>): Generator<SplitEvent> {
+    for (const event of events) {
+      if (event instanceof Uint8Array) this.#outputBytes += event.length;
+      if (!(event instanceof Uint8Array) || event.length > 0) yield event;
+    }
+  }
+
+  get #position(): number {
+    return this.#firstSample + (this.#part?.sampleCount ?? 0);
+  }
+
+  *#take(events: Iterable<ChunkerEvent>): Generator<SplitEvent> {
+    for (const event of events) {
+      if (!("pcm" in event)) {
+        this.#begin(event);
+        continue;
+      }
+      this.#pending = concat([this.#pending, event.pcm]);
+      yield* this.#drain(false);
+      const [sampleCount, { totalSamples }] = [this.#position, this.#start];
+      this.#options.onProgress?.({
+        sampleCount,
+        totalSamples: sampleCount <= totalSamples ? totalSamples : 0,
+        inputBytes: event.inputBytes,
+        outputBytes: this.#outputBytes,
+      });
+    }
+  }
+
+  *#finish(): Generator<SplitEvent> {
+    yield* this.#take(this.#chunker.finish());
+    this.#checkTracks(this.#position + this.#pending.length / sampleStride(this.#start.format));
+    yield* this.#drain(true);
+    // Audio with no samples is one empty part.
+    if (this.#index === 0 && !this.#part) yield (this.#part = this.#open()).firstHeader;
+    if (this.#part) yield* this.#close(this.#part);
+  }
+
+  /** Settles all that can fail before any output. */
+  #begin(start: StreamStart): void {
+    const options = this.#options, { bytes, seconds, cue, onWarning } = options;
+    const { format, coding, totalSamples } = start;
+    const metadata = followAudio(start.metadata, SPLITTING, onWarning);
+    this.#start = { ...start, metadata: this.#affordable(metadata) };
+    if (cue !== undefined) {
+      this.#tracks = readTracks(cue, this.#source.sampleRate, options)
+        .map((track) => ({ ...track, start: samplesAfter(track.start, this.#source, format) }));
+      if (totalSamples) this.#checkTracks(totalSamples);
+    } else if (seconds && seconds * format.sampleRate < 1) {
+      const message = `${seconds} seconds are less than a sample at ${format.sampleRate} Hz: ` +
+        "raise seconds";
+      throw new FlacError("unsupported", message, { option: "seconds" });
+    } else if (bytes) {
+      const header = this.#open().firstHeader.length;
+      const frame = Math.min(coding.blockSize, LEAST_BLOCK) * sampleStride(format) + FRAME_OVERHEAD;
+      if (bytes >= header + frame) return;
+      const message = `The limit of ${bytes} is too small for the metadata (${header}) and one ` +
+        `frame (${frame}): set bytes to ${header + frame} or more`;
+      throw new FlacError("too_large", message, { option: "bytes" });
+    }
+  }
+
+  /** `blocks` without their padding and, if those would take most of each part, their pictures. */
+  #affordable(blocks: MetadataBlock[]): MetadataBlock[] {
+    const { bytes, onWarning } = this.#options;
+    const size = blocks.reduce((sum, block) => {
+      return sum + (block.type === "picture" ? block.data.length : 0);
+    }, 0);
+    const dropped = bytes && size > bytes / 2 ? ["padding", "picture"] : ["padding"];
+    if (dropped.includes("picture")) {
+      const message = "Dropped the input's pictures, which would fill more than half of each part";
+      onWarning?.({ code: "metadata_dropped", message });
+    }
+    return blocks.filter(({ type }) => !dropped.includes(type));
+  }
+
+  #checkTracks(totalSamples: number): void {
+    const late = this.#tracks.find(({ start }) => start > 0 && start >= totalSamples);
+    if (!late) return;
+    const message =
+      `The cue sheet runs past the end of the audio: TRACK ${late.number} starts at ` +
+      `sample ${late.start}, and there are ${totalSamples}. It may belong to another file`;
+    throw new FlacError("length_mismatch", message, { sample: late.start });
+  }
+
+  /** The sample before which the current part must end. */
+  get #cut(): number {
+    const { seconds } = this.#options, next = this.#index + 1;
+    if (seconds) return Math.round(next * seconds * this.#start.format.sampleRate);
+    return this.#tracks[next]?.start ?? Infinity;
+  }
+
+  /** Encodes the whole blocks that wait or, if `isLast`, all that does. */
+  *#drain(isLast: boolean): Generator<SplitEvent> {
+    const { format, coding: { blockSize } } = this.#start, stride = sampleStride(format);
+    while (this.#pending.length > 0) {
+      const from = this.#position, left = this.#cut - from, waiting = this.#pending.length / stride;
+      const count = waiting >= left ? left : isLast ? waiting : waiting - waiting % blockSize;
+      if (count === 0 && left > 0) return;
+      if (!this.#part) yield (this.#part = this.#open()).firstHeader;
+      yield* this.#part.add(this.#pending.subarray(0, count * stride));
+      this.#pending = this.#pending.subarray((this.#position - from) * stride);
+      if (this.#part.isFull || count === left) yield* this.#close(this.#part);
+    }
+  }
+
+  #open(): PartWriter {
+    const { bytes, padding, seekPoints } = this.#options, start = this.#start;
+    const options: EncodeOptions = {
+      ...this.#options,
+      patchable: true,
+      onProgress: undefined,
+      onWarning: (warning) => {
+        if (this.#warned.has(warning.message)) return;
+        this.#warned.add(warning.message);
+        this.#options.onWarning?.(warning);
+      },
+    };
+    const end = Math.min(this.#cut, start.totalSamples || Infinity);
+    const totalSamples = bytes || end === Infinity ? 0 : Math.max(0, end - this.#firstSample);
+    if (bytes) {
+      const count = Math.min(100, Math.floor(bytes / BYTES_PER_SEEK_POINT));
+      options.padding = padding ?? 0;
+      options.seekPoints = seekPoints ?? (count > 0 ? [{ count }] : []);
+    }
+    const metadata = setTags(start.metadata, this.#tracks[this.#index]?.tags ?? {});
+    return new PartWriter({ ...start, totalSamples, metadata }, options, bytes);
+  }
+
+  *#close(part: PartWriter): Generator<SplitEvent> {
+    const { trailer, result } = part.finish();
+    yield trailer;
+    yield { ...result, firstSample: this.#firstSample, track: this.#tracks[this.#index]?.number };
+    this.#firstSample = this.#position;
+    this.#part = undefined;
+    this.#index++;
+  }
+}

@@ -1,0 +1,27 @@
+/** Ways to make audio, transcode it and read the numbers back. */
+import { Buffer } from "node:buffer";
+import { sampleWidth } from "../../src/format/audio_format.ts";
+import { concat } from "../../src/streams/bytes.ts";
+import { runCore } from "../../src/streams/core.ts";
+import { formatAfter } from "../../src/convert/target.ts";
+import { createTranscoder } from "../../src/convert/transcoder.ts";
+import { pcmOf } from "../support/signals.ts";
+
+/** The samples of each channel of canonical PCM. */
+export function channelsOf(pcm: Uint8Array, format) {
+  const width = sampleWidth(format), length = pcm.length / width / format.channels;
+  const buffer = Buffer.from(pcm.buffer, pcm.byteOffset, pcm.length);
+  return Array.from({ length: format.channels }, (_, channel) => {
+    return Array.from(
+      { length },
+      (_, i) => buffer.readIntLE((i * format.channels + channel) * width, width),
+    );
+  });
+}
+
+/** The channels that the transcoder makes of `length` samples of `sample(index, channel)`. */
+export function transcoded({ from, to, length, sample, channelMask = 0, onWarning = undefined }) {
+  const transcoder = createTranscoder(from, channelMask, { to, onWarning });
+  const pcm = concat([...runCore(transcoder, pcmOf(from, length, sample))]);
+  return channelsOf(pcm, formatAfter(from, to));
+}
