@@ -5,6 +5,7 @@
 import { build, stop } from "esbuild";
 import { readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { fromLatin1 } from "../src/streams/bytes.ts";
 import { compileKernel } from "./compile_kernel.ts";
 
 const ROOT = new URL("..", import.meta.url);
@@ -18,10 +19,14 @@ function emit(path: string, contents: Uint8Array | string): void {
   }
 }
 
-/** A module that exports `text` as `name`. */
+/** A module that exports `text` as `name`. It is ASCII, so no tool can mistake its encoding. */
 function textModule(name: string, { text, source }: { text: string; source: string }): string {
+  const literal = JSON.stringify(text).replaceAll(
+    /[^ -~]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
   return `// Generated from ${source} by \`deno task build:kernel\`. Do not edit.\n` +
-    `export const ${name}: string =\n  ${JSON.stringify(text)};\n`;
+    `export const ${name}: string =\n  ${literal};\n`;
 }
 
 /** One script, which runs both as a module and as Node's `eval` worker. */
@@ -41,9 +46,10 @@ async function bundleWorker(source: string): Promise<string> {
 
 const entry = "src/kernel/assembly/mod.ts", wasm = await compileKernel(entry);
 emit("src/kernel/generated/kernel.wasm", wasm);
+// A character for each byte. Base64 gzips 4 kB larger, since it spells a run of bytes in three ways.
 emit(
   "src/kernel/generated/kernel_text.ts",
-  textModule("KERNEL_TEXT", { text: wasm.toBase64(), source: entry }),
+  textModule("KERNEL_TEXT", { text: fromLatin1(wasm), source: entry }),
 );
 
 const source = "src/encode/threads/worker.ts", text = await bundleWorker(source);

@@ -9,7 +9,7 @@ let refusal: unknown;
 
 // workerd compiles only during start-up, and only if nothing has been awaited. Others never do.
 try {
-  kernel = new Kernel(new WebAssembly.Module(toLatin1(atob(KERNEL_TEXT))));
+  kernel = new Kernel(new WebAssembly.Module(toLatin1(KERNEL_TEXT)));
 } catch (error) {
   refusal = error;
 }

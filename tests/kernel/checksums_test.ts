@@ -60,5 +60,5 @@ Deno.test("The embedded text is kernel.wasm", () => {
   const wasm = Deno.readFileSync(
     new URL("../../src/kernel/generated/kernel.wasm", import.meta.url),
   );
-  assert.deepEqual(Uint8Array.fromBase64(KERNEL_TEXT), wasm);
+  assert.deepEqual(Uint8Array.from(KERNEL_TEXT, (byte) => byte.charCodeAt(0)), wasm);
 });
