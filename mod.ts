@@ -20,9 +20,6 @@
  * @module
  */
 
-// First, since bundlers keep this order: the kernel's text gzips 1 kB smaller ahead of the code.
-export { useKernelModule } from "./src/kernel/load.ts";
-
 // Encoding
 export { FlacEncoderStream } from "./src/encode/flac_encoder_stream.ts";
 export { encodeTo, type EncodeToOptions } from "./src/encode/encode_to.ts";
@@ -117,6 +114,7 @@ export type { OpenFile } from "./src/streams/open_file.ts";
 export type { Progress } from "./src/streams/progress.ts";
 
 // Servers and object stores
+export { useKernelModule } from "./src/kernel/load.ts";
 export { createFlacHandler } from "./src/edge/create_flac_handler.ts";
 export type { FlacHandlerOptions } from "./src/edge/handler_options.ts";
 export {

@@ -3,10 +3,8 @@
  * kernel. `npm pack` and an install from git both run this.
  */
 import { spawnSync } from "node:child_process";
-import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import * as abi from "../src/kernel/abi.ts";
 import { bundleCommands } from "./bundle_commands.ts";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
@@ -28,18 +26,6 @@ run("tar", ["-xzf", "dist/pack.tgz", "-C", "dist", "--strip-components=1"]);
 for (const { name } of [...Deno.readDirSync(DIST)]) {
   // A package.json in there would hide the real one, and its `sideEffects`, from bundlers.
   if (!/^(src|mod\..*)$/.test(name)) Deno.removeSync(join(DIST, name));
-}
-
-// `deno pack` leaves each enum an object, which a bundle would have to carry with all of its names.
-const enumMember = new RegExp(`\\b(${Object.keys(abi).join("|")})\\.([A-Z]\\w*)`, "g");
-for (const name of readdirSync(DIST, { recursive: true, encoding: "utf8" })) {
-  const path = join(DIST, name), code = name.endsWith(".js") ? Deno.readTextFileSync(path) : "";
-  if (!code.includes('/abi.js"')) continue;
-  const enums = abi as unknown as Record<string, Record<string, number>>;
-  Deno.writeTextFileSync(
-    path,
-    code.replace(enumMember, (_, type, member) => `/* ${member} */ ${enums[type][member]}`),
-  );
 }
 
 Deno.renameSync(join(DIST, "src/kernel/generated/kernel.wasm"), join(DIST, "kernel.wasm"));

@@ -39,7 +39,7 @@ export const isNumber: Check = satisfying("a number", (value) => typeof value ==
 export const isString: Check = satisfying("a string", (value) => typeof value === "string");
 export const isFunction: Check = satisfying("a function", (value) => typeof value === "function");
 export const isBytes: Check = satisfying("a Uint8Array", (value) => isInstance(value, Uint8Array));
-export const isSignal: Check = /* @__PURE__ */ satisfying(
+export const isSignal: Check = satisfying(
   "an AbortSignal",
   // Not every runtime tags its signals.
   (value) => typeof (value as AbortSignal | undefined)?.throwIfAborted === "function",
