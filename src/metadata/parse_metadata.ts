@@ -82,7 +82,7 @@ export function putStreamInfoFirst(
   const at = blocks.findIndex(({ type }) => type === "streaminfo");
   const message = `The metadata at byte ${offset} does not start with STREAMINFO`;
   if (at < 0) throw new FlacError("malformed", message, { offset });
-  if (at > 0) onWarning?.({ code: "header_repaired", message });
+  if (at > 0) onWarning?.({ code: "header_repaired", message: `${message}: using a later one` });
   blocks.unshift(...blocks.splice(at, 1));
   return blocks[0] as StreamInfoBlock;
 }

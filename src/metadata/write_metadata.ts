@@ -1,9 +1,8 @@
 import { arrayOf } from "../format/arguments.ts";
 import { FlacError } from "../format/error.ts";
 import { blockCode, blockName, findBlock, type MetadataBlock } from "./blocks/block.ts";
-import { isBlock, isStreamInfo } from "./blocks/is_block.ts";
+import { isBlock } from "./blocks/is_block.ts";
 import { brokenRule, ruleError } from "./blocks/rules.ts";
-import { isRegular } from "./blocks/stream_info.ts";
 import { serializeMetadata } from "./blocks/block_bytes.ts";
 
 const SINGLE_TYPES: readonly MetadataBlock["type"][] = [
@@ -43,29 +42,15 @@ export function faultsOf(blocks: readonly MetadataBlock[]): Error[] {
         `A stream can have only one ${name} block: remove the others`,
       );
     }
-    const rule = !("originalBytes" in block && block.originalBytes) &&
-      (brokenTableRule(block) || brokenRule(block, earlier));
+    const rule = !("originalBytes" in block && block.originalBytes) && brokenRule(block, earlier);
     return rule ? ruleError(block, rule) : [];
   });
-}
-
-/** As `brokenRule`, for the two blocks that describe the frames. */
-function brokenTableRule(block: MetadataBlock): string | false {
-  if (block.type === "streaminfo") {
-    return !isRegular(block) && "block sizes from 16 up, and 4 bits or more";
-  }
-  return block.type === "seektable" &&
-    block.points.some(({ sample }, i, all) => sample <= all[i - 1]?.sample) &&
-    "its points in rising order";
 }
 
 /** Throws unless `blocks` can be a stream's metadata. It may keep the faults that it had `before`. */
 export function checkBlocks(blocks: readonly MetadataBlock[], before: readonly Error[] = []): void {
   arrayOf(isBlock)(blocks, "blocks");
   if (blocks[0]?.type !== "streaminfo") throw new RangeError("The first block must be STREAMINFO");
-  for (const [i, block] of blocks.entries()) {
-    if (block.type === "streaminfo") isStreamInfo(block, `blocks[${i}]`);
-  }
   const excused = before.map(({ message }) => message);
   for (const fault of faultsOf(blocks)) {
     if (!excused.includes(fault.message)) throw fault;

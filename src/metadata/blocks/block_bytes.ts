@@ -17,7 +17,7 @@ import { FieldReader, FieldWriter } from "./fields.ts";
 import { readPicture, writePicture } from "./picture.ts";
 import { brokenRule } from "./rules.ts";
 import { readSeekTable, SEEK_POINT_BYTES, writeSeekTable } from "./seek_table.ts";
-import { isRegular, readStreamInfo, writeStreamInfo } from "./stream_info.ts";
+import { readStreamInfo, writeStreamInfo } from "./stream_info.ts";
 import { measureTags, readVorbisComment, writeVorbisComment } from "./vorbis_comment.ts";
 
 export interface BlockHeader {
@@ -160,10 +160,8 @@ function readBody(
     ? readPicture(reader)
     : readVorbisComment(reader, admitTags);
   // A cue sheet has many places for stray bits, and is small enough to write out and compare.
-  const isIrregular = block.type === "streaminfo"
-    ? !isRegular(block)
-    : type === "cuesheet" && !equalBytes(writeFields(block), body);
-  if (reader.remaining > 0 || isIrregular || brokenRule(block)) block.originalBytes = body;
+  const hasStrayBits = type === "cuesheet" && !equalBytes(writeFields(block), body);
+  if (reader.remaining > 0 || hasStrayBits || brokenRule(block)) block.originalBytes = body;
   return block;
 }
 

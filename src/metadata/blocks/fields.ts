@@ -1,7 +1,7 @@
 /**
- * The fields of a block's body, in order. The bit toolkit could read and write them, but would add
- * several times this much to every bundle. Numbers are big-endian, except that a Vorbis comment's
- * are little-endian, and all of 32 bits. Runs of bytes start at a byte boundary.
+ * The fields of a block's body, in order. The bit toolkit could read and write them, but would bring
+ * `BitVec` and 4 kB into every bundle. Numbers are big-endian, except that a Vorbis comment's are
+ * little-endian, and all of 32 bits. Runs of bytes start at a byte boundary.
  */
 import { integerIn } from "../../format/arguments.ts";
 import { viewOf } from "../../streams/bytes.ts";

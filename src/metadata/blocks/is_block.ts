@@ -40,13 +40,20 @@ function uint(bits: number): Check {
   return integerIn(0, 2 ** bits - 1);
 }
 
-/**
- * Accepts a block whose fields fit their places, as those of any block that was read do. Those of
- * STREAMINFO, which the encoder never takes, are left to {@linkcode isStreamInfo}.
- */
+/** Accepts a block whose fields fit their places, as those of any block that was read do. */
 export const isBlock: Check = (value, name) => {
   const fields: Record<MetadataBlock["type"], Record<string, Check>> = {
-    "streaminfo": {},
+    "streaminfo": {
+      minBlockSize: uint(16),
+      maxBlockSize: uint(16),
+      minFrameSize: uint(24),
+      maxFrameSize: uint(24),
+      sampleRate: uint(20),
+      channels: integerIn(1, 8),
+      bitsPerSample: integerIn(1, 32),
+      totalSamples: uint(36),
+      md5: matching("32 hexadecimal digits", /^[\da-f]{32}$/i),
+    },
     "padding": { length: integerIn(0) },
     "application": { id: matching("4 Latin-1 characters", /^[^\u0100-\uffff]{4}$/), data: isBytes },
     "seektable": {
@@ -82,16 +89,3 @@ export const isBlock: Check = (value, name) => {
   shaped({ type: oneOf(...Object.keys(fields)) })(value, name);
   shaped(fields[(value as MetadataBlock).type])(value, name);
 };
-
-export const isStreamInfo: Check = (value, name) =>
-  shaped({
-    minBlockSize: uint(16),
-    maxBlockSize: uint(16),
-    minFrameSize: uint(24),
-    maxFrameSize: uint(24),
-    sampleRate: uint(20),
-    channels: integerIn(1, 8),
-    bitsPerSample: integerIn(1, 32),
-    totalSamples: uint(36),
-    md5: matching("32 hexadecimal digits", /^[\da-f]{32}$/i),
-  })(value, name);

@@ -1,18 +1,24 @@
 /** What RFC 9639 asks of a block beyond that its fields fit their places. */
+import { MIN_BITS_PER_SAMPLE, MIN_BLOCK_SIZE } from "../../format/audio_format.ts";
 import { SECTOR_SAMPLES } from "../cue/cue_time.ts";
 import type { MetadataBlock } from "./block.ts";
 import type { CueSheetBlock } from "./cue_sheet.ts";
 
 /**
  * The first rule that `block` breaks, as what it must have: "a lead-out". `earlier` are the blocks
- * before it in its stream. The encoder makes its own STREAMINFO and seek table, so their rules are
- * left to `writeMetadata`.
+ * before it in its stream.
  */
 export function brokenRule(
   block: MetadataBlock,
   earlier: readonly MetadataBlock[] = [],
 ): string | false {
   switch (block.type) {
+    case "streaminfo":
+      return (block.minBlockSize < MIN_BLOCK_SIZE || block.minBlockSize > block.maxBlockSize ||
+        block.bitsPerSample < MIN_BITS_PER_SAMPLE) && "block sizes from 16 up, and 4 bits or more";
+    case "seektable":
+      return block.points.some(({ sample }, i, all) => i > 0 && sample <= all[i - 1].sample) &&
+        "its points in rising order";
     case "vorbis-comment":
       return block.comments.some((comment) => !/^[ -<>-~]+=/.test(comment)) &&
         "each tag as NAME=value, with a name of printable ASCII";

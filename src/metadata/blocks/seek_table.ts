@@ -37,13 +37,11 @@ export function readSeekTable(reader: FieldReader): SeekTableBlock {
     const offset = uint64(at + 8);
     const blockSize = view.getUint16(at + 16);
     const isPlaceholder = (view.getInt32(at) & view.getInt32(at + 4)) === -1;
-    const isOutOfOrder = sample <= table.points[table.points.length - 1]?.sample;
     if (isPlaceholder) table.placeholders++;
     else table.points.push({ sample, offset, blockSize });
     const isIrregular = isPlaceholder
       ? offset + blockSize > 0
-      : isOutOfOrder || table.placeholders > 0 ||
-        Math.max(sample, offset) > Number.MAX_SAFE_INTEGER;
+      : table.placeholders > 0 || Math.max(sample, offset) > Number.MAX_SAFE_INTEGER;
     if (isIrregular) table.originalBytes = bytes;
   }
   return table;

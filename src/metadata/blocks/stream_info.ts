@@ -1,4 +1,3 @@
-import { MIN_BITS_PER_SAMPLE, MIN_BLOCK_SIZE } from "../../format/audio_format.ts";
 import type { StreamInfo } from "../../format/stream_info.ts";
 import { toHex } from "../../streams/bytes.ts";
 import type { FieldReader, FieldWriter } from "./fields.ts";
@@ -25,12 +24,6 @@ export function readStreamInfo(reader: FieldReader): StreamInfoBlock {
     totalSamples: reader.readUint(36),
     md5: toHex(reader.readBytes(16)),
   };
-}
-
-/** Whether the block sizes and the depth are ones that the format allows. */
-export function isRegular({ minBlockSize, maxBlockSize, bitsPerSample }: StreamInfo): boolean {
-  return minBlockSize >= MIN_BLOCK_SIZE && minBlockSize <= maxBlockSize &&
-    bitsPerSample >= MIN_BITS_PER_SAMPLE;
 }
 
 export function writeStreamInfo(writer: FieldWriter, info: StreamInfo): void {
