@@ -10,7 +10,7 @@ import { type AudioFormat, sameFormat, sampleStride } from "../format/audio_form
 import type { Limits } from "../format/limits.ts";
 import type { WarningHandler } from "../format/warning.ts";
 import type { MetadataBlock } from "../metadata/blocks/block.ts";
-import { coreWork } from "../streams/paced_pair.ts";
+import { coreWork } from "../streams/paced_stream.ts";
 import { pump, type PumpWork } from "../streams/pump.ts";
 import type { AudioMeter } from "./audio_meter.ts";
 import type { Output } from "./parse_query.ts";

@@ -3,7 +3,7 @@ import { deferred } from "../streams/deferred.ts";
 import type { EncodeResult } from "./finalizer/encode_result.ts";
 import { Pipeline } from "./pipeline.ts";
 import type { EncoderInput } from "../reader/encoder_input.ts";
-import { forwardTo, pacedPair, type StreamPair } from "../streams/paced_pair.ts";
+import { PacedStream, type PacedWork } from "../streams/paced_stream.ts";
 import {
   type AudioInfo,
   checkEncodeOptions,
@@ -29,11 +29,7 @@ import {
  * console.log((await encoder.result).streamInfo.totalSamples); // 24000
  * ```
  */
-export class FlacEncoderStream extends TransformStream<EncoderInput, Uint8Array<ArrayBuffer>> {
-  /** The FLAC. */
-  override readonly readable: ReadableStream<Uint8Array<ArrayBuffer>>;
-  /** Takes the input. A chunk may be reused once its write has resolved. */
-  override readonly writable: WritableStream<EncoderInput>;
+export class FlacEncoderStream extends PacedStream<EncoderInput, Uint8Array<ArrayBuffer>> {
   /**
    * Resolves once the input's header is accepted, which needs no reader: the moment for a server to
    * choose its status. It is safe to ignore.
@@ -49,7 +45,7 @@ export class FlacEncoderStream extends TransformStream<EncoderInput, Uint8Array<
     const result = deferred<EncodeResult>();
     const pipeline = new Pipeline({ ...options }, ready.resolve);
     const work = new Scheduler(pipeline, options.threads);
-    const pair = pacedPair<EncoderInput, Uint8Array>({
+    const reporting: PacedWork<EncoderInput, Uint8Array> = {
       start: (emit, fail) => work.start(emit, fail),
       write: (chunk, emit) => work.write(chunk, emit),
       get done(): boolean {
@@ -61,10 +57,8 @@ export class FlacEncoderStream extends TransformStream<EncoderInput, Uint8Array<
         ready.reject(reason);
         result.reject(reason);
       },
-    }) as StreamPair<EncoderInput, Uint8Array<ArrayBuffer>>;
-    super(forwardTo(pair));
-    this.readable = pair.readable;
-    this.writable = pair.writable;
+    };
+    super(reporting as PacedWork<EncoderInput, Uint8Array<ArrayBuffer>>);
     this.ready = ready.promise;
     this.result = result.promise;
   }

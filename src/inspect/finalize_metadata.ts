@@ -16,7 +16,7 @@ import { type FlacMetadata, markRepeatedIcons, parseMetadata } from "../metadata
 import { READ_METADATA_CHECKS } from "../metadata/read_metadata.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { ParserCore } from "../streams/core.ts";
-import { coreWork } from "../streams/paced_pair.ts";
+import { coreWork } from "../streams/paced_stream.ts";
 import { pump } from "../streams/pump.ts";
 import type { Source } from "../streams/source.ts";
 import { formatChanged, type Frame } from "../decode/flac_event.ts";

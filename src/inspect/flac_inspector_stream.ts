@@ -1,6 +1,5 @@
-import { forwardTo } from "../streams/paced_pair.ts";
 import { isBoolean } from "../format/arguments.ts";
-import { DecoderCore, type DecodeResult, decoderPair } from "../output/decoder_core.ts";
+import { DecoderCore, DecodingStream } from "../output/decoder_core.ts";
 import {
   checkRangeOptions,
   FLAC_INPUT_CHECKS,
@@ -8,7 +7,6 @@ import {
   RANGE_CHECKS,
   type RangeOptions,
 } from "../output/decode_options.ts";
-import type { FlacInfo } from "../decode/flac_info.ts";
 import { type InspectedFrame, inspectFrame } from "./inspected_frame.ts";
 import type { Renderer } from "../output/renderer.ts";
 
@@ -36,16 +34,7 @@ export interface InspectorOptions extends FlacInputOptions, RangeOptions {
  * }));
  * ```
  */
-export class FlacInspectorStream extends TransformStream<Uint8Array, InspectedFrame> {
-  /** The frames. */
-  override readonly readable: ReadableStream<InspectedFrame>;
-  /** Takes FLAC or Ogg FLAC, in chunks of any size. */
-  override readonly writable: WritableStream<Uint8Array>;
-  /** The metadata, before the first frame. It needs no reader, and may be ignored. */
-  readonly ready: Promise<FlacInfo>;
-  /** Settles when the stream has ended and every check has run. It may be ignored. */
-  readonly result: Promise<DecodeResult>;
-
+export class FlacInspectorStream extends DecodingStream<InspectedFrame> {
   /** Creates an inspector for one stream. */
   constructor(options: InspectorOptions = {}) {
     checkRangeOptions(options, { residual: isBoolean, ...RANGE_CHECKS, ...FLAC_INPUT_CHECKS });
@@ -53,11 +42,6 @@ export class FlacInspectorStream extends TransformStream<Uint8Array, InspectedFr
     const renderer: Renderer<InspectedFrame> = {
       render: (_, whole) => whole.type === "frame" ? [inspectFrame(whole, residual)] : [],
     };
-    const pair = decoderPair(new DecoderCore(renderer, options));
-    super(forwardTo(pair));
-    this.readable = pair.readable;
-    this.writable = pair.writable;
-    this.ready = pair.ready;
-    this.result = pair.result;
+    super(new DecoderCore(renderer, options));
   }
 }

@@ -1,6 +1,6 @@
 import { isFunction, isSignal } from "../format/arguments.ts";
 import { concat } from "../streams/bytes.ts";
-import type { Emit } from "../streams/paced_pair.ts";
+import type { Emit } from "../streams/paced_stream.ts";
 import type { Progress } from "../streams/progress.ts";
 import { type Ends, type Patch, pump, type PumpWork } from "../streams/pump.ts";
 import { sameRoom } from "../streams/reuse.ts";

@@ -1,10 +1,10 @@
-/** The synchronous core behind every entry point, its result, and the stream pair that runs it. */
+/** The synchronous core behind every entry point, its result, and the stream that runs it. */
 import { sampleStride } from "../format/audio_format.ts";
 import { UNKNOWN_MD5 } from "../format/stream_info.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { type Core, ParserCore } from "../streams/core.ts";
 import { type Deferred, deferred } from "../streams/deferred.ts";
-import { coreWork, pacedPair, type StreamPair } from "../streams/paced_pair.ts";
+import { coreWork, PacedStream } from "../streams/paced_stream.ts";
 import type { Progress } from "../streams/progress.ts";
 import type { FlacInputOptions, OutputOptions, RangeOptions } from "./decode_options.ts";
 import type { Audio, FlacEvent, Md5Status } from "../decode/flac_event.ts";
@@ -141,26 +141,33 @@ function cut(audio: Audio, { from, to }: { from: number; to: number }): Audio {
   return { ...audio, sample: from, pcm };
 }
 
-/** The members that the decoder's streams share. */
-interface DecoderPair<Output> extends StreamPair<Uint8Array, Output> {
-  ready: Promise<FlacInfo>;
-  result: Promise<DecodeResult>;
-}
+/**
+ * The base of the streams that read FLAC, which differ only in what they render.
+ *
+ * @internal
+ */
+export class DecodingStream<Output> extends PacedStream<Uint8Array, Output> {
+  /** The metadata, before the first audio. It needs no reader, and may be ignored. */
+  readonly ready: Promise<FlacInfo>;
+  /** Settles when the stream has ended and every check has run. It may be ignored. */
+  readonly result: Promise<DecodeResult>;
 
-/** Runs a decoder as a transform. */
-export function decoderPair<Output>(core: DecoderCore<Output>): DecoderPair<Output> {
-  const result = deferred<DecodeResult>();
-  const work = coreWork(core);
-  const pair = pacedPair<Uint8Array, Output>({
-    get done(): boolean {
-      return core.done;
-    },
-    write: work.write,
-    close: (emit) => work.close(emit).then(() => result.resolve(core.result)),
-    fail(reason: unknown): void {
-      core.ready.reject(reason);
-      result.reject(reason);
-    },
-  });
-  return { ...pair, ready: core.ready.promise, result: result.promise };
+  /** Makes a stream that runs `core`. */
+  constructor(core: DecoderCore<Output>) {
+    const result = deferred<DecodeResult>();
+    const work = coreWork(core);
+    super({
+      get done(): boolean {
+        return core.done;
+      },
+      write: work.write,
+      close: (emit) => work.close(emit).then(() => result.resolve(core.result)),
+      fail(reason: unknown): void {
+        core.ready.reject(reason);
+        result.reject(reason);
+      },
+    });
+    this.ready = core.ready.promise;
+    this.result = result.promise;
+  }
 }

@@ -1,7 +1,5 @@
-import { forwardTo } from "../streams/paced_pair.ts";
-import { DecoderCore, type DecodeResult, decoderPair } from "./decoder_core.ts";
+import { DecoderCore, DecodingStream } from "./decoder_core.ts";
 import { checkRangeOptions, DECODE_CHECKS, type DecodeOptions } from "./decode_options.ts";
-import type { FlacInfo } from "../decode/flac_info.ts";
 import { PcmRenderer } from "./pcm_renderer.ts";
 import type { Renderer } from "./renderer.ts";
 
@@ -23,25 +21,11 @@ import type { Renderer } from "./renderer.ts";
  * console.log((await decoder.result).md5Status); // "matched"
  * ```
  */
-export class FlacDecoderStream extends TransformStream<Uint8Array, Uint8Array<ArrayBuffer>> {
-  /** The decoded bytes. */
-  override readonly readable: ReadableStream<Uint8Array<ArrayBuffer>>;
-  /** Takes FLAC, in chunks of any size. */
-  override readonly writable: WritableStream<Uint8Array>;
-  /** The metadata, before the first audio. It needs no reader, and may be ignored. */
-  readonly ready: Promise<FlacInfo>;
-  /** Settles when the stream has ended and every check has run. It may be ignored. */
-  readonly result: Promise<DecodeResult>;
-
+export class FlacDecoderStream extends DecodingStream<Uint8Array<ArrayBuffer>> {
   /** Creates a decoder for one stream. */
   constructor(options: DecodeOptions = {}) {
     checkRangeOptions(options, DECODE_CHECKS);
     const renderer = new PcmRenderer(options, false) as Renderer<Uint8Array<ArrayBuffer>>;
-    const pair = decoderPair(new DecoderCore(renderer, options));
-    super(forwardTo(pair));
-    this.readable = pair.readable;
-    this.writable = pair.writable;
-    this.ready = pair.ready;
-    this.result = pair.result;
+    super(new DecoderCore(renderer, options));
   }
 }

@@ -9,7 +9,7 @@ import { checkOptions } from "../format/arguments.ts";
 import { MIN_BLOCK_SIZE } from "../format/audio_format.ts";
 import { isPcmFormat, type PcmFormat } from "../pcm/pcm_format.ts";
 import { deferred } from "../streams/deferred.ts";
-import { coreWork, forwardTo, pacedPair, type StreamPair } from "../streams/paced_pair.ts";
+import { coreWork, PacedStream, type PacedWork } from "../streams/paced_stream.ts";
 import { isTargetFormat, type TargetFormat } from "../convert/target.ts";
 
 /** The options of {@linkcode PcmTranscoder}. */
@@ -40,11 +40,7 @@ export interface PcmTranscoderOptions extends AudioInputOptions {
  * }));
  * ```
  */
-export class PcmTranscoder extends TransformStream<EncoderInput, Uint8Array<ArrayBuffer>> {
-  /** The changed audio. */
-  override readonly readable: ReadableStream<Uint8Array<ArrayBuffer>>;
-  /** Takes the input. A chunk may be reused once its write has resolved. */
-  override readonly writable: WritableStream<EncoderInput>;
+export class PcmTranscoder extends PacedStream<EncoderInput, Uint8Array<ArrayBuffer>> {
   /** Describes the output, once the input's header is accepted. It is safe to ignore. */
   readonly ready: Promise<AudioInfo>;
 
@@ -78,13 +74,7 @@ export class PcmTranscoder extends TransformStream<EncoderInput, Uint8Array<Arra
         if (trailer.length > 0) yield trailer;
       },
     });
-    const pair = pacedPair({ ...work, fail: ready.reject }) as StreamPair<
-      EncoderInput,
-      Uint8Array<ArrayBuffer>
-    >;
-    super(forwardTo(pair));
-    this.readable = pair.readable;
-    this.writable = pair.writable;
+    super({ ...work, fail: ready.reject } as PacedWork<EncoderInput, Uint8Array<ArrayBuffer>>);
     this.ready = ready.promise;
   }
 }

@@ -1,4 +1,4 @@
-import type { Emit, PacedWork } from "./paced_pair.ts";
+import type { Emit, PacedWork } from "./paced_stream.ts";
 import { Gatherer } from "./reuse.ts";
 import { openSink, type Sink } from "./sink.ts";
 import { openSource, type Source } from "./source.ts";

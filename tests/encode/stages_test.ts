@@ -64,7 +64,7 @@ Deno.test("A stage before the analyzer may spoil a block once it has been taken"
   assert.deepEqual(samples, [...new Int16Array(PCM.buffer)]);
 });
 
-Deno.test("Blocks that are read after a direct pipe has failed are checked like any others", async () => {
+Deno.test("Blocks that are read after a pipe has failed are checked like any others", async () => {
   const plans = chunked(WAV).pipeThrough(new PcmChunker()).pipeThrough(new BlockAnalyzer());
   plans.pipeThrough(new SubframeEncoder(), { preventCancel: true, signal: AbortSignal.abort() });
   await settle();

@@ -1,6 +1,6 @@
 /** Sources, sinks and work that show what was done to them. */
 import { concat } from "../../src/streams/bytes.ts";
-import { coreWork } from "../../src/streams/paced_pair.ts";
+import { coreWork } from "../../src/streams/paced_stream.ts";
 import type { PumpWork } from "../../src/streams/pump.ts";
 
 /** Resolves once everything that needs only promises has happened. */

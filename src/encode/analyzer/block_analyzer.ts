@@ -1,7 +1,5 @@
 import type { PcmBlock, PlannedBlock } from "../blocks.ts";
-import { watchPipe } from "../direct_pipe.ts";
 import { checkEncodeOptions, type EncodeOptions } from "../options/encode_options.ts";
-import { SubframeEncoder } from "../subframes/subframe_encoder.ts";
 import { AnalyzerCore } from "./core.ts";
 
 /**
@@ -28,9 +26,8 @@ export class BlockAnalyzer extends TransformStream<PcmBlock, PlannedBlock> {
     const core = new AnalyzerCore({ ...options });
     super({
       transform(block, controller): void {
-        for (const planned of core.plan(block, isDirect())) controller.enqueue(planned);
+        for (const planned of core.plan(block)) controller.enqueue(planned);
       },
     });
-    const isDirect = watchPipe(this.readable, SubframeEncoder);
   }
 }

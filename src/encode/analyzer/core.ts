@@ -8,10 +8,13 @@ import { startJob } from "../../kernel/load.ts";
 import { putPlanar } from "../../kernel/pcm.ts";
 import { readPlan } from "../../kernel/subframe_struct.ts";
 import { isEmptyStream, type PcmBlock, type PlannedBlock } from "../blocks.ts";
-import { unseen } from "../direct_pipe.ts";
 import { checkBlock, loadBlock, nameBlock, outOfRange } from "../load_block.ts";
 import { type CodingOptions, resolveCoding } from "../options/coding_options.ts";
-import { encodeAhead } from "../subframes/core.ts";
+
+/** Whoever wrote a block may reuse its arrays, so the block that is passed on needs its own. */
+function copyBlock(block: PcmBlock): PcmBlock {
+  return { ...block, samples: block.samples.map((channel) => new Int32Array(channel)) };
+}
 
 /** Cuts a block into the frames that code it smallest. */
 function splitBlock(kernel: Kernel, work: Address, block: PcmBlock): PcmBlock[] {
@@ -42,30 +45,20 @@ export class AnalyzerCore {
     this.#options = options;
   }
 
-  /**
-   * Plans a block as one frame or, with variable block sizes, as several. `isDirect` says that they go
-   * straight to the third stage.
-   */
-  plan(block: PcmBlock, isDirect: boolean): PlannedBlock[] {
+  /** Plans a block as one frame or, with variable block sizes, as several. */
+  plan(block: PcmBlock): PlannedBlock[] {
     if (isEmptyStream(block)) return [{ ...block, stereoMode: "independent", subframes: [] }];
-    const isOurs = unseen.has(block);
-    if (!isOurs) checkBlock(block);
+    checkBlock(block);
     const { coding, packed } = this.#settingsFor(block);
     const kernel = startJob(), work = kernel.call.createWorkspace(kernel.putInts(packed));
     const isFixed = coding.minBlockSize === coding.maxBlockSize;
-    return (isFixed ? [block] : splitBlock(kernel, work, block)).map((piece) => {
+    return (isFixed ? [copyBlock(block)] : splitBlock(kernel, work, block)).map((piece) => {
       loadBlock(kernel, work, piece);
       const stereo = kernel.call.planFrame(work, piece.samples[0].length, false);
       const subframes = piece.samples.map((_, i) =>
         readPlan(kernel, kernel.call.planOf(work, stereo, i))
       );
-      const planned = { ...piece, stereoMode: STEREO_MODES[stereo], subframes };
-      if (isDirect) encodeAhead(planned, { kernel, work });
-      // Whoever wrote the block may reuse its arrays.
-      else if (isFixed && !isOurs) {
-        planned.samples = piece.samples.map((all) => new Int32Array(all));
-      }
-      return planned;
+      return { ...piece, stereoMode: STEREO_MODES[stereo], subframes };
     });
   }
 

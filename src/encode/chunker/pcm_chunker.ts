@@ -1,10 +1,8 @@
 import { formatOf, sampleStride } from "../../format/audio_format.ts";
 import { toPlanar } from "../../kernel/pcm.ts";
 import type { Core } from "../../streams/core.ts";
-import { coreWork, forwardTo, pacedPair } from "../../streams/paced_pair.ts";
-import { BlockAnalyzer } from "../analyzer/block_analyzer.ts";
+import { coreWork, PacedStream } from "../../streams/paced_stream.ts";
 import type { PcmBlock, StreamHeader, StreamStart } from "../blocks.ts";
-import { unseen, watchPipe } from "../direct_pipe.ts";
 import { checkEncodeOptions, type EncodeOptions } from "../options/encode_options.ts";
 import { ChunkerCore, type ChunkerEvent, limitExpansion } from "./core.ts";
 import type { EncoderInput } from "../../reader/encoder_input.ts";
@@ -28,33 +26,22 @@ import type { EncoderInput } from "../../reader/encoder_input.ts";
  * }));
  * ```
  */
-export class PcmChunker extends TransformStream<EncoderInput, PcmBlock> {
-  /** The blocks. */
-  override readonly readable: ReadableStream<PcmBlock>;
-  /** Takes the input. A chunk may be reused once its write has resolved. */
-  override readonly writable: WritableStream<EncoderInput>;
-
+export class PcmChunker extends PacedStream<EncoderInput, PcmBlock> {
   /** Give every stage the same options. */
   constructor(options: EncodeOptions = {}) {
     checkEncodeOptions(options);
-    const core = new BlockCore(new ChunkerCore({ ...options }), () => isDirect());
-    const pair = pacedPair(coreWork(core)), isDirect = watchPipe(pair.readable, BlockAnalyzer);
-    super(forwardTo(pair));
-    this.readable = pair.readable;
-    this.writable = pair.writable;
+    super(coreWork(new BlockCore(new ChunkerCore({ ...options }))));
   }
 }
 
 /** Turns the chunker's runs into blocks that own their data. */
 class BlockCore implements Core<EncoderInput, PcmBlock> {
   readonly #chunker: ChunkerCore;
-  readonly #isDirect: () => boolean;
   #start: StreamStart | undefined;
   /** The header, until a block has taken it along. */
   #header: StreamHeader | undefined;
 
-  constructor(chunker: ChunkerCore, isDirect: () => boolean) {
-    this.#isDirect = isDirect;
+  constructor(chunker: ChunkerCore) {
     this.#chunker = chunker;
   }
 
@@ -95,7 +82,6 @@ class BlockCore implements Core<EncoderInput, PcmBlock> {
     const block: PcmBlock = { format, firstSample, samples, md5: md5.digest() };
     if (this.#header) block.stream = this.#header;
     this.#header = undefined;
-    if (this.#isDirect()) unseen.add(block);
     return block;
   }
 }

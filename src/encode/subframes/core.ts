@@ -4,9 +4,7 @@ import { MAX_BLOCK_SIZE } from "../../format/audio_format.ts";
 import { checkAsData, checkPlans, invalidPlan } from "../../format/check_plan.ts";
 import { STEREO_MODES, type SubframePlan } from "../../format/subframe.ts";
 import { putShape } from "../../kernel/coding_struct.ts";
-import type { Address } from "../../kernel/exports.ts";
 import { refuseMisfit, writePlans } from "../../kernel/given_plans.ts";
-import type { Kernel } from "../../kernel/kernel.ts";
 import { startJob } from "../../kernel/load.ts";
 import { subframeBits, writePlan } from "../../kernel/subframe_struct.ts";
 import { checkBlock, loadBlock, nameBlock } from "../load_block.ts";
@@ -19,24 +17,6 @@ function hasEmptyPartition(plan: SubframePlan, blockSize: number): boolean {
   return blockSize >> plan.rice.partitionOrder === order;
 }
 
-/** The bits of blocks that the analyzer has piped straight here. */
-const codedAhead = new WeakMap<PlannedBlock, BitVec>();
-
-/** Codes a block whose plans the kernel has just made, and still has with their residuals. */
-export function encodeAhead(
-  block: PlannedBlock,
-  job: { kernel: Kernel; work: Address },
-): void {
-  const { kernel, work } = job, stereo = STEREO_MODES.indexOf(block.stereoMode);
-  let bits = 0;
-  for (let index = 0; index < block.subframes.length; index++) {
-    kernel.call.measurePlan(work, stereo, index);
-    bits += subframeBits(kernel, kernel.call.planOf(work, stereo, index));
-  }
-  const bytes = writePlans(kernel, { work, stereo, bits, subject: nameBlock(block) });
-  codedAhead.set(block, BitVec.fromBytes(bytes, bits));
-}
-
 /**
  * The third stage: codes a block as its plans say. The residual is computed here, so no plan can
  * lose a sample.
@@ -44,8 +24,6 @@ export function encodeAhead(
 export function encodeSubframes(block: PlannedBlock): EncodedBlock {
   const { samples, subframes, ...rest } = block;
   if (isEmptyStream(block)) return { ...rest, blockSize: 0, bits: new BitVec() };
-  const ahead = codedAhead.get(block);
-  if (ahead) return { ...rest, blockSize: samples[0].length, bits: ahead };
   checkBlock(block);
   const subject = nameBlock(block);
   const { format, stereoMode } = rest, blockSize = samples[0].length;

@@ -1,5 +1,5 @@
 import { sampleStride } from "../../format/audio_format.ts";
-import type { Emit, PacedWork } from "../../streams/paced_pair.ts";
+import type { Emit, PacedWork } from "../../streams/paced_stream.ts";
 import { type Room, roomAfter } from "../../streams/reuse.ts";
 import type { Pipeline } from "../pipeline.ts";
 import type { EncoderInput } from "../../reader/encoder_input.ts";

@@ -3,7 +3,7 @@ import type { Core } from "./core.ts";
 /** Hands one result to the reader. While the reader is behind, it returns a promise to wait for. */
 export type Emit<Output> = (output: Output) => Promise<void> | undefined;
 
-/** The work inside a {@linkcode pacedPair}. */
+/** The work inside a {@linkcode PacedStream}. */
 export interface PacedWork<Input, Output> {
   /** Emits what needs no input, without waiting. `fail` is for an error that comes between calls. */
   start?(emit: Emit<Output>, fail: (reason: unknown) => void): void;
@@ -13,12 +13,6 @@ export interface PacedWork<Input, Output> {
   close(emit: Emit<Output>): Promise<void>;
   /** Called once, on the first error, abort or cancel. */
   fail?(reason: unknown): void;
-}
-
-/** The two ends of a transform. */
-export interface StreamPair<Input, Output> {
-  readable: ReadableStream<Output>;
-  writable: WritableStream<Input>;
 }
 
 /** The work of running a synchronous core. */
@@ -39,19 +33,53 @@ export function coreWork<Input, Output>(core: Core<Input, Output>): PacedWork<In
 }
 
 /**
- * A transform that, unlike the platform's `TransformStream`, can pause in the middle of a chunk (a
- * kilobyte of FLAC may hold a hundred megabytes of silence), starts work before anyone reads, and
- * hears of a cancel on every runtime. {@linkcode forwardTo} makes a `TransformStream` of it.
+ * The base of the library's streams. The platform's transform cannot pause in the middle of a chunk
+ * (a kilobyte of FLAC may hold a hundred megabytes of silence), does no work before someone reads,
+ * and does not hear of a cancel on every runtime. So this class has two ends of its own. It is still
+ * a `TransformStream`, because Bun's `stream.pipeline` hangs on any other pair of streams.
+ *
+ * @internal
  */
-export function pacedPair<Input, Output>(
-  work: PacedWork<Input, Output>,
-): StreamPair<Input, Output> {
+export class PacedStream<Input, Output> extends TransformStream<Input, Output> {
+  /** Gives the output. */
+  override readonly readable: ReadableStream<Output>;
+  /** Takes the input, in chunks of any size. A chunk may be reused once its write has resolved. */
+  override readonly writable: WritableStream<Input>;
+
+  /** Makes a stream that runs `work`. */
+  constructor(work: PacedWork<Input, Output>) {
+    const ends = openEnds(work);
+    super(forwardTo(ends));
+    this.readable = ends.readable;
+    this.writable = ends.writable;
+  }
+}
+
+/**
+ * A writable end that knows a writer from a pipe, which locks it without calling `getWriter`. Once
+ * the work has all that it needs, the two must be treated differently: only an error makes a pipe
+ * cancel its source, but a writer, such as Node's `pipeline`, would take that for a failure.
+ */
+class InputEnd<Input> extends WritableStream<Input> {
+  hasHadWriter = false;
+
+  override getWriter(): WritableStreamDefaultWriter<Input> {
+    this.hasHadWriter = true;
+    return super.getWriter();
+  }
+}
+
+interface Ends<Input, Output> {
+  readable: ReadableStream<Output>;
+  writable: WritableStream<Input>;
+}
+
+function openEnds<Input, Output>(work: PacedWork<Input, Output>): Ends<Input, Output> {
   let output: ReadableStreamDefaultController<Output>;
   let input: WritableStreamDefaultController;
   let resume: (() => void) | undefined;
   let failure: { reason: unknown } | undefined;
   let closing: Promise<void> | undefined;
-  let byHand = false;
 
   const fail = (reason: unknown): void => {
     if (failure) return;
@@ -87,7 +115,7 @@ export function pacedPair<Input, Output>(
     pull: () => resume?.(),
     cancel: fail,
   });
-  const writable = new WritableStream<Input>({
+  const writable: InputEnd<Input> = new InputEnd({
     start(controller): Promise<void> {
       input = controller;
       // `abort` below is not called until a paused write returns; the signal fires at once. The
@@ -102,27 +130,22 @@ export function pacedPair<Input, Output>(
       await guard(() => work.write(chunk, emit));
       if (!work.done) return;
       await close();
-      // Only an error makes a pipe cancel its source. Whoever holds a writer, as Node's `pipeline`
-      // does, would take it for a failure, so the rest of their input is dropped instead.
-      if (!byHand) input.error(new TypeError("The stream has all the input that it needs"));
+      // A writer may go on, and the rest of its input is dropped above.
+      if (writable.hasHadWriter) return;
+      input.error(new TypeError("The stream has all the input that it needs"));
     },
     close,
     abort: fail,
   });
-  // A pipe takes its writer without this method.
-  writable.getWriter = () => {
-    byHand = true;
-    return new WritableStreamDefaultWriter(writable);
-  };
   return { readable, writable };
 }
 
 /**
- * What a subclass of `TransformStream` passes to `super`, before it puts the ends of `pair` in place
- * of the platform's. Those are then reached only by a transfer to another thread, and forward.
+ * Joins the platform's own ends to ours. They are reached only when the whole stream is transferred
+ * to another thread, since a transfer does not look at the `readable` and `writable` properties.
  */
-export function forwardTo<Input, Output>(
-  { readable, writable }: StreamPair<Input, Output>,
+function forwardTo<Input, Output>(
+  { readable, writable }: Ends<Input, Output>,
 ): Transformer<Input, Output> {
   let writer: WritableStreamDefaultWriter<Input> | undefined;
   let copied: Promise<void>;
