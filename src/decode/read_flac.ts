@@ -2,7 +2,8 @@
 import { adviceForTracks, nameFormat, SNIFF_LENGTH } from "../formats/recognise.ts";
 import { FlacError } from "../format/error.ts";
 import { MAX_FRAME_HEADER_BYTES, readFrameHeader } from "../format/frame_header.ts";
-import { BLOCK_HEADER_BYTES, FLAC_MARKER } from "../metadata/blocks/block.ts";
+import { FLAC_MARKER } from "../format/stream_info.ts";
+import { BLOCK_HEADER_BYTES } from "../metadata/blocks/block.ts";
 import { parseBlock } from "../metadata/blocks/block_bytes.ts";
 import { STREAM_INFO_BYTES } from "../metadata/blocks/stream_info.ts";
 import { skipLeader } from "../metadata/id3v2.ts";

@@ -1,9 +1,9 @@
-import { type OggPacket, readOggFlac } from "../ogg/read_ogg_flac.ts";
+import { readOggFlac } from "../ogg/read_ogg_flac.ts";
 import { FlacError } from "../format/error.ts";
-import type { StreamInfo } from "../format/stream_info.ts";
-import { BLOCK_HEADER_BYTES, FLAC_MARKER, type MetadataBlock } from "../metadata/blocks/block.ts";
+import { FLAC_MARKER, type StreamInfo } from "../format/stream_info.ts";
+import type { MetadataBlock } from "../metadata/blocks/block.ts";
+import { skipSureTag } from "../metadata/non_audio.ts";
 import { MetadataMeter } from "../metadata/parse_metadata.ts";
-import { parseBlock } from "../metadata/blocks/block_bytes.ts";
 import { ByteQueue, type Parser } from "../streams/byte_queue.ts";
 import { damageError, type Link } from "./link.ts";
 import type { FlacInputOptions } from "../output/decode_options.ts";
@@ -51,7 +51,8 @@ export function* readOggLinks(input: ByteQueue, options: OggLinkOptions): Parser
   };
 
   const { links, onDamage = fail } = options;
-  const packets = readOggFlac(input, { ...options, firstLinkOnly: links === "first", onDamage });
+  const firstLinkOnly = links === "first";
+  const packets = readOggFlac(input, { ...options, firstLinkOnly, onDamage, skipTag: skipSureTag });
   for (const packet of packets) {
     if (!packet) {
       yield;
@@ -65,9 +66,12 @@ export function* readOggLinks(input: ByteQueue, options: OggLinkOptions): Parser
     // No block starts with the byte that every frame does. Some muxers flag STREAMINFO as the last
     // block though more follow, and some flag none.
     if (opening && bytes[0] !== 0xff) {
-      const isLast = addBlock(opening, { packet, options });
+      const skipped = startsLink ? FLAC_MARKER.length : 0, block = bytes.slice(skipped);
+      if (block.length === 0) continue;
+      const where = { ...blockOptions(options), offset: offset + skipped };
+      opening.blocks.push(opening.meter.parsePacket(block, where));
       // It takes a frame to tell a later link from a header that is sent again.
-      if (isLast && opening.blocks.length > 1 && !link) yield* open(opening);
+      if (block[0] > 0x7f && opening.blocks.length > 1 && !link) yield* open(opening);
       continue;
     }
     if (opening && !(yield* open(opening, bytes))) break;
@@ -82,20 +86,4 @@ export function* readOggLinks(input: ByteQueue, options: OggLinkOptions): Parser
   throw new FlacError("truncated", `The Ogg stream ends at byte ${offset} with no metadata`, {
     offset,
   });
-}
-
-/** Returns whether the block is flagged as the last. */
-function addBlock(
-  opening: Opening,
-  { packet, options }: { packet: OggPacket; options: FlacInputOptions },
-): boolean {
-  const skipped = packet.startsLink ? FLAC_MARKER.length : 0;
-  const bytes = packet.bytes.slice(skipped);
-  if (bytes.length === 0) return false;
-  const offset = packet.offset + skipped;
-  // A packet is one block, whatever its header says.
-  const length = Math.max(0, bytes.length - BLOCK_HEADER_BYTES);
-  opening.meter.admit({ code: bytes[0] & 0x7f, length }, offset);
-  opening.blocks.push(parseBlock(bytes, { ...blockOptions(options), offset, length }));
-  return bytes[0] > 0x7f;
 }

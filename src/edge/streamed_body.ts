@@ -1,7 +1,7 @@
 import { FlacError } from "../format/error.ts";
-import { pageChecksum } from "../ogg/checksum.ts";
-import { CAPTURE_PATTERN, DEFAULT_SERIAL_NUMBER, PAGE_HEADER_LENGTH } from "../ogg/page.ts";
-import { concat, toLatin1, viewOf } from "../streams/bytes.ts";
+import { DEFAULT_SERIAL_NUMBER } from "../ogg/page.ts";
+import { paginate, writePages } from "../ogg/write_pages.ts";
+import { concat, toLatin1 } from "../streams/bytes.ts";
 import { deferred } from "../streams/deferred.ts";
 import type { Sink } from "../streams/sink.ts";
 import type { Output } from "./parse_query.ts";
@@ -127,14 +127,7 @@ function falseFrame(reason: unknown): Uint8Array {
 
 /** A sound page for a short packet, since libogg passes over any other without a word. */
 function pageOf(packet: Uint8Array): Uint8Array {
-  const lacing = [...Array(Math.floor(packet.length / 255)).fill(255), packet.length % 255];
-  const page = concat([new Uint8Array(PAGE_HEADER_LENGTH), Uint8Array.from(lacing), packet]);
-  const view = viewOf(page);
-  page.set(toLatin1(CAPTURE_PATTERN));
   // Neither a granule position nor a page number that could be taken for the next.
-  page.fill(255, 6, 22);
-  view.setUint32(14, DEFAULT_SERIAL_NUMBER, true);
-  page[26] = lacing.length;
-  view.setUint32(22, pageChecksum(page), true);
-  return page;
+  const pages = paginate([packet], { granule: -1 });
+  return writePages(pages, { serialNumber: DEFAULT_SERIAL_NUMBER, pageNumber: -1 });
 }

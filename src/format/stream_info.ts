@@ -16,4 +16,7 @@ export interface StreamInfo extends AudioFormat {
   md5: string;
 }
 
+/** What starts a stream, just before its STREAMINFO block. */
+export const FLAC_MARKER = "fLaC";
+
 export const UNKNOWN_MD5 = "00000000000000000000000000000000";

@@ -1,7 +1,7 @@
 import type { readFlac } from "../decode/read_flac.ts";
 import { checkOptions } from "../format/arguments.ts";
 import { FlacError } from "../format/error.ts";
-import { FLAC_MARKER } from "../metadata/blocks/block.ts";
+import { FLAC_MARKER } from "../format/stream_info.ts";
 import { skipLeader } from "../metadata/id3v2.ts";
 import { type FlacMetadata, parseHead } from "../metadata/parse_metadata.ts";
 import { parseStart } from "../streams/parse_start.ts";

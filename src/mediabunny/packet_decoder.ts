@@ -3,11 +3,11 @@ import { Timeline } from "../decode/timeline.ts";
 import { type AudioFormat, formatOf } from "../format/audio_format.ts";
 import { FlacError, type FlacErrorCode } from "../format/error.ts";
 import { type FrameHeader, readFrameHeader } from "../format/frame_header.ts";
-import { type StreamInfo, UNKNOWN_MD5 } from "../format/stream_info.ts";
+import { FLAC_MARKER, type StreamInfo, UNKNOWN_MD5 } from "../format/stream_info.ts";
 import type { WarningHandler } from "../format/warning.ts";
 import { FrameDecoder } from "../kernel/frame_decoder.ts";
 import { Md5 } from "../kernel/md5.ts";
-import { BLOCK_HEADER_BYTES, FLAC_MARKER, type MetadataBlock } from "../metadata/blocks/block.ts";
+import { BLOCK_HEADER_BYTES, type MetadataBlock } from "../metadata/blocks/block.ts";
 import { parseBlock, parseBlockHeader } from "../metadata/blocks/block_bytes.ts";
 import { spells } from "../streams/bytes.ts";
 

@@ -1,5 +1,6 @@
 /** Measures the ID3 and APE tags that taggers add to any kind of file. */
 import { id3v2Length } from "./id3v2.ts";
+import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { spells, viewOf } from "../streams/bytes.ts";
 
 export const ID3V1_BYTES = 128;
@@ -22,6 +23,14 @@ export function tagLength(bytes: Uint8Array): number {
   if (!spells(bytes, "ID3")) return apeLength(bytes);
   // The version is at most 4, and each of the size's four bytes holds seven bits.
   return bytes[3] < 5 && [6, 7, 8, 9].every((at) => bytes[at] < 128) ? id3v2Length(bytes) : 0;
+}
+
+/** Passes over the tag that {@linkcode tagLength} finds at the start of `input`, if it finds one. */
+export function* skipSureTag(input: ByteQueue): Parser<boolean> {
+  yield* input.fill(TAG_LOOKAHEAD);
+  const length = tagLength(input.bytes);
+  yield* input.skip(length);
+  return length > 0;
 }
 
 /** The length of the APE tag whose header starts `bytes`, or of the footer that does, or 0. */

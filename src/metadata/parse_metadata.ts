@@ -1,17 +1,11 @@
 /** Parses the marker and the run of blocks that start a stream, within the limits. */
 import { FlacError } from "../format/error.ts";
 import { enforceLimit, limitOf, type Limits } from "../format/limits.ts";
-import type { StreamInfo } from "../format/stream_info.ts";
+import { FLAC_MARKER, type StreamInfo } from "../format/stream_info.ts";
 import type { WarningHandler } from "../format/warning.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { concat, spells } from "../streams/bytes.ts";
-import {
-  BLOCK_HEADER_BYTES,
-  BLOCK_TYPES,
-  blockName,
-  FLAC_MARKER,
-  type MetadataBlock,
-} from "./blocks/block.ts";
+import { BLOCK_HEADER_BYTES, BLOCK_TYPES, blockName, type MetadataBlock } from "./blocks/block.ts";
 import {
   type BlockHeader,
   parseBlock,
@@ -23,6 +17,7 @@ import { brokenRule } from "./blocks/rules.ts";
 import { type StreamInfoBlock, streamInfoOf } from "./blocks/stream_info.ts";
 import { trueLength } from "./blocks/true_length.ts";
 import { skipLeader } from "./id3v2.ts";
+import type { OggPacket } from "../ogg/packets.ts";
 import { type HeaderPages, readHeaderPages } from "../ogg/read_header_pages.ts";
 
 /** Everything that comes before a stream's audio. */
@@ -125,17 +120,16 @@ export function* parseOggMetadata(
 ): Parser<FlacMetadata & { ogg: HeaderPages }> {
   const { limits } = options;
   const blocks: MetadataBlock[] = [], meter = new MetadataMeter(limits);
-  const onBlock = (bytes: Uint8Array, offset: number): void => {
-    const { code } = parseBlockHeader(bytes, offset);
-    if (blocks.length === 0 && code !== 0) {
+  const onPacket = (packet: OggPacket): void => {
+    const skipped = packet.startsLink ? FLAC_MARKER.length : 0;
+    const bytes = packet.bytes.slice(skipped), offset = packet.offset + skipped;
+    if (parseBlockHeader(bytes, offset).code !== 0 && packet.startsLink) {
       const message = `The metadata must start with STREAMINFO, but byte ${offset} does not`;
       throw new FlacError("malformed", message, { offset });
     }
-    const length = Math.max(0, bytes.length - BLOCK_HEADER_BYTES);
-    meter.admit({ code, length }, offset);
-    blocks.push(parseBlock(bytes, { ...options, offset, length }));
+    blocks.push(meter.parsePacket(bytes, { ...options, offset }));
   };
-  const ogg = yield* readHeaderPages(input, { limits, onBlock });
+  const ogg = yield* readHeaderPages(input, { limits, onPacket });
   const streamInfo = streamInfoOf(blocks[0] as StreamInfoBlock);
   return { streamInfo, metadata: blocks, audioOffset: input.position, ogg };
 }
@@ -158,15 +152,22 @@ export class MetadataMeter {
 
   /** Admits the block that `input` is at, and gives the true length of its body. */
   *measure(input: ByteQueue, header: BlockHeader): Parser<number> {
-    this.admit(header, input.position);
+    this.#admit(header, input.position);
     const limits = this.#limits, room = limitOf("maxMetadataBytes", limits) - this.#bytes;
     const length = yield* trueLength(input, header, { room, limits });
     this.#bytes += length - header.length;
     return length;
   }
 
+  /** Admits and parses a packet of Ogg, which is one block whatever its header says. */
+  parsePacket(bytes: Uint8Array, options: ParseBlockOptions & { offset: number }): MetadataBlock {
+    const length = Math.max(0, bytes.length - BLOCK_HEADER_BYTES);
+    this.#admit({ code: bytes[0] & 0x7f, length }, options.offset);
+    return parseBlock(bytes, { ...options, length });
+  }
+
   /** Counts the block at `offset`, of type number `code`, whose body has `length` bytes. */
-  admit({ code, length }: { code: number; length: number }, offset: number): void {
+  #admit({ code, length }: { code: number; length: number }, offset: number): void {
     const isRepeatedList = this.#seen.has(code) && LISTS.includes(BLOCK_TYPES[code]);
     this.#seen.add(code);
     this.#bytes += BLOCK_HEADER_BYTES + length * (isRepeatedList ? REPEATED_LIST_WEIGHT : 1);

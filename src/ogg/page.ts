@@ -14,6 +14,7 @@
  * @module
  */
 import { type Check, integerIn } from "../format/arguments.ts";
+import { FlacError, type FlacErrorCode } from "../format/error.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { spells, viewOf } from "../streams/bytes.ts";
 
@@ -25,10 +26,6 @@ export const LARGEST_PAGE = PAGE_HEADER_LENGTH + 255 * 256;
 export const CONTINUED = 1;
 export const FIRST_PAGE = 2;
 export const LAST_PAGE = 4;
-
-/** What starts the first packet of FLAC in Ogg, before the version and the count of headers. */
-export const MAPPING_SIGNATURE = "\x7fFLAC";
-export const MAPPING_HEADER_LENGTH = 9;
 
 /** "FLAC". A random one would make the output depend on more than audio and options. */
 export const DEFAULT_SERIAL_NUMBER = 0x464c4143;
@@ -46,6 +43,13 @@ export interface PageHeader {
   length: number;
 }
 
+/** A whole page. Its bytes are valid until the parser next waits. */
+export interface Page extends PageHeader {
+  offset: number;
+  /** All of it, header included. */
+  bytes: Uint8Array;
+}
+
 /** The header of the page that starts `input`, if one does. It checks no sum, and consumes nothing. */
 export function* peekPageHeader(input: ByteQueue): Parser<PageHeader | undefined> {
   if (!(yield* input.fill(PAGE_HEADER_LENGTH)) || !spells(input.bytes, CAPTURE_PATTERN)) return;
@@ -61,22 +65,33 @@ export function* peekPageHeader(input: ByteQueue): Parser<PageHeader | undefined
   };
 }
 
+/** As {@linkcode peekPageHeader}, but it waits for all of the page, or says why there is none. */
+export function* peekPage(input: ByteQueue): Parser<Page | "malformed" | "truncated"> {
+  const header = yield* peekPageHeader(input);
+  if (!spells(input.bytes, CAPTURE_PATTERN.slice(0, input.length))) return "malformed";
+  if (!header || !(yield* input.fill(header.length))) return "truncated";
+  return { ...header, offset: input.position, bytes: input.bytes.subarray(0, header.length) };
+}
+
+/** Counts the logical streams of a file, as far as two. It cannot tell if the pages break off. */
+export function* countStreams(input: ByteQueue): Parser<"one" | "several" | "unknown"> {
+  for (let streams = 0; yield* input.fill(1);) {
+    const page = yield* peekPageHeader(input);
+    if (!page) return "unknown";
+    if (page.flags & FIRST_PAGE && ++streams > 1) return "several";
+    yield* input.skip(page.length);
+  }
+  return "one";
+}
+
+/** The error for a page that is not at `offset`, or fails its checksum, unless `what` says more. */
+export function damaged(code: FlacErrorCode, offset: number, what?: string): FlacError {
+  what ??= code === "malformed" ? "no page starts" : "a page fails its checksum";
+  return new FlacError(code, `The Ogg stream is damaged: ${what} at byte ${offset}`, { offset });
+}
+
 /** Passes over bytes up to the next that could start a page, and returns them. */
 export function takeJunk(input: ByteQueue): Uint8Array {
   const next = input.bytes.indexOf(CAPTURE_PATTERN.charCodeAt(0), 1);
   return input.take(next < 0 ? input.length : next);
-}
-
-/** The parts of a page that belong to one packet each. The last may go on in the next page. */
-export function* piecesOf(
-  page: Uint8Array,
-): Generator<{ from: number; to: number; ends: boolean }> {
-  const sizes = page.subarray(PAGE_HEADER_LENGTH, PAGE_HEADER_LENGTH + page[26]);
-  let from = PAGE_HEADER_LENGTH + sizes.length, to = from;
-  for (const [index, size] of sizes.entries()) {
-    to += size;
-    if (size === 255 && index < sizes.length - 1) continue;
-    yield { from, to, ends: size < 255 };
-    from = to;
-  }
 }

@@ -11,10 +11,12 @@ import {
   LARGEST_PAGE,
   type PageHeader,
   peekPageHeader,
-  piecesOf,
   takeJunk,
 } from "../ogg/page.ts";
+import { piecesOf } from "../ogg/packets.ts";
 import { writeHeaderPages } from "../ogg/write_header_pages.ts";
+import { withTagsSecond } from "../metadata/blocks/block.ts";
+import { serializeBlocks } from "../metadata/blocks/block_bytes.ts";
 import { parseOggMetadata } from "../metadata/parse_metadata.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { viewOf } from "../streams/bytes.ts";
@@ -77,7 +79,7 @@ export function* surveyOggLink(
     ...stream,
     neighbours: [...others.before, ...others.after].map((page) => viewOf(page).getUint32(14, true)),
     firstPageNumber: first.pageNumber,
-    preamble: writeHeaderPages(metadata.slice(0, 1), { old, usePadding: false }).bytes,
+    preamble: writeHeaderPages(serializeBlocks(withTagsSecond(metadata.slice(0, 1))), old).bytes,
     map: {
       format: info.format,
       limits: options.limits,
@@ -120,7 +122,7 @@ export function* sightPages(
       continue;
     }
     yield { ...page, offset };
-    const pieces = page.serialNumber === serialNumber ? [...piecesOf(input.bytes)] : [];
+    const pieces = page.serialNumber === serialNumber ? piecesOf(input.bytes) : [];
     for (const { from, to } of pieces.slice(page.flags & CONTINUED)) {
       const end = Math.min(to, from + MAX_FRAME_HEADER_BYTES);
       yield* input.fill(end);

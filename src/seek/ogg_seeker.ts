@@ -6,7 +6,7 @@ import {
   FIRST_PAGE,
   LARGEST_PAGE,
   LAST_PAGE,
-  peekPageHeader,
+  peekPage,
 } from "../ogg/page.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { ParserCore } from "../streams/core.ts";
@@ -149,7 +149,7 @@ export function* trySurvey(
 
 /** Whether the pages from here to the link's last all pass their checksums. */
 function* endsWhole(input: ByteQueue, { serialNumber }: OggLink): Parser<boolean> {
-  for (let page; (page = yield* peekPageHeader(input)) && (yield* input.fill(page.length));) {
+  for (let page; typeof (page = yield* peekPage(input)) === "object";) {
     if (!isIntact(input.take(page.length))) return false;
     if (page.serialNumber === serialNumber && page.flags & LAST_PAGE) return true;
   }

@@ -5,11 +5,11 @@ import {
   readFrameHeader,
 } from "../format/frame_header.ts";
 import { FrameDecoder } from "../kernel/frame_decoder.ts";
+import { FLAC_MARKER } from "../format/stream_info.ts";
 import {
   BLOCK_HEADER_BYTES,
   BLOCK_TYPES,
   findBlock,
-  FLAC_MARKER,
   type MetadataBlock,
 } from "../metadata/blocks/block.ts";
 import { MetadataMeter, putStreamInfoFirst } from "../metadata/parse_metadata.ts";

@@ -4,7 +4,7 @@ import { OggWriter } from "../../src/ogg/ogg_writer.ts";
 import { FlacError, type FlacErrorCode } from "../../src/format/error.ts";
 import { type StreamInfo, UNKNOWN_MD5 } from "../../src/format/stream_info.ts";
 import type { MetadataBlock } from "../../src/metadata/blocks/block.ts";
-import { serializeMetadata } from "../../src/metadata/blocks/block_bytes.ts";
+import { serializeBlocks, serializeMetadata } from "../../src/metadata/blocks/block_bytes.ts";
 import { concat } from "../../src/streams/bytes.ts";
 import { crc16, crc8 } from "../support/crc.ts";
 import { CD, music } from "../support/signals.ts";
@@ -103,7 +103,7 @@ export function flacOf(options: StreamOptions = {}) {
     /** The header pages, and then a page for each frame. */
     pages(serialNumber = 1) {
       const writer = new OggWriter({ serialNumber });
-      const header = writer.header(blocks);
+      const header = writer.header(serializeBlocks(blocks));
       const audio = frames.map((bytes, i) =>
         writer.frames({ bytes, frames: [sizes[i]] }, i < frames.length - 1)
       );

@@ -1,9 +1,11 @@
 import assert from "node:assert/strict";
 import { crc32 } from "../../src/ogg/checksum.ts";
 import { OggWriter } from "../../src/ogg/ogg_writer.ts";
+import { countStreams } from "../../src/ogg/page.ts";
 import { type OggReaderOptions, readOggFlac } from "../../src/ogg/read_ogg_flac.ts";
-import type { MetadataBlock } from "../../src/metadata/blocks/block.ts";
-import { serializeMetadata } from "../../src/metadata/blocks/block_bytes.ts";
+import { type MetadataBlock, withTagsSecond } from "../../src/metadata/blocks/block.ts";
+import { serializeBlocks, serializeMetadata } from "../../src/metadata/blocks/block_bytes.ts";
+import { skipSureTag } from "../../src/metadata/non_audio.ts";
 import { concat, viewOf } from "../../src/streams/bytes.ts";
 import { bytesOf, ID3V1, parseInPieces } from "../support/containers.ts";
 import { pageOf, pagesOf } from "../support/ogg.ts";
@@ -22,6 +24,7 @@ const INFO: MetadataBlock = {
 };
 const TAGS: MetadataBlock = { type: "vorbis-comment", vendor: "test", comments: [] };
 const PADDING: MetadataBlock = { type: "padding", length: 70000 };
+const HEADER = serializeBlocks([INFO, TAGS]);
 
 /** Ogg does not look inside a frame, but for its first byte. */
 const frame = (length: number) => Uint8Array.from({ length }, (_, i) => 255 - i % 251);
@@ -35,7 +38,7 @@ function batchOf(frames: Uint8Array[]) {
 
 function ogg(frames: Uint8Array[], serialNumber = 1) {
   const writer = new OggWriter({ serialNumber });
-  return concat([writer.header([INFO, TAGS]), writer.frames(batchOf(frames)), writer.finish()]);
+  return concat([writer.header(HEADER), writer.frames(batchOf(frames)), writer.finish()]);
 }
 
 function page(serial: number, { flags = 0, number = 0, packets = [] as Uint8Array[] }) {
@@ -45,10 +48,8 @@ function page(serial: number, { flags = 0, number = 0, packets = [] as Uint8Arra
 function read(file: Uint8Array, options: OggReaderOptions = {}, size = file.length) {
   const warnings: string[] = [];
   const onWarning = ({ code }: { code: string }) => warnings.push(code);
-  const events = parseInPieces((input) => readOggFlac(input, { ...options, onWarning }), {
-    file,
-    size,
-  });
+  const settings = { ...options, onWarning, skipTag: skipSureTag };
+  const events = parseInPieces((input) => readOggFlac(input, settings), { file, size });
   const packets = Array.from(events, (packet) => ({ ...packet, bytes: packet.bytes.slice() }));
   const frames = packets.map((packet) => packet.bytes).filter((packet) => packet[0] === 255);
   return { packets, frames, warnings, links: packets.filter((p) => p.startsLink).length };
@@ -85,17 +86,17 @@ Deno.test("a frame waits only while it may be the last", () => {
 Deno.test("pages do not depend on how frames are batched", () => {
   const frames = [10, 20, 30].map(frame);
   const writer = new OggWriter({ serialNumber: 1 });
-  const header = writer.header([INFO, TAGS]);
+  const header = writer.header(HEADER);
   const single = frames.map((one, index) => writer.frames(batchOf([one]), index === 1));
   assert.deepEqual(concat([header, ...single, writer.finish()]), ogg(frames));
 });
 
 Deno.test("the final header replaces the first, and has the comments second", () => {
   const writer = new OggWriter({ serialNumber: 1 });
-  const first = writer.header([INFO, PADDING, TAGS]);
+  const first = writer.header(serializeBlocks(withTagsSecond([INFO, PADDING, TAGS])));
   const audio = writer.frames(batchOf([frame(9)]));
   const final = { ...INFO, totalSamples: 100 };
-  const header = writer.header([final, PADDING, TAGS]);
+  const header = writer.header(serializeBlocks(withTagsSecond([final, PADDING, TAGS])));
   assert.equal(header.length, first.length);
   const { packets } = read(concat([header, audio, writer.finish()]));
   const native = concat(packets.slice(0, 3).map((packet) => packet.bytes));
@@ -110,6 +111,18 @@ Deno.test("a chain is read through, or to the end of one link", () => {
   assert.deepEqual(read(chain, { firstLinkOnly: true }).frames, [a]);
   assert.deepEqual(read(chain, { serialNumber: -2 }).frames, [b]);
   assert.throws(() => read(chain, { serialNumber: 5 }), { option: "serialNumber" });
+});
+
+Deno.test("countStreams tells one stream from several, unless the pages break off", () => {
+  const one = ogg([frame(70000)]), [first, ...rest] = pagesOf(one);
+  const video = page(9, { flags: 2, packets: [bytesOf("\x80theora")] });
+  const files = [one, bytesOf(one, one), bytesOf(first, video, ...rest), bytesOf(one, "junk", one)];
+  for (const size of [7, Infinity]) {
+    const counts = files.flatMap((file) => [...parseInPieces(function* (input) {
+      yield yield* countStreams(input);
+    }, { file, size })]);
+    assert.deepEqual(counts, ["one", "several", "several", "unknown"]);
+  }
 });
 
 Deno.test("FLAC is picked out from among other logical streams", () => {

@@ -7,7 +7,8 @@ import { ROOT } from "../support/tools.ts";
 const LAYERS = [
   ["format"],
   ["bits", "streams"],
-  ["metadata", "ogg", "pcm", "kernel"],
+  ["ogg"],
+  ["metadata", "pcm", "kernel"],
   ["decode", "formats", "convert", "reader", "encode", "output"],
   ["seek", "inspect", "replaygain", "split"],
   ["cram", "edge", "fs", "ranges", "mediabunny"],

@@ -1,3 +1,5 @@
+import { withTagsSecond } from "../../metadata/blocks/block.ts";
+import { serializeBlocks } from "../../metadata/blocks/block_bytes.ts";
 import { OggWriter } from "../../ogg/ogg_writer.ts";
 import { DEFAULT_SERIAL_NUMBER } from "../../ogg/page.ts";
 import type { StreamStart } from "../blocks.ts";
@@ -23,7 +25,7 @@ export class WriterCore {
     this.#totalSamples = start.totalSamples;
     this.finalizer = new Finalizer(start, {
       ...planMetadata(start, options),
-      oggHeader: ogg && ((metadata) => ogg.header(metadata)),
+      oggHeader: ogg && ((metadata) => ogg.header(serializeBlocks(withTagsSecond(metadata)))),
     });
     this.#outputBytes = this.finalizer.firstHeader.length;
   }

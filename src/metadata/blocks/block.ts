@@ -57,7 +57,6 @@ export const BLOCK_TYPES: readonly MetadataBlock["type"][] = [
   "picture",
 ];
 
-export const FLAC_MARKER = "fLaC";
 export const BLOCK_HEADER_BYTES = 4;
 export const MAX_BLOCK_BYTES = 2 ** 24 - 1;
 
@@ -77,4 +76,11 @@ export function findBlock<Type extends MetadataBlock["type"]>(
   type: Type,
 ): BlockOf<Type> | undefined {
   return blocks.find((block): block is BlockOf<Type> => block.type === type);
+}
+
+/** The order of Ogg, whose programs look for tags just after STREAMINFO, even if there are none. */
+export function withTagsSecond([first, ...rest]: readonly MetadataBlock[]): MetadataBlock[] {
+  const tags = rest.find((block) => BLOCK_TYPES[blockCode(block)] === "vorbis-comment") ??
+    { type: "vorbis-comment", vendor: "", comments: [] };
+  return [first, tags, ...rest.filter((block) => block !== tags)];
 }

@@ -3,12 +3,12 @@ import { FlacError } from "../../format/error.ts";
 import { enforceLimit, type Limits } from "../../format/limits.ts";
 import type { WarningHandler } from "../../format/warning.ts";
 import { concat, equalBytes, fromLatin1, toLatin1, viewOf } from "../../streams/bytes.ts";
+import { FLAC_MARKER } from "../../format/stream_info.ts";
 import {
   BLOCK_HEADER_BYTES,
   BLOCK_TYPES,
   blockCode,
   blockName,
-  FLAC_MARKER,
   MAX_BLOCK_BYTES,
   type MetadataBlock,
 } from "./block.ts";
@@ -107,6 +107,11 @@ export function serializeBlock(
   isLast: boolean = false,
 ): Uint8Array<ArrayBuffer> {
   return concat(headerAndBody(block, isLast));
+}
+
+/** Each of a stream's blocks with its header, as the packets of Ogg hold them. */
+export function serializeBlocks(blocks: readonly MetadataBlock[]): Uint8Array[] {
+  return blocks.map((block, i) => serializeBlock(block, i === blocks.length - 1));
 }
 
 /** The marker and `blocks`: everything that comes before the first frame. */

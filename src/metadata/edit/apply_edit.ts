@@ -2,12 +2,18 @@ import { isBoolean, isFunction, type OptionChecks } from "../../format/arguments
 import { FlacError } from "../../format/error.ts";
 import { isLimits, type Limits } from "../../format/limits.ts";
 import type { WarningHandler } from "../../format/warning.ts";
-import { BLOCK_TYPES, blockCode, findBlock, type MetadataBlock } from "../blocks/block.ts";
-import { fitPadding } from "./padding.ts";
-import { pageRenumberer, type Renumberer } from "../../ogg/renumber_pages.ts";
+import {
+  BLOCK_TYPES,
+  blockCode,
+  findBlock,
+  type MetadataBlock,
+  withTagsSecond,
+} from "../blocks/block.ts";
+import { fitOggPadding, fitPadding } from "./padding.ts";
+import type { Renumberer } from "../../ogg/renumber_pages.ts";
 import { writeHeaderPages } from "../../ogg/write_header_pages.ts";
 import type { Head } from "../parse_metadata.ts";
-import { serializeMetadata } from "../blocks/block_bytes.ts";
+import { serializeBlocks, serializeMetadata } from "../blocks/block_bytes.ts";
 import { setTags } from "../tags/set_tags.ts";
 import { isTags, mergeTags, type Tags } from "../tags/tags.ts";
 import { checkBlocks, faultsOf } from "../write_metadata.ts";
@@ -57,9 +63,8 @@ export async function applyEdit(
   edited = tags ? setTags(edited, tags) : mergeTags(edited);
   refuseHiddenTags(edited);
   if (ogg) {
-    const { bytes, shift } = writeHeaderPages(edited, { old: ogg, usePadding });
-    if (shift === 0 || ogg.endsStream) return { bytes };
-    return { bytes, renumber: pageRenumberer({ serialNumber: ogg.serialNumber, shift }) };
+    const blocks = withTagsSecond(edited);
+    return writeHeaderPages(serializeBlocks(usePadding ? fitOggPadding(blocks, ogg) : blocks), ogg);
   }
   const blocks = usePadding ? fitPadding(edited, audioOffset - markerOffset) : edited;
   return { bytes: serializeMetadata(blocks) };

@@ -1,11 +1,9 @@
 /** Arranging PADDING blocks. */
-import {
-  BLOCK_HEADER_BYTES,
-  FLAC_MARKER,
-  MAX_BLOCK_BYTES,
-  type MetadataBlock,
-} from "../blocks/block.ts";
+import { FLAC_MARKER } from "../../format/stream_info.ts";
+import { BLOCK_HEADER_BYTES, MAX_BLOCK_BYTES, type MetadataBlock } from "../blocks/block.ts";
 import { serializeBlock } from "../blocks/block_bytes.ts";
+import type { HeaderPages } from "../../ogg/read_header_pages.ts";
+import { spareBytes } from "../../ogg/write_header_pages.ts";
 
 function padding(length: number): MetadataBlock {
   return { type: "padding", length: Math.min(length, MAX_BLOCK_BYTES) };
@@ -50,4 +48,16 @@ export function fitPadding(blocks: readonly MetadataBlock[], byteLength: number)
   if (spare === 0) return content;
   if (spare < BLOCK_HEADER_BYTES) return sortPadding(blocks);
   return [...content, padding(spare - BLOCK_HEADER_BYTES)];
+}
+
+/** As {@linkcode fitPadding}, for the pages `old`, where a block also costs a byte a segment. */
+export function fitOggPadding(blocks: readonly MetadataBlock[], old: HeaderPages): MetadataBlock[] {
+  const content = blocks.filter((block) => block.type !== "padding");
+  let spare = spareBytes(content.map(blockByteLength), old);
+  if (spare === 0) return content;
+  // No packet takes a multiple of 256 bytes, but one may stand beside an empty block.
+  const empty = spare % 256 === 0 ? [padding(0)] : [];
+  spare -= empty.length * (BLOCK_HEADER_BYTES + 1);
+  const length = spare - Math.ceil(spare / 256) - BLOCK_HEADER_BYTES;
+  return length < 0 ? sortPadding(blocks) : [...content, ...empty, padding(length)];
 }

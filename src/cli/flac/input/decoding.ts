@@ -1,6 +1,6 @@
 /** A FLAC input: what it says of itself, and which part of it will be read. */
 import { type DecodeToOptions, decodeWith } from "../../../output/decode_to.ts";
-import { CAPTURE_PATTERN, FIRST_PAGE, PAGE_HEADER_LENGTH } from "../../../ogg/page.ts";
+import { countStreams } from "../../../ogg/page.ts";
 import type { FlacInputOptions, RangeOptions } from "../../../output/decode_options.ts";
 import type { DecodeResult } from "../../../output/decoder_core.ts";
 import type { FlacInfo } from "../../../decode/flac_info.ts";
@@ -13,7 +13,6 @@ import { lendingStream } from "../../../fs/read_ahead.ts";
 import { findBlock } from "../../../metadata/blocks/block.ts";
 import { skipLeader } from "../../../metadata/id3v2.ts";
 import type { ByteQueue, Parser } from "../../../streams/byte_queue.ts";
-import { spells } from "../../../streams/bytes.ts";
 import { parseStart } from "../../../streams/parse_start.ts";
 import type { Sink } from "../../../streams/sink.ts";
 import { CommandError } from "../../shared/flags.ts";
@@ -129,20 +128,11 @@ export function peekFlac(job: Job, { serialNumber }: FlacInputOptions = {}): Pro
  */
 export async function countOggStreams(job: Job): Promise<"one" | "several" | "unknown"> {
   const { path } = job.input.origin;
-  const count = path === undefined ? "unknown" : await parseStart(fileStream(path), walkPages);
+  function* parse(input: ByteQueue): ReturnType<typeof countStreams> {
+    yield* skipLeader(input);
+    return yield* countStreams(input);
+  }
+  const count = path === undefined ? "unknown" : await parseStart(fileStream(path), parse);
   if (count !== "one") job.lose("it may hold more than one Ogg stream");
   return count;
-}
-
-function* walkPages(input: ByteQueue): Parser<"one" | "several" | "unknown"> {
-  yield* skipLeader(input);
-  for (let streams = 0; yield* input.fill(1);) {
-    const hasHeader = yield* input.fill(PAGE_HEADER_LENGTH);
-    if (!hasHeader || !spells(input.bytes, CAPTURE_PATTERN)) return "unknown";
-    const header = input.take(PAGE_HEADER_LENGTH), segments = header[PAGE_HEADER_LENGTH - 1];
-    if (header[5] & FIRST_PAGE && ++streams > 1) return "several";
-    yield* input.fill(segments);
-    yield* input.skip(input.take(segments).reduce((sum, size) => sum + size, 0));
-  }
-  return "one";
 }
