@@ -5,6 +5,7 @@ import packageJson from "../../package.json" with { type: "json" };
 import { testThreads } from "../cli/flac/thread_cases.ts";
 import { CD, music } from "../support/signals.ts";
 import { md5 } from "../support/streams.ts";
+import { runOnThreads } from "../support/threads.ts";
 import { toolPath } from "./support/npm_tools.ts";
 import { output, sharedProject } from "./support/project.ts";
 
@@ -24,8 +25,8 @@ Deno.test("A long file decodes on threads to the audio that it was made from", (
   const flac = encode(pcm, { format: CD, level: 0 });
   assert.ok(flac.length > 32 << 20);
   Deno.writeFileSync(project.file("long.flac"), flac);
-  for (const [program, ...first] of Object.values(COMMANDS)) {
-    output(program, [...first, "-sdfj3", "long.flac"], project.path);
+  for (const command of Object.values(COMMANDS)) {
+    runOnThreads(command, ["-sdfj3", "long.flac"], { cwd: project.path });
     assert.equal(md5(Deno.readFileSync(project.file("long.wav")).subarray(44)), md5(pcm));
   }
 });
@@ -36,12 +37,12 @@ Deno.test("An album that is measured on threads gets the figures that metaflac g
     Deno.writeFileSync(project.file(`${seed}.flac`), encode(pcm, { format: CD }));
     return `${seed}.flac`;
   });
-  const tagsFrom = (program: string, ...first: string[]) => {
-    output("metaflac", ["--remove-replay-gain", ...names], project.path);
-    output(program, [...first, "--add-replay-gain", ...names], project.path);
-    return output("metaflac", ["--export-tags-to=-", ...names], project.path);
-  };
-  const expected = tagsFrom("metaflac");
+  const metaflac = (flag: string) => output("metaflac", [flag, ...names], project.path);
+  metaflac("--add-replay-gain");
+  const expected = metaflac("--export-tags-to=-");
   assert.match(expected, /REPLAYGAIN_ALBUM_GAIN/);
-  assert.equal(tagsFrom("node", bin("flacstream-meta")), expected);
+  metaflac("--remove-replay-gain");
+  const command = ["node", bin("flacstream-meta")];
+  runOnThreads(command, ["--add-replay-gain", ...names], { cwd: project.path });
+  assert.equal(metaflac("--export-tags-to=-"), expected);
 });

@@ -9,6 +9,7 @@ import { CONTAINERS, convert } from "../support/media.ts";
 import { startServer } from "../support/server.ts";
 import { CD, music } from "../support/signals.ts";
 import { md5 } from "../support/streams.ts";
+import { runOnThreads } from "../support/threads.ts";
 import { attempt, run } from "../support/tools.ts";
 import { openUrl } from "./support/chromium.ts";
 import { judge } from "./support/judge.ts";
@@ -47,7 +48,8 @@ for (const [name, [program, ...flags]] of Object.entries(RUNTIMES)) {
 Deno.test("The installed command reads containers on several threads", () => {
   const names = Array.from({ length: 24 }, (_, i) => `many${i}.m4a`);
   for (const name of names) Deno.writeFileSync(project.file(name), MP4);
-  output(project.file("node_modules/.bin/flacstream"), ["-st", "-j2", ...names], project.path);
+  const command = ["node", project.file("node_modules/.bin/flacstream")];
+  runOnThreads(command, ["-st", "-j2", ...names], { cwd: project.path });
 });
 
 Deno.test("workerd converts through mediabunny", async () => {

@@ -48,14 +48,11 @@ Deno.test("each coding flag gives the library's bytes for its option, and not th
   }
 });
 
-Deno.test("a file of many chunks comes back whole, on any number of threads", async () => {
+Deno.test("a file of many chunks comes back whole", async () => {
   const audio = cdWav(music(CD, 1_300_000));
   using files = workspace({ "a.wav": audio });
-  const expected = Buffer.from(encode(audio));
-  for (const flags of ["-j1", "-Vj2", "-j0"]) {
-    await files.succeeds(`-f ${flags} @a.wav`);
-    assert.ok(expected.equals(files.read("a.flac")), flags);
-  }
+  await files.succeeds("@a.wav");
+  assertSame(files.read("a.flac"), encode(audio));
   assert.ok(Buffer.from(audio).equals((await files.succeeds("-dc @a.flac")).stdout));
 });
 

@@ -7,6 +7,7 @@ import { existsSync, rmSync } from "node:fs";
 import { encode } from "../../../mod.ts";
 import { concat } from "../../../src/streams/bytes.ts";
 import { CD, music } from "../../support/signals.ts";
+import { runOnThreads } from "../../support/threads.ts";
 import { run } from "../../support/tools.ts";
 import { assertSame, cdWav, WAV, workspace } from "./workspace.ts";
 
@@ -51,6 +52,17 @@ export function testThreads(runtime: string, command: () => string[]) {
     assertSame(three.names(), [...Object.keys(inputs), "b.flac", "d.flac", "e.flac"].sort());
     for (const name of three.names()) assertSame(three.read(name), one.read(name), name);
     assertSame(three.pcm("e.flac"), SONG.subarray(44));
+  });
+
+  Deno.test(`${runtime}: threads share the frames of one file, and give the bytes of one`, () => {
+    // With a coding flag, even a file this short is taken to be worth threads.
+    const audio = cdWav(concat(Array(8).fill(SONG.subarray(44))));
+    const expected = encode(audio, { blockSize: 2048 });
+    using files = workspace({ "a.wav": audio });
+    for (const flag of ["-Vj2", "-j0"]) {
+      runOnThreads(command(), ["-sf", "-b2048", flag, "a.wav"], { cwd: files.path });
+      assertSame(files.read("a.flac"), expected, flag);
+    }
   });
 
   Deno.test(`${runtime}: Ctrl-C leaves no unfinished file of any thread`, async () => {

@@ -85,6 +85,7 @@ Deno.test("Threads give the bytes of one thread at level 9, which needs little a
     await encodeStream(options, input),
   );
   assert.equal(workers.started, 1);
+  assert.ok(workers.jobs > 0);
 });
 
 Deno.test("encodeTo with threads finalizes the file that encode makes", async () => {
