@@ -1,14 +1,18 @@
 /**
- * Builds the generated code: the kernel from its AssemblyScript, and the text of the worker from its
- * TypeScript. With `--check`, it writes nothing and fails if a committed file differs from that.
+ * Builds the generated code: the kernel and the layouts of its structs from its AssemblyScript, and
+ * the text of the worker from its TypeScript. With `--check`, it writes nothing and fails if a
+ * committed file differs from that.
  */
 import { build, stop } from "esbuild";
 import { readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { fromLatin1 } from "../src/streams/bytes.ts";
-import { compileKernel } from "./compile_kernel.ts";
+import { compileKernel, type Field } from "./compile_kernel.ts";
 
 const ROOT = new URL("..", import.meta.url);
+
+/** The kernel's classes that its wrappers read or write. */
+const SHARED_STRUCTS = ["Coding", "Cursor", "Layout", "Subframe", "Window"];
 
 function emit(path: string, contents: Uint8Array | string): void {
   const bytes = typeof contents === "string" ? new TextEncoder().encode(contents) : contents;
@@ -19,14 +23,35 @@ function emit(path: string, contents: Uint8Array | string): void {
   }
 }
 
+function banner(source: string): string {
+  return `// Generated from ${source} by \`deno task build:kernel\`. Do not edit.\n`;
+}
+
+/**
+ * A struct's layout as a constant. Integers and floats are listed apart, so that a wrapper fails to
+ * type-check when a field changes from one to the other.
+ */
+function structConstant(name: string, fields: Field[] = []): string {
+  if (fields.length === 0 || fields.some(({ size }) => size !== 4)) {
+    throw new Error(`The kernel must have a class ${name}, with only fields of 32 bits`);
+  }
+  const list = (key: string, wanted: (type: string) => boolean): string => {
+    const lines = fields.filter(({ type }) => wanted(type))
+      .map(({ name, offset }) => `    ${name}: ${offset / 4},\n`);
+    return lines.length > 0 ? `  ${key}: {\n${lines.join("")}  },\n` : "";
+  };
+  return `\nexport const ${name.toUpperCase()} = {\n  words: ${fields.length},\n` +
+    list("ints", (type) => type !== "f32") + list("floats", (type) => type === "f32") +
+    "} as const;\n";
+}
+
 /** A module that exports `text` as `name`. It is ASCII, so no tool can mistake its encoding. */
 function textModule(name: string, { text, source }: { text: string; source: string }): string {
   const literal = JSON.stringify(text).replaceAll(
     /[^ -~]/g,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );
-  return `// Generated from ${source} by \`deno task build:kernel\`. Do not edit.\n` +
-    `export const ${name}: string =\n  ${literal};\n`;
+  return `${banner(source)}export const ${name}: string =\n  ${literal};\n`;
 }
 
 /** One script, which runs both as a module and as Node's `eval` worker. */
@@ -44,7 +69,14 @@ async function bundleWorker(source: string): Promise<string> {
   return outputFiles[0].text.trim();
 }
 
-const entry = "src/kernel/assembly/mod.ts", wasm = await compileKernel(entry);
+const entry = "src/kernel/assembly/mod.ts", { wasm, classes } = await compileKernel(entry);
+emit(
+  "src/kernel/generated/structs.ts",
+  `${
+    banner(entry)
+  }// The size of each struct, and the place of each field, in words of 32 bits.\n` +
+    SHARED_STRUCTS.map((name) => structConstant(name, classes.get(name))).join(""),
+);
 emit("src/kernel/generated/kernel.wasm", wasm);
 // A character for each byte. Base64 gzips 4 kB larger, since it spells a run of bytes in three ways.
 emit(

@@ -32,11 +32,59 @@ const FOLD_CONSTANTS_FIRST = {
   },
 } as unknown as asc.Transform;
 
+/** A field of a class, where the compiler has put it. */
+export interface Field {
+  name: string;
+  /** As in the source: "i32". An enum is one too. */
+  type: string;
+  offset: number;
+  size: number;
+}
+
+/** What is needed of the compiler's own description of a class. */
+interface CompiledElement {
+  name: string;
+  members: Map<string, { instance?: CompiledProperty }> | null;
+  nextMemoryOffset?: number;
+}
+
+interface CompiledProperty {
+  name: string;
+  isField: boolean;
+  memoryOffset: number;
+  type: { byteSize: number; toString(): string };
+}
+
+/** A transform that notes the fields of every class in `classes`. */
+function noteFields(classes: Map<string, Field[]>): asc.Transform {
+  let elements: Map<string, CompiledElement>;
+  return {
+    afterInitialize(program: { instancesByName: typeof elements }): void {
+      elements = program.instancesByName;
+    },
+    // A class is laid out only when code that uses it is compiled.
+    afterCompile(): void {
+      for (const { name, members, nextMemoryOffset } of elements.values()) {
+        if (!members || nextMemoryOffset === undefined) continue;
+        const fields = [...members.values()].flatMap(({ instance }) => {
+          if (!instance?.isField) return [];
+          const { name, type, memoryOffset: offset } = instance;
+          return { name, type: type.toString(), offset, size: type.byteSize };
+        });
+        classes.set(name, fields);
+      }
+    },
+  } as unknown as asc.Transform;
+}
+
 /** Compiles the AssemblyScript module at `entry`, a path from the project's root. */
-export async function compileKernel(entry: string): Promise<Uint8Array<ArrayBuffer>> {
+export async function compileKernel(
+  entry: string,
+): Promise<{ wasm: Uint8Array<ArrayBuffer>; classes: Map<string, Field[]> }> {
+  const classes = new Map<string, Field[]>();
   let wasm: Uint8Array<ArrayBuffer> | undefined;
   const { error, stderr } = await asc.main([entry, ...FLAGS.split(" "), "-o", "kernel.wasm"], {
-    transforms: [FOLD_CONSTANTS_FIRST],
+    transforms: [FOLD_CONSTANTS_FIRST, noteFields(classes)],
     readFile(name: string): string | null {
       const path = join(ROOT, name);
       return existsSync(path) ? toAssemblyScript(readFileSync(path, "utf8")) : null;
@@ -46,5 +94,5 @@ export async function compileKernel(entry: string): Promise<Uint8Array<ArrayBuff
     },
   });
   if (error || !wasm) throw new Error(`${entry} does not compile:\n${stderr}`);
-  return wasm;
+  return { wasm, classes };
 }

@@ -2,6 +2,7 @@
 import type { AudioFormat } from "../format/audio_format.ts";
 import type { Curve, Span, StereoSearch } from "./abi.ts";
 import type { Address } from "./exports.ts";
+import { CODING, WINDOW } from "./generated/structs.ts";
 import type { Kernel } from "./kernel.ts";
 
 /** The kernel's `Window`. */
@@ -44,52 +45,36 @@ export interface Coding extends Framing {
   windows: readonly Window[];
 }
 
-const FIELDS = [
-  "sampleRate",
-  "channels",
-  "bitsPerSample",
-  "sampleRateCode",
-  "bitDepthCode",
-  "blockSize",
-  "minBlockSize",
-  "maxBlockSize",
-  "stereoSearch",
-  "maxLpcOrder",
-  "precision",
-  "precisionSearch",
-  "orderSearch",
-  "minPartitionOrder",
-  "maxPartitionOrder",
-  "escapePartitions",
-  "limitMinBitrate",
-  "sampling",
-  "stereoMargin",
-  "exactRice",
-  "refits",
-  "excerpt",
-] as const;
-
-const WINDOW_FIELDS = 11;
+/** A field that is added to the kernel's struct fails to type-check until `Coding` has it too. */
+const CODING_FIELDS = Object.keys(CODING.ints) as (keyof typeof CODING.ints)[];
+const WINDOW_FLOATS = Object.keys(WINDOW.floats) as (keyof typeof WINDOW.floats)[];
 
 /** Settings that are not given are zero. */
 export function packCoding(coding: Framing & Partial<Coding>): Int32Array {
   const { windows = [] } = coding;
-  const ints = new Int32Array(FIELDS.length + 1 + windows.length * WINDOW_FIELDS);
+  const ints = new Int32Array(CODING.words + windows.length * WINDOW.words);
   const floats = new Float32Array(ints.buffer);
-  ints.set([...FIELDS.map((name) => Number(coding[name] ?? 0)), windows.length]);
-  for (const [index, { curve, span, from, to, taper, parameter, cosines }] of windows.entries()) {
-    const at = FIELDS.length + 1 + index * WINDOW_FIELDS;
-    ints.set([curve, span], at);
-    floats.set([from, to, taper, parameter, ...cosines], at + 2);
+  const fields = { ...coding, depth: coding.bitsPerSample, windowCount: windows.length };
+  for (const name of CODING_FIELDS) ints[CODING.ints[name]] = Number(fields[name] ?? 0);
+  for (const [index, window] of windows.entries()) {
+    const at = CODING.words + index * WINDOW.words;
+    const [cosine0, cosine1, cosine2, cosine3, cosine4] = window.cosines;
+    const values = { ...window, cosine0, cosine1, cosine2, cosine3, cosine4 };
+    ints[at + WINDOW.ints.curve] = window.curve;
+    ints[at + WINDOW.ints.span] = window.span;
+    for (const name of WINDOW_FLOATS) floats[at + WINDOW.floats[name]] = values[name] ?? 0;
   }
   return ints;
 }
 
 /** Puts into a job the settings that carrying out a plan needs: just the shape of its block. */
 export function putShape(kernel: Kernel, format: AudioFormat, blockSize: number): Address {
-  const { sampleRate, channels, bitsPerSample } = format;
-  const address = kernel.call.allocate(4 * (FIELDS.length + 1)), at = address >> 2;
-  const shape = [sampleRate, channels, bitsPerSample, 0, 0, blockSize, blockSize, blockSize];
-  kernel.ints.fill(0, at, at + FIELDS.length + 1).set(shape, at);
+  const address = kernel.call.allocate(4 * CODING.words), at = address >> 2;
+  const ints = kernel.ints.fill(0, at, at + CODING.words), field = CODING.ints;
+  ints[at + field.sampleRate] = format.sampleRate;
+  ints[at + field.channels] = format.channels;
+  ints[at + field.depth] = format.bitsPerSample;
+  ints[at + field.blockSize] = blockSize;
+  ints[at + field.minBlockSize] = ints[at + field.maxBlockSize] = blockSize;
   return address;
 }

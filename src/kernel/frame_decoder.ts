@@ -4,6 +4,7 @@ import { STEREO_MODES } from "../format/subframe.ts";
 import type { Room } from "../streams/reuse.ts";
 import { Outcome } from "./abi.ts";
 import type { Address } from "./exports.ts";
+import { CURSOR } from "./generated/structs.ts";
 import type { Kernel } from "./kernel.ts";
 import { startJob } from "./load.ts";
 import type { Md5 } from "./md5.ts";
@@ -21,27 +22,26 @@ export interface FrameFault {
   code: "malformed" | "crc_mismatch";
 }
 
-/** Indexed by `Outcome`, from `ReservedType` on. */
-const FAULTS = [
-  "a subframe has a reserved type",
-  "a subframe wastes all of its bits",
-  "a predictor is longer than the block",
-  "a predictor has a forbidden precision",
-  "a predictor has a negative shift",
-  "a residual has a reserved coding method",
-  "a residual's partitions do not divide the block",
-  "a residual does not fit 32 bits",
-  "a sample does not fit the bit depth",
-  "its CRC-16 does not match",
-];
+type Fault = Exclude<Outcome, Outcome.Whole | Outcome.Incomplete>;
 
-function faultOf(outcome: Outcome): FrameFault {
+const FAULTS: Record<Fault, string> = {
+  [Outcome.ReservedType]: "a subframe has a reserved type",
+  [Outcome.TooManyWastedBits]: "a subframe wastes all of its bits",
+  [Outcome.OrderPastBlock]: "a predictor is longer than the block",
+  [Outcome.BadPrecision]: "a predictor has a forbidden precision",
+  [Outcome.NegativeShift]: "a predictor has a negative shift",
+  [Outcome.ReservedMethod]: "a residual has a reserved coding method",
+  [Outcome.BadPartitionOrder]: "a residual's partitions do not divide the block",
+  [Outcome.ResidualTooLarge]: "a residual does not fit 32 bits",
+  [Outcome.SampleTooLarge]: "a sample does not fit the bit depth",
+  [Outcome.BadCrc]: "its CRC-16 does not match",
+};
+
+function faultOf(outcome: Fault): FrameFault {
   const code = outcome === Outcome.BadCrc ? "crc_mismatch" : "malformed";
-  return { fault: FAULTS[outcome - Outcome.ReservedType], code };
+  return { fault: FAULTS[outcome], code };
 }
 
-/** The i32 fields of the kernel's `Cursor`. The first is a bit position. */
-const CURSOR_FIELDS = 8;
 const FOOTER_BYTES = 2;
 const LEAST_WINDOW = 256;
 
@@ -67,12 +67,12 @@ export function parseFrame(bytes: Uint8Array, header: FrameHeader, from?: Int32A
     bitsPerSample,
     STEREO_MODES.indexOf(stereoMode),
   );
-  const cursor = kernel.call.allocate(4 * CURSOR_FIELDS), input = kernel.put(bytes);
-  const { ints } = kernel, first = cursor >> 2;
+  const cursor = kernel.call.allocate(4 * CURSOR.words), input = kernel.put(bytes);
+  const { ints } = kernel, first = cursor >> 2, position = first + CURSOR.ints.position;
   if (from) ints.set(from, first);
-  else ints.fill(0, first, first + CURSOR_FIELDS)[first] = 8 * header.byteLength;
+  else ints.fill(0, first, first + CURSOR.words)[position] = 8 * header.byteLength;
   const outcome = kernel.call.parseFrame(frame, cursor, input, bytes.length);
-  return { kernel, outcome, frame, cursor, input, position: kernel.ints[first] };
+  return { kernel, outcome, frame, cursor, input, position: kernel.ints[position] };
 }
 
 /**
@@ -118,9 +118,9 @@ export class FrameDecoder {
       if (parse.outcome === Outcome.Incomplete) {
         this.#cursor = parse.kernel.ints.slice(
           parse.cursor >> 2,
-          (parse.cursor >> 2) + CURSOR_FIELDS,
+          (parse.cursor >> 2) + CURSOR.words,
         );
-        this.#cursor[0] &= 7;
+        this.#cursor[CURSOR.ints.position] &= 7;
         this.#offset += parse.position >> 3;
         if (end === bytes.length) return "incomplete";
         continue;

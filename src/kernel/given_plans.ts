@@ -4,17 +4,16 @@ import { Misfit, type Stereo } from "./abi.ts";
 import type { Address } from "./exports.ts";
 import type { Kernel } from "./kernel.ts";
 
-/** Indexed by `Misfit`, from `NotConstant` on. */
-const MISFITS = [
-  "it is constant, but the samples vary",
-  "it wastes bits that are not zero",
-  "its residual does not fit 32 bits",
-  "an escaped partition is too narrow for its residual",
-  "it takes more than the 16 MiB that a frame may",
-];
+const MISFITS: Record<Exclude<Misfit, Misfit.None>, string> = {
+  [Misfit.NotConstant]: "it is constant, but the samples vary",
+  [Misfit.BitsNotWasted]: "it wastes bits that are not zero",
+  [Misfit.ResidualTooLarge]: "its residual does not fit 32 bits",
+  [Misfit.EscapeTooNarrow]: "an escaped partition is too narrow for its residual",
+  [Misfit.TooLong]: "it takes more than the 16 MiB that a frame may",
+};
 
 export function refuseMisfit(misfit: Misfit, subject: string): void {
-  if (misfit !== Misfit.None) throw invalidPlan(subject, MISFITS[misfit - Misfit.NotConstant]);
+  if (misfit !== Misfit.None) throw invalidPlan(subject, MISFITS[misfit]);
 }
 
 /** Writes the plans that have been applied in a workspace, `bits` in all. Gives a view of memory. */

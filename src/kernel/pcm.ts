@@ -3,6 +3,7 @@ import { type AudioFormat, sampleStride, sampleWidth } from "../format/audio_for
 import type { PcmLayout } from "../pcm/pcm_layout.ts";
 import { Encoding } from "./abi.ts";
 import type { Address } from "./exports.ts";
+import { LAYOUT } from "./generated/structs.ts";
 import type { Kernel } from "./kernel.ts";
 import { startJob } from "./load.ts";
 import type { Md5 } from "./md5.ts";
@@ -18,21 +19,16 @@ const ENCODINGS = {
   alaw: Encoding.Alaw,
 };
 
-/** The index of `clipped` in the kernel's `Layout`. */
-const CLIPPED = 5;
-
 function putLayout(kernel: Kernel, layout: PcmLayout): Address {
   const { encoding, endian, bytesPerSample, bitsPerSample, align } = layout;
-  const padding = align === "high" ? 8 * bytesPerSample - bitsPerSample : 0;
-  const bigEndian = Number(endian === "big");
-  return kernel.putInts([
-    ENCODINGS[encoding],
-    bigEndian,
-    bytesPerSample,
-    padding,
-    bitsPerSample,
-    0,
-  ]);
+  const address = kernel.call.allocate(4 * LAYOUT.words), at = address >> 2;
+  const ints = kernel.ints.fill(0, at, at + LAYOUT.words), field = LAYOUT.ints;
+  ints[at + field.encoding] = ENCODINGS[encoding];
+  ints[at + field.bigEndian] = Number(endian === "big");
+  ints[at + field.width] = bytesPerSample;
+  ints[at + field.padding] = align === "high" ? 8 * bytesPerSample - bitsPerSample : 0;
+  ints[at + field.depth] = bitsPerSample;
+  return address;
 }
 
 /** Whether any bytes in this layout are canonical PCM as they are. */
@@ -60,7 +56,7 @@ export function toCanonical(bytes: Uint8Array, layout: PcmLayout): Converted & {
     const source = kernel.put(bytes.subarray(done * from, (done + count) * from));
     const bad = kernel.call.toCanonical(target, source, count, struct);
     pcm.set(kernel.bytes.subarray(target, target + (bad < 0 ? count : bad) * to), done * to);
-    clipped += kernel.ints[(struct >> 2) + CLIPPED];
+    clipped += kernel.ints[(struct >> 2) + LAYOUT.ints.clipped];
     if (bad >= 0) return { pcm, clipped, badIndex: done + bad };
   }
   return { pcm, clipped, badIndex: -1 };

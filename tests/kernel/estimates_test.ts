@@ -9,7 +9,7 @@ import { pcmOf, random } from "../support/signals.ts";
 import { FIXED, partitionsOf, residualOf } from "./reference.ts";
 
 const probe = new Kernel(
-  new WebAssembly.Module(await compileKernel("tests/kernel/assembly/probe.ts")),
+  new WebAssembly.Module((await compileKernel("tests/kernel/assembly/probe.ts")).wasm),
 );
 const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
 

@@ -6,7 +6,7 @@ import { hashSteps } from "./md5.ts";
 /** Samples that are split between two turns of the hash: few enough for the processor to overlap. */
 const STRIP = 16;
 
-/** Mirrored by `putLayout` in pcm.ts. */
+/** How values lie in bytes. `putLayout` in kernel/pcm.ts fills it. */
 @unmanaged
 export class Layout {
   encoding: Encoding;

@@ -1,7 +1,7 @@
 import { MAX_ORDER, Stereo, SubframeType } from "../abi.ts";
 import { allocate } from "./arena.ts";
 
-/** A subframe but for its samples. Mirrored by subframe_struct.ts. */
+/** A subframe but for its samples. subframe_struct.ts reads and writes it. */
 @unmanaged
 export class Subframe {
   type: SubframeType;

@@ -1,6 +1,6 @@
 /**
  * How far parsing has come in a frame. The stream owns it, and hands it back with more input to go on
- * where the input ran out. All zeros is the start of a frame. Mirrored by frame_decoder.ts.
+ * where the input ran out. All zeros is the start of a frame. frame_decoder.ts keeps it.
  */
 @unmanaged
 export class Cursor {

@@ -1,7 +1,7 @@
 import type { Curve, Span, StereoSearch } from "../../abi.ts";
 import { canonicalWidth } from "../pcm.ts";
 
-/** One weighting of a block before its autocorrelation. Mirrored by coding_struct.ts. */
+/** One weighting of a block before its autocorrelation. coding_struct.ts fills it. */
 @unmanaged
 export class Window {
   curve: Curve;
@@ -21,7 +21,7 @@ export class Window {
   cosine4: f32;
 }
 
-/** A stream's format and settings, followed by its windows. Mirrored by coding_struct.ts. */
+/** A stream's format and settings, followed by its windows. coding_struct.ts fills it. */
 @unmanaged
 export class Coding {
   sampleRate: i32;
