@@ -1,4 +1,8 @@
-/** `deno task record:api [CHECKOUT]` adds a release's API to the record. It removes nothing. */
+/**
+ * `deno task record:api [CHECKOUT]` adds a release's API to the record. It removes nothing. Another
+ * checkout must lie inside this one, as in .runtimes/, since deno.json maps packages only there.
+ */
+import { execFileSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { describeApi, RECORD } from "./describe.ts";
 import { formatSurface, parseSurface } from "./surface.ts";
@@ -15,6 +19,16 @@ const HEADER = `\
 
 `;
 
-const released = parseSurface(existsSync(RECORD) ? Deno.readTextFileSync(RECORD) : "");
-const { brief } = await describeApi(Deno.args[0] ?? ".");
-Deno.writeTextFileSync(RECORD, HEADER + formatSurface(released.merge(brief)));
+const RELEASES = "# The releases in this record: ";
+
+const checkout = Deno.args[0] ?? ".";
+const record = existsSync(RECORD) ? Deno.readTextFileSync(RECORD) : "";
+const earlier = record.startsWith(RELEASES)
+  ? record.slice(RELEASES.length, record.indexOf("\n")).split(" ")
+  : [];
+const commit = execFileSync("git", ["rev-parse", "HEAD"], { cwd: checkout, encoding: "utf8" });
+const releases = [...new Set([...earlier, commit.slice(0, 7)])].join(" ");
+
+const { brief } = await describeApi(checkout);
+const names = formatSurface(parseSurface(record).merge(brief));
+Deno.writeTextFileSync(RECORD, `${RELEASES}${releases}\n#\n${HEADER}${names}`);
