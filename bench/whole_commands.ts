@@ -184,7 +184,7 @@ export async function compareStarts(corpus: Corpus, project: Project): Promise<S
         env: ["-u", "NODE_EXTRA_CA_CERTS"],
       },
     },
-    "Node, the first run": { bare: node, command: onNode, env: [`XDG_CACHE_HOME=${cache}`] },
+    "Node, the first run": { bare: node, command: onNode, env: [`NODE_COMPILE_CACHE=${cache}`] },
     "Node, with no cache": { bare: node, command: onNode, env: ["NODE_DISABLE_COMPILE_CACHE=1"] },
     "Deno": { bare: deno, command: onDeno },
     "Deno, from the clone's source": {

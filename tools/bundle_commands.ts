@@ -3,7 +3,6 @@
  * hundred modules than on encoding a song. `dist/bin/NAME.cjs` comes from `src/cli/NAME.ts`.
  */
 import { build, type Plugin, stop } from "esbuild";
-import { createHash } from "node:crypto";
 import { basename, dirname, join } from "node:path";
 import manifest from "../package.json" with { type: "json" };
 
@@ -41,8 +40,7 @@ async function bundle(root: string, name: string): Promise<string> {
 }
 
 /** launcher.ts, for one bundle. */
-async function launcher(root: string, name: string, script: string): Promise<string> {
-  const hash = createHash("sha256").update(script).digest("hex");
+async function launcher(root: string, name: string): Promise<string> {
   const { outputFiles } = await build({
     absWorkingDir: root,
     entryPoints: ["tools/launcher.ts"],
@@ -50,7 +48,7 @@ async function launcher(root: string, name: string, script: string): Promise<str
     format: "cjs",
     target: "node20",
     banner: { js: "#!/usr/bin/env node" },
-    define: { COMMAND: JSON.stringify(name), BUNDLE_HASH: JSON.stringify(hash) },
+    define: { COMMAND: JSON.stringify(name) },
     write: false,
   });
   return outputFiles[0].text;
@@ -65,12 +63,10 @@ export async function bundleCommands(root: string): Promise<void> {
   for (const path of Object.values(manifest.bin)) {
     if (!path.endsWith(".cjs")) throw new Error(`${path} must be named as dist/bin/NAME.cjs is`);
     const name = basename(path, ".cjs"), code = await bundle(root, name);
-    // The parentheses have V8 compile the function at once, and not scan it first. A script cannot
-    // import, so the launcher does that for it.
-    const body = code.replaceAll(/\bimport\(/g, "IMPORT(");
-    const script = `"use strict";\n(async function (ENTRY_URL, IMPORT) {\n${body}});\n`;
-    write(path.replace(/cjs$/, "bundle.js"), script);
-    write(path, await launcher(root, name, script), 0o755);
+    // The parentheses have V8 compile the function at once, and not scan it first.
+    const script = `"use strict";\nmodule.exports = (async function (ENTRY_URL) {\n${code}});\n`;
+    write(path.replace(/cjs$/, "bundle.cjs"), script);
+    write(path, await launcher(root, name), 0o755);
     const module = `#!/usr/bin/env node\nconst ENTRY_URL = import.meta.url;\n${code}`;
     write(`dist/src/cli/${name}.js`, module, 0o755);
   }

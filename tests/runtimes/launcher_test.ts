@@ -1,70 +1,72 @@
-/** The installed commands' cache of compiled code. */
+/** The installed commands on a Node that has a cache of compiled code, and on one that may not. */
 import assert from "node:assert/strict";
 import fs from "node:fs";
+import { join } from "node:path";
+import { encode } from "../../mod.ts";
 import { wav } from "../support/containers.ts";
 import { CD, music } from "../support/signals.ts";
-import { attempt, tempDir } from "../support/tools.ts";
-import { judge } from "./support/judge.ts";
+import { md5 } from "../support/streams.ts";
+import { runOnThreads } from "../support/threads.ts";
+import { tempDir } from "../support/tools.ts";
+import { toolPath } from "./support/npm_tools.ts";
 import { sharedProject } from "./support/project.ts";
 
-const project = sharedProject();
+const project = sharedProject(), NODE_24 = toolPath("node-24/bin/node");
 /** Two of these are enough to start a thread. */
-const PCM = music(CD, 600_000);
+const WAV = wav(music(CD, 600_000), { rate: 44100, channels: 2 }), FLAC = encode(WAV);
 
-function user() {
-  const home = tempDir(), folder = home.file(".cache/flacstream");
-  for (const name of ["a.wav", "b.wav"]) fs.writeFileSync(home.file(name), wav(PCM, CD));
-  const path = () => `${folder}/${fs.readdirSync(folder)[0]}`;
+/** Someone with a home folder and a temporary folder of their own, both empty. */
+function user(node: string) {
+  const dir = tempDir(), names = ["a", "b", "c"];
+  for (const name of names) fs.writeFileSync(dir.file(`${name}.wav`), WAV);
+  for (const folder of ["home", "tmp"]) fs.mkdirSync(dir.file(folder));
   return {
-    ...home,
-    cache: path,
-    /** Changes whenever the cache is written again. */
-    version: () => fs.statSync(path(), { bigint: true }).mtimeNs,
-    encode(flags: string[] = [], env: Record<string, string> = {}) {
-      const command = project.file("node_modules/.bin/flacstream");
-      const { code, stderr } = attempt(command, ["-sfj2", ...flags, "a.wav", "b.wav"], {
-        cwd: home.path,
-        env: { HOME: home.path, XDG_CACHE_HOME: "", NODE_DISABLE_COMPILE_CACHE: "", ...env },
+    ...dir,
+    filesIn: (folder: string) =>
+      fs.readdirSync(dir.file(folder), { recursive: true, withFileTypes: true })
+        .filter((entry) => entry.isFile()).map((entry) => join(entry.parentPath, entry.name)),
+    encode(env: Record<string, string> = {}) {
+      const command = [node, project.file("node_modules/.bin/flacstream")];
+      runOnThreads(command, ["-sfj2", ...names.map((name) => `${name}.wav`)], {
+        cwd: dir.path,
+        env: { HOME: dir.file("home"), XDG_CACHE_HOME: "", TMPDIR: dir.file("tmp"), ...env },
       });
-      assert.deepEqual([code, stderr], [0, ""]);
-      assert.deepEqual(judge(Deno.readFileSync(home.file("b.flac"))).pcm, PCM);
+      for (const name of names) {
+        assert.equal(md5(Deno.readFileSync(dir.file(`${name}.flac`))), md5(FLAC));
+      }
     },
   };
 }
 
-Deno.test("Code is kept once, and again when a new flag has run more of it", () => {
-  using home = user();
-  home.encode();
-  const first = home.version(), { size } = fs.statSync(home.cache());
-  home.encode();
-  assert.equal(home.version(), first);
-  home.encode(["--replay-gain"]);
-  assert.ok(fs.statSync(home.cache()).size > size);
-  assert.equal(fs.readdirSync(home.file(".cache/flacstream")).length, 1);
-});
-
-Deno.test("A cache that is cut short, of another release, or open to others is replaced", () => {
-  using home = user();
-  home.encode();
-  const spoilers = [
-    (path: string) => fs.truncateSync(path, 100_000),
-    (path: string) => fs.truncateSync(path, 0),
-    (path: string) => fs.writeFileSync(path, "other", { flag: "r+" }),
-    (path: string) => fs.chmodSync(path, 0o666),
-  ];
-  for (const spoil of spoilers) {
-    spoil(home.cache());
-    const spoiled = home.version();
-    home.encode();
-    assert.notEqual(home.version(), spoiled, `${spoil}`);
+Deno.test("The command keeps no cache of its own", () => {
+  for (const node of ["node", NODE_24]) {
+    using someone = user(node);
+    someone.encode({ NODE_DISABLE_COMPILE_CACHE: "1" });
+    assert.deepEqual(someone.filesIn("tmp"), []);
+    someone.encode();
+    assert.deepEqual(someone.filesIn("home"), []);
   }
 });
 
-Deno.test("The command works where no cache can be kept, or none is wanted", () => {
-  using home = user();
-  home.encode([], { NODE_DISABLE_COMPILE_CACHE: "1" });
-  home.encode([], { HOME: home.file("missing") });
-  home.encode([], { HOME: "" });
-  home.encode([], { XDG_CACHE_HOME: home.file("a.wav") });
-  assert.deepEqual(fs.readdirSync(home.path).sort(), ["a.flac", "a.wav", "b.flac", "b.wav"]);
+Deno.test("Node 24 caches the bundle's code, and replaces a cache that is damaged", () => {
+  using someone = user(NODE_24);
+  someone.encode();
+  const [cache] = someone.filesIn("tmp").filter((path) => fs.statSync(path).size > 50_000);
+  assert.ok(cache, "No file is large enough to be the bundle's code");
+  const spoilers = [
+    (bytes: Uint8Array) => bytes.fill(0, 8192, 12288),
+    (bytes: Uint8Array) => bytes.with(20_000, bytes[20_000] ^ 1),
+    (bytes: Uint8Array) => bytes.subarray(0, 30_000),
+  ];
+  for (const spoil of spoilers) {
+    const spoiled = spoil(Deno.readFileSync(cache));
+    Deno.writeFileSync(cache, spoiled);
+    someone.encode();
+    assert.notEqual(md5(Deno.readFileSync(cache)), md5(spoiled), `${spoil}`);
+  }
+});
+
+Deno.test("The command works where Node 24 can keep no cache", () => {
+  using someone = user(NODE_24);
+  someone.encode({ TMPDIR: someone.file("a.wav") });
 });

@@ -16,6 +16,8 @@ const MANIFEST = JSON.stringify({
     "miniflare": "4.20260426.0",
     // It serves R2 over S3, and that much of it runs on Node 20.
     "miniflare-s3": "npm:miniflare@4.20260730.0",
+    // Unlike Node 20, it has a cache of compiled code.
+    "node-24": "npm:node@24.21.0",
     "playwright-core": "1.66.1",
     "typescript": "5.9.3",
     "workerd": "1.20261211.1",
