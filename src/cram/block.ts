@@ -11,15 +11,12 @@
  */
 import { BitReader } from "../bits/bit_reader.ts";
 import { BitWriter } from "../bits/bit_writer.ts";
-import { verifyFrames } from "../decode/verify.ts";
+import { FrameEncoder } from "../encode/frame_encoder.ts";
 import { type CodingOptions, resolveCoding } from "../encode/options/coding_options.ts";
-import { encodeRun } from "../encode/shortcut.ts";
 import { type AudioFormat, sameFormat, sampleStride } from "../format/audio_format.ts";
 import { FlacError, type FlacErrorCode } from "../format/error.ts";
 import { readFrameHeader } from "../format/frame_header.ts";
-import { packCoding } from "../kernel/coding_struct.ts";
 import { FrameDecoder } from "../kernel/frame_decoder.ts";
-import { startJob } from "../kernel/load.ts";
 import { fromCanonical, toCanonical } from "../kernel/pcm.ts";
 import { layoutOf } from "../pcm/pcm_format.ts";
 import { concat, viewOf } from "../streams/bytes.ts";
@@ -64,19 +61,17 @@ export function binaryPacker({ binaryLevel }: BlockOptions): BlockPacker {
 /** Its content is interleaved samples in `format`. */
 export function audioPacker(format: CramAudioFormat, options: BlockOptions): BlockPacker {
   // No player sees these frames, so the streamable subset does not bind them.
-  const settings = resolveCoding({ ...options, lax: true }, format), coding = packCoding(settings);
-  const layout = layoutOf(format),
-    stride = sampleStride(format),
-    unit = settings.blockSize * stride;
+  const coding = resolveCoding({ ...options, lax: true }, format);
+  const encoder = new FrameEncoder(coding, options);
+  const layout = layoutOf(format), unit = coding.blockSize * sampleStride(format);
   return {
     contentBytes: unit * Math.max(1, Math.floor(USUAL_CONTENT_BYTES / unit)),
     async pack(content: Uint8Array): Promise<Uint8Array> {
-      const { pcm } = toCanonical(content, layout), kernel = startJob();
-      const run = { coding, address: kernel.put(pcm), length: pcm.length / stride, firstSample: 0 };
-      const frames = encodeRun(kernel, run).bytes;
-      if (frames.length >= content.length) return await binaryPacker(options).pack(content);
-      if (options.verify) verifyFrames(frames, { pcm, format, firstSample: 0 });
-      return makeBlock(frames, { method: Method.flac, size: content.length });
+      const run = { pcm: toCanonical(content, layout).pcm, firstSample: 0 };
+      const draft = encoder.draft(run);
+      if (draft.bytes.length >= content.length) return await binaryPacker(options).pack(content);
+      const { bytes } = encoder.accept(draft, run);
+      return makeBlock(bytes, { method: Method.flac, size: content.length });
     },
   };
 }

@@ -1,26 +1,22 @@
-import { verifyFrames } from "../decode/verify.ts";
-import { sampleStride } from "../format/audio_format.ts";
-import { packCoding } from "../kernel/coding_struct.ts";
-import { startJob } from "../kernel/load.ts";
 import type { Room } from "../streams/reuse.ts";
 import type { StreamStart } from "./blocks.ts";
 import { ChunkerCore, type ChunkerEvent, type ChunkerOptions } from "./chunker/core.ts";
 import type { PcmRun } from "../reader/unpacker.ts";
 import type { Finalizer } from "./finalizer/core.ts";
 import type { AudioInfo, EncodeOptions } from "./options/encode_options.ts";
-import { encodeRun, type FrameBatch, frameBatch, type PackedFrames } from "./shortcut.ts";
+import { type FrameBatch, FrameEncoder } from "./frame_encoder.ts";
 import { WriterCore } from "./writer/core.ts";
 import { audioInfoOf } from "./writer/plan_metadata.ts";
 
 /**
- * The stages joined, for every entry point: chunker → shortcut (analyzer and subframes) → writer →
- * finalizer. It is synchronous. Its caller feeds the chunker, and hands each event to `encode`.
+ * The stages joined, for every entry point: chunker → frame encoder → writer → finalizer. It is
+ * synchronous. Its caller feeds the chunker, and hands each event to `encode`.
  */
 export class Pipeline {
   readonly chunker: ChunkerCore;
   readonly #options: EncodeOptions;
   readonly #onReady: ((audio: AudioInfo) => void) | undefined;
-  #stream: { start: StreamStart; coding: Int32Array; writer: WriterCore } | undefined;
+  #stream: { start: StreamStart; encoder: FrameEncoder; writer: WriterCore } | undefined;
 
   /** `options` have been checked. `onReady` hears that the output's header is made. */
   constructor(options: ChunkerOptions, onReady?: (audio: AudioInfo) => void) {
@@ -34,6 +30,11 @@ export class Pipeline {
     return this.#stream!.start;
   }
 
+  /** It exists once the chunker's first event has been encoded. */
+  get encoder(): FrameEncoder {
+    return this.#stream!.encoder;
+  }
+
   /** It has the result, once `finish` has run. */
   get finalizer(): Finalizer {
     return this.#stream!.writer.finalizer;
@@ -43,28 +44,19 @@ export class Pipeline {
   encode(event: ChunkerEvent, room?: Room): Uint8Array {
     if ("pcm" in event) return this.write(this.makeFrames(event, room), event);
     const writer = new WriterCore(event, this.#options);
-    this.#stream = { start: event, coding: packCoding(event.coding), writer };
+    this.#stream = { start: event, encoder: new FrameEncoder(event.coding, this.#options), writer };
     this.#onReady?.(audioInfoOf(event));
     return writer.finalizer.firstHeader;
   }
 
   /** Makes the frames of the next run on this thread, and adds it to the MD5. */
-  makeFrames({ pcm, firstSample }: PcmRun, room?: Room): FrameBatch {
-    const { start, coding } = this.#stream!, length = pcm.length / sampleStride(start.format);
-    const kernel = startJob(), address = kernel.put(pcm);
-    let frames!: PackedFrames;
-    this.chunker.md5.updateDuring(kernel, { address, length: pcm.length }, () => {
-      frames = encodeRun(kernel, { coding, address, length, firstSample }, room);
-      return true;
-    });
-    return frameBatch(frames);
+  makeFrames(run: PcmRun, room?: Room): FrameBatch {
+    return this.encoder.encode(run, { md5: this.chunker.md5, room });
   }
 
   /** The bytes to send for the next run, whichever thread made its frames. */
   write(batch: FrameBatch, run: PcmRun): Uint8Array {
-    const { start: { format }, writer } = this.#stream!;
-    if (this.#options.verify) verifyFrames(batch.bytes, { ...run, format });
-    return writer.add(batch, run);
+    return this.#stream!.writer.add(batch, run);
   }
 
   /** The bytes to send after the last run. */

@@ -1,12 +1,10 @@
 import type { AudioSample } from "mediabunny";
 import { BlockCutter } from "../encode/chunker/block_cutter.ts";
+import { FrameEncoder } from "../encode/frame_encoder.ts";
 import { resolveCoding } from "../encode/options/coding_options.ts";
-import { encodeRun, frameBatch } from "../encode/shortcut.ts";
 import { type AudioFormat, sampleStride } from "../format/audio_format.ts";
 import { FlacError } from "../format/error.ts";
 import { UNKNOWN_MD5 } from "../format/stream_info.ts";
-import { packCoding } from "../kernel/coding_struct.ts";
-import { startJob } from "../kernel/load.ts";
 import { toCanonical } from "../kernel/pcm.ts";
 import { serializeMetadata } from "../metadata/blocks/block_bytes.ts";
 import type { Core } from "../streams/core.ts";
@@ -31,7 +29,7 @@ interface Piece {
 /** What is settled once the depth is. */
 interface Stream {
   format: AudioFormat;
-  coding: Int32Array;
+  encoder: FrameEncoder;
   cutter: BlockCutter;
   description: Uint8Array;
 }
@@ -40,8 +38,8 @@ interface Stream {
 const JUDGED_SAMPLES = 4096;
 
 /**
- * From mediabunny's samples to frames: the chunker's cutter, and then the shortcut. It takes no
- * MD5, since a muxer is given STREAMINFO with the first frame, and never again.
+ * From mediabunny's samples to frames: the chunker's cutter, and then the frame encoder. It takes
+ * no MD5, since a muxer is given STREAMINFO with the first frame, and never again.
  */
 export class PacketEncoder implements Core<AudioSample, FramePacket> {
   readonly #shape: Omit<AudioFormat, "bitsPerSample">;
@@ -118,7 +116,7 @@ export class PacketEncoder implements Core<AudioSample, FramePacket> {
     const unknown = { minFrameSize: 0, maxFrameSize: 0, totalSamples: 0, md5: UNKNOWN_MD5 };
     return {
       format,
-      coding: packCoding(coding),
+      encoder: new FrameEncoder(coding),
       cutter: new BlockCutter(coding.blockSize * sampleStride(format)),
       description: serializeMetadata([
         { type: "streaminfo", minBlockSize, maxBlockSize, ...format, ...unknown },
@@ -140,10 +138,8 @@ export class PacketEncoder implements Core<AudioSample, FramePacket> {
     }
   }
 
-  *#encode(pcm: Uint8Array, { format, coding, description }: Stream): Generator<FramePacket> {
-    const kernel = startJob(), length = pcm.length / sampleStride(format);
-    const run = { coding, address: kernel.put(pcm), length, firstSample: this.#encoded };
-    const { bytes, frames } = frameBatch(encodeRun(kernel, run));
+  *#encode(pcm: Uint8Array, { encoder, description }: Stream): Generator<FramePacket> {
+    const { bytes, frames } = encoder.encode({ pcm, firstSample: this.#encoded });
     let at = 0;
     for (const { byteLength, blockSize } of frames) {
       const packet = { bytes: bytes.subarray(at, at += byteLength), blockSize };

@@ -1,10 +1,7 @@
-import { verifyFrames } from "../decode/verify.ts";
-import { encodeRun } from "../encode/shortcut.ts";
+import { FrameEncoder } from "../encode/frame_encoder.ts";
 import { checkOptions, integerIn, isFunction, isObject, isSignal } from "../format/arguments.ts";
 import { sampleStride } from "../format/audio_format.ts";
 import type { WarningHandler } from "../format/warning.ts";
-import { packCoding } from "../kernel/coding_struct.ts";
-import { startJob } from "../kernel/load.ts";
 import { openPlan, startOf } from "./build.ts";
 import { type RangePlan, type RangeResult, type Result, seal } from "./messages.ts";
 import { readRange } from "./read_range.ts";
@@ -41,15 +38,11 @@ export async function encodeRange(
   const plan = openPlan(options.plan), { index } = options;
   integerIn(0, plan.rangeCount - 1)(index, "index");
 
-  const start = startOf(plan), { format } = start, coding = packCoding(start.coding);
-  const stride = sampleStride(format);
+  const { format, coding } = startOf(plan), stride = sampleStride(format);
+  const encoder = new FrameEncoder(coding, plan.options);
   const packer = new RangePacker(stride * Math.min(plan.rangeSamples, plan.totalSamples));
-  const onRun = (pcm: Uint8Array, firstSample: number): void => {
-    const kernel = startJob(), address = kernel.put(pcm), length = pcm.length / stride;
-    const frames = encodeRun(kernel, { coding, address, length, firstSample }, packer.room);
-    if (plan.options.verify) verifyFrames(frames.bytes, { pcm, format, firstSample });
-    packer.add(frames);
-  };
+  const onRun = (pcm: Uint8Array, firstSample: number): void =>
+    packer.add(encoder.encode({ pcm, firstSample }, { room: packer.room }));
   const input = await readRange(source, { ...options, plan, onRun });
   const { bytes, ...contents } = packer.finish();
   return { bytes, result: seal<Result>({ plan: plan.id, index, input, ...contents }) };

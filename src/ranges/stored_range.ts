@@ -3,7 +3,7 @@
  * each, as two little-endian 32-bit numbers. With the table here, a result stays small, and the
  * join makes the header without parsing a frame.
  */
-import type { FrameBatch, PackedFrames } from "../encode/shortcut.ts";
+import type { FrameBatch } from "../encode/frame_encoder.ts";
 import { isBytes } from "../format/arguments.ts";
 import { viewOf } from "../streams/bytes.ts";
 import type { Room } from "../streams/reuse.ts";
@@ -26,7 +26,8 @@ type Contents = Pick<Result, "byteLength" | "frameBytes" | "pieces" | "table">;
 
 /** Lays out a range as its frames are made, in one buffer. */
 export class RangePacker {
-  readonly #sizes: Int32Array[] = [];
+  /** The numbers of the table. */
+  readonly #sizes: number[] = [];
   #buffer: Uint8Array<ArrayBuffer>;
   #length = 0;
 
@@ -47,8 +48,8 @@ export class RangePacker {
   };
 
   /** Takes note of frames that have gone into `room`. */
-  add({ sizes }: PackedFrames): void {
-    this.#sizes.push(sizes);
+  add({ frames }: FrameBatch): void {
+    for (const { byteLength, blockSize } of frames) this.#sizes.push(byteLength, blockSize);
   }
 
   /** Appends the table, and describes the whole for its result. */
@@ -57,9 +58,8 @@ export class RangePacker {
     for (let at = 0; at < frames.length; at += PIECE_BYTES) {
       pieces.push(checksum(frames.subarray(at, at + PIECE_BYTES)));
     }
-    const numbers = this.#sizes.flatMap((sizes) => Array.from(sizes));
-    const table = this.room(4 * numbers.length), view = viewOf(table);
-    numbers.forEach((number, at) => view.setUint32(4 * at, number, true));
+    const table = this.room(4 * this.#sizes.length), view = viewOf(table);
+    this.#sizes.forEach((number, at) => view.setUint32(4 * at, number, true));
     const bytes = this.#buffer.subarray(0, this.#length), byteLength = bytes.length;
     return { bytes, byteLength, frameBytes: frames.length, pieces, table: checksum(table) };
   }

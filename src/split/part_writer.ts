@@ -1,21 +1,18 @@
-import { verifyFrames } from "../decode/verify.ts";
 import type { StreamStart } from "../encode/blocks.ts";
+import type { Draft } from "../encode/draft_frames.ts";
+import { FrameEncoder } from "../encode/frame_encoder.ts";
 import type { EncodeResult } from "../encode/finalizer/encode_result.ts";
 import type { EncodeOptions } from "../encode/options/encode_options.ts";
-import { encodeRun, type FrameBatch, frameBatch } from "../encode/shortcut.ts";
 import { WriterCore } from "../encode/writer/core.ts";
 import { sampleStride } from "../format/audio_format.ts";
-import { packCoding } from "../kernel/coding_struct.ts";
-import { startJob } from "../kernel/load.ts";
 import { Md5 } from "../kernel/md5.ts";
 
 /** A part is full once no more than this share of its room for frames is left. */
 const SLACK = 0.01;
 
 /** The frames of so many samples. */
-interface Attempt {
+interface Attempt extends Draft {
   count: number;
-  batch: FrameBatch;
 }
 
 /**
@@ -27,19 +24,15 @@ export class PartWriter {
   sampleCount = 0;
   /** Whether it will take no more. */
   isFull = false;
-  readonly #start: StreamStart;
-  readonly #coding: Int32Array;
+  readonly #encoder: FrameEncoder;
   readonly #writer: WriterCore;
-  readonly #verifies: boolean | undefined;
   readonly #md5 = new Md5();
   readonly #slack: number;
   #room: number;
 
   constructor(start: StreamStart, options: EncodeOptions, maxBytes: number = Infinity) {
-    this.#start = start;
-    this.#coding = packCoding(start.coding);
+    this.#encoder = new FrameEncoder(start.coding, options);
     this.#writer = new WriterCore(start, options);
-    this.#verifies = options.verify;
     this.#room = maxBytes - this.firstHeader.length;
     this.#slack = SLACK * this.#room;
   }
@@ -51,20 +44,19 @@ export class PartWriter {
 
   /** Gives the bytes for as much of `pcm` as fits. That is whole blocks, unless the part ends with it. */
   *add(pcm: Uint8Array): Generator<Uint8Array> {
-    const { format, coding: { blockSize } } = this.#start, stride = sampleStride(format);
+    const { coding } = this.#encoder, { blockSize } = coding, stride = sampleStride(coding);
     while (pcm.length > 0 && !this.isFull) {
       // As many blocks as would fit uncompressed, so that little is encoded in vain.
       const blocks = Math.max(1, Math.floor(this.#room / blockSize / stride));
-      const whole = this.#encode(pcm, Math.min(pcm.length / stride, blocks * blockSize));
-      this.isFull = whole.batch.bytes.length > this.#room;
+      const whole = this.#attempt(pcm, Math.min(pcm.length / stride, blocks * blockSize));
+      this.isFull = whole.bytes.length > this.#room;
       const fitting = this.isFull ? this.#fill(pcm, whole.count) : whole;
       if (!fitting) return;
-      const { count, batch } = fitting;
-      const taken = pcm.subarray(0, count * stride), firstSample = this.sampleCount;
-      if (this.#verifies) verifyFrames(batch.bytes, { pcm: taken, firstSample, format });
+      const taken = pcm.subarray(0, fitting.count * stride);
+      const batch = this.#encoder.accept(fitting, { pcm: taken, firstSample: this.sampleCount });
       this.#md5.update(taken);
       this.#room -= batch.bytes.length;
-      this.sampleCount += count;
+      this.sampleCount += fitting.count;
       pcm = pcm.subarray(taken.length);
       yield this.#writer.add(batch, { inputBytes: 0, more: false });
     }
@@ -85,20 +77,16 @@ export class PartWriter {
   #fill(pcm: Uint8Array, tooMany: number): Attempt | undefined {
     let fitting: Attempt | undefined;
     for (let step = 1 << 31 - Math.clz32(tooMany); step > 0; step >>= 1) {
-      if (this.#room - (fitting?.batch.bytes.length ?? 0) <= this.#slack) break;
+      if (this.#room - (fitting?.bytes.length ?? 0) <= this.#slack) break;
       const count = (fitting?.count ?? 0) + step;
-      const attempt = count < tooMany && this.#encode(pcm, count);
-      if (attempt && attempt.batch.bytes.length <= this.#room) fitting = attempt;
+      const attempt = count < tooMany && this.#attempt(pcm, count);
+      if (attempt && attempt.bytes.length <= this.#room) fitting = attempt;
     }
     return fitting;
   }
 
-  #encode(pcm: Uint8Array, count: number): Attempt {
-    const kernel = startJob(), bytes = pcm.subarray(0, count * sampleStride(this.#start.format));
-    const run = { coding: this.#coding, address: kernel.put(bytes), length: count };
-    return {
-      count,
-      batch: frameBatch(encodeRun(kernel, { ...run, firstSample: this.sampleCount })),
-    };
+  #attempt(pcm: Uint8Array, count: number): Attempt {
+    const taken = pcm.subarray(0, count * sampleStride(this.#encoder.coding));
+    return { count, ...this.#encoder.draft({ pcm: taken, firstSample: this.sampleCount }) };
   }
 }

@@ -39,8 +39,8 @@ export interface ChunkerOptions extends EncodeOptions {
 export type ChunkerEvent = StreamStart | PcmRun;
 
 /**
- * The first stage: from input of any kind to runs of whole blocks. The shortcut takes a run as it
- * is, and `PcmChunker` turns it into the data that the next stage takes.
+ * The first stage: from input of any kind to runs of whole blocks. The frame encoder takes a run as
+ * it is, and `PcmChunker` turns it into the data that the next stage takes.
  */
 export class ChunkerCore implements Core<EncoderInput, ChunkerEvent> {
   /** Whoever takes a run adds it, since hashing costs least inside another loop. */

@@ -83,7 +83,7 @@ export class Scheduler implements PacedWork<EncoderInput, Uint8Array> {
     let job: Job | undefined;
     for (const event of events) {
       if ("pcm" in event && !this.#pool && this.#repaysWorkers(event)) {
-        this.#pool = new WorkerPool(this.#pipeline.start.coding, this.#threads - 1);
+        this.#pool = new WorkerPool(this.#pipeline.encoder, this.#threads - 1);
       }
       if (!("pcm" in event && this.#pool?.state === "ready")) {
         const paused = send(this.#pipeline.encode(event, this.#room), emit);

@@ -4,7 +4,7 @@
  */
 import { Kernel } from "../../kernel/kernel.ts";
 import { roomAfter } from "../../streams/reuse.ts";
-import { encodeRun, type PackedFrames } from "../shortcut.ts";
+import { type Draft, draftFrames } from "../draft_frames.ts";
 
 /** The first message. The kernel arrives compiled. */
 interface SetUp {
@@ -22,7 +22,7 @@ interface Job {
 export type Request = SetUp | Job;
 
 /** The answer to a job, whose buffer goes back with the frames in it. That to the set-up is empty. */
-export type Reply = PackedFrames & Pick<Job, "pcm">;
+export type Reply = Draft & Pick<Job, "pcm">;
 
 export interface Failure {
   error: unknown;
@@ -49,10 +49,10 @@ function serve(request: Request): void {
     coding = request.coding;
     return port.postMessage({});
   }
-  const { pcm, length, firstSample } = request;
+  const { pcm } = request;
   kernel.call.resetArena();
-  const run = { coding, address: kernel.put(pcm), length, firstSample };
-  port.postMessage({ ...encodeRun(kernel, run, roomAfter(pcm)), pcm }, [pcm.buffer]);
+  const draft = draftFrames(kernel, { ...request, coding, room: roomAfter(pcm) });
+  port.postMessage({ ...draft, pcm }, [pcm.buffer]);
 }
 
 port.addEventListener("message", ({ data }) => {

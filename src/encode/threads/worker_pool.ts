@@ -1,8 +1,8 @@
 import { sampleStride } from "../../format/audio_format.ts";
-import { type Coding, packCoding } from "../../kernel/coding_struct.ts";
+import { packCoding } from "../../kernel/coding_struct.ts";
 import { startJob } from "../../kernel/load.ts";
 import { type Deferred, deferred } from "../../streams/deferred.ts";
-import { type FrameBatch, frameBatch } from "../shortcut.ts";
+import type { FrameBatch, FrameEncoder } from "../frame_encoder.ts";
 import { type AnyWorker, startWorker } from "./start_worker.ts";
 import type { Failure, Reply, Request } from "./worker.ts";
 
@@ -12,20 +12,20 @@ interface Member {
   owed: Deferred<Reply>[];
 }
 
-/** Takes the shortcut on other threads. */
+/** Has the frames of an encoder drafted on other threads. */
 export class WorkerPool {
   /** It is refused if the runtime has no workers, or a policy forbids them. */
   state: "starting" | "ready" | "refused" = "starting";
   /** Set by each reply. */
   wasHeard = false;
-  readonly #coding: Coding;
+  readonly #encoder: FrameEncoder;
   readonly #members: Member[] = [];
   #failure: { reason: unknown } | undefined;
 
   /** Starts `count` workers. */
-  constructor(coding: Coding, count: number) {
-    this.#coding = coding;
-    const setUp = { module: startJob().module, coding: packCoding(coding) };
+  constructor(encoder: FrameEncoder, count: number) {
+    this.#encoder = encoder;
+    const setUp = { module: startJob().module, coding: packCoding(encoder.coding) };
     const refuse = (error: unknown): void => {
       this.state = "refused";
       this.close(error);
@@ -49,10 +49,10 @@ export class WorkerPool {
     firstSample: number,
   ): Promise<{ batch: FrameBatch; pcm: Uint8Array<ArrayBuffer> }> {
     const idlest = this.#members.reduce((a, b) => b.owed.length < a.owed.length ? b : a);
-    const length = pcm.length / sampleStride(this.#coding);
+    const length = pcm.length / sampleStride(this.#encoder.coding);
     const reply = await this.#ask(idlest, { pcm, length, firstSample }, [pcm.buffer]);
     this.wasHeard = true;
-    return { batch: frameBatch(reply), pcm: reply.pcm };
+    return { batch: this.#encoder.accept(reply, { pcm: reply.pcm, firstSample }), pcm: reply.pcm };
   }
 
   /** Ends the workers. Jobs that are unfinished, and any later ones, reject with `reason`. */

@@ -6,7 +6,7 @@ import type { StreamStart } from "../blocks.ts";
 import type { PcmRun } from "../../reader/unpacker.ts";
 import { Finalizer } from "../finalizer/core.ts";
 import type { EncodeOptions } from "../options/encode_options.ts";
-import type { FrameBatch } from "../shortcut.ts";
+import type { FrameBatch } from "../frame_encoder.ts";
 import { planMetadata } from "./plan_metadata.ts";
 
 /** The fourth stage: from frames to a native or an Ogg stream. It tells the finalizer of each. */
