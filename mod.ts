@@ -24,7 +24,9 @@
 export { FlacEncoderStream } from "./src/encode/flac_encoder_stream.ts";
 export { encodeTo, type EncodeToOptions } from "./src/encode/encode_to.ts";
 export { encode } from "./src/encode/encode.ts";
-export type { AudioInfo, EncodeOptions } from "./src/encode/options/encode_options.ts";
+export type { EncodeOptions } from "./src/encode/options/encode_options.ts";
+export type { ReadOptions, TagsFromInputOptions } from "./src/reader/read_options.ts";
+export type { AudioInfo } from "./src/convert/sample_range.ts";
 export type { CodingOptions } from "./src/encode/options/coding_options.ts";
 export type { AudioInputOptions } from "./src/formats/input_format.ts";
 export type { EncodeResult, EncodeToResult } from "./src/encode/finalizer/encode_result.ts";
@@ -57,15 +59,10 @@ export { FlacDecoderStream } from "./src/output/flac_decoder_stream.ts";
 export { decodeTo, type DecodeToOptions } from "./src/output/decode_to.ts";
 export { decode } from "./src/output/decode.ts";
 export { FlacSampleStream } from "./src/output/flac_sample_stream.ts";
-export type {
-  DecodeOptions,
-  FlacInputOptions,
-  OutputOptions,
-  RangeOptions,
-} from "./src/output/decode_options.ts";
+export type { DecodeOptions, OutputOptions, RangeOptions } from "./src/output/decode_options.ts";
 export type { PcmOutput, RawOutput } from "./src/output/pcm_output.ts";
 export type { SampleBlock, SampleOptions, SampleTypes } from "./src/output/sample_block.ts";
-export type { FlacInfo } from "./src/decode/flac_info.ts";
+export type { FlacInfo, FlacInputOptions } from "./src/decode/flac_info.ts";
 export type { DecodeResult, DecodeToResult } from "./src/output/decoder_core.ts";
 export type { Md5Status } from "./src/decode/flac_event.ts";
 export type { Gap } from "./src/decode/recovery/recovery.ts";
@@ -86,7 +83,7 @@ export type { TargetFormat } from "./src/convert/target.ts";
 export { PcmTranscoder, type PcmTranscoderOptions } from "./src/output/pcm_transcoder.ts";
 export { type FlacPart, splitAudio } from "./src/split/split_audio.ts";
 export type { SplitOptions } from "./src/split/split_options.ts";
-export { readInputTags, type TagsFromInputOptions } from "./src/reader/read_input_tags.ts";
+export { readInputTags } from "./src/reader/read_input_tags.ts";
 export type { InputTagOptions } from "./src/formats/tags/tag_chunks.ts";
 
 // Metadata, errors, warnings and limits

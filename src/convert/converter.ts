@@ -1,56 +1,71 @@
-import { type AudioFormat, formatOf, sameFormat } from "../format/audio_format.ts";
-import { formatAfter } from "./target.ts";
+import { formatOf, sameFormat, sampleStride } from "../format/audio_format.ts";
+import type { AudioDescription, DecodedAudio } from "../formats/input_format.ts";
+import { formatAfter, samplesAfter, type TargetFormat } from "./target.ts";
 import { createTranscoder, type Transcoder, type TranscoderOptions } from "./transcoder.ts";
 
-/** What audio is, as far as its transcoding depends on that. */
-export interface JoinedFormat extends AudioFormat {
-  channelMask?: number;
-}
-
-/** Canonical PCM, and its format. */
-export interface JoinedPiece {
-  format: AudioFormat;
-  pcm: Uint8Array;
-}
+/** What audio is, as far as its conversion depends on that. */
+export type Convertible = Pick<AudioDescription, "format" | "channelMask">;
 
 /**
- * Transcodes audio whose format may change: the links of a chain, or files that are joined. Pieces
- * of one format share a filter, so that no seam is heard between them.
+ * Applies `to`, to audio whose format may change: the links of a chain, or files that are joined.
+ * Pieces of one format share a filter, so that no seam is heard between them.
  */
-export class Joiner {
+export class Converter {
   readonly #options: TranscoderOptions;
-  #from!: JoinedFormat;
+  #from!: Convertible;
   /** None while the audio is already as wanted. */
   #transcoder: Transcoder | undefined;
+  /** The place of the next output, at the rate of the output. */
+  #sample: number;
 
-  /** Throws if audio in the `first` format cannot be changed as asked. */
-  constructor(first: JoinedFormat, options: TranscoderOptions) {
-    this.#options = options;
+  /** Throws if the `first` audio cannot be changed as asked. `firstSample` is where it starts. */
+  constructor(first: Convertible, options: TranscoderOptions & { firstSample?: number }) {
+    const { firstSample = 0, to } = this.#options = options;
+    this.#sample = samplesAfter(firstSample, first.format, formatAfter(first.format, to));
     this.#begin(first);
   }
 
   /** A result may be `pcm` itself. */
-  *push(pcm: Uint8Array, from: JoinedFormat): Generator<JoinedPiece> {
-    if (!sameFormat(from, this.#from) || from.channelMask !== this.#from.channelMask) {
+  *push(pcm: Uint8Array, from: Convertible): Generator<DecodedAudio> {
+    if (!isAlike(from, this.#from)) {
       yield* this.finish();
       this.#begin(from);
     }
-    yield* this.#label(this.#transcoder?.push(pcm) ?? [pcm]);
+    yield* this.#place(this.#transcoder?.push(pcm) ?? [pcm]);
   }
 
-  finish(): Generator<JoinedPiece> {
-    return this.#label(this.#transcoder?.finish() ?? []);
+  finish(): Generator<DecodedAudio> {
+    return this.#place(this.#transcoder?.finish() ?? []);
   }
 
-  #begin(from: JoinedFormat): void {
-    const { channelMask } = from, format = formatOf(from);
+  #begin(from: Convertible): void {
+    const { channelMask } = from, format = formatOf(from.format);
     const changes = !sameFormat(format, formatAfter(format, this.#options.to));
-    this.#from = { ...format, channelMask };
+    this.#from = { format, channelMask };
     this.#transcoder = changes ? createTranscoder(format, channelMask, this.#options) : undefined;
   }
 
-  *#label(pieces: Iterable<Uint8Array>): Generator<JoinedPiece> {
-    const format = formatAfter(this.#from, this.#options.to);
-    for (const pcm of pieces) yield { format, pcm };
+  *#place(pieces: Iterable<Uint8Array>): Generator<DecodedAudio> {
+    const format = formatAfter(this.#from.format, this.#options.to);
+    for (const pcm of pieces) {
+      const sample = this.#sample;
+      this.#sample += pcm.length / sampleStride(format);
+      yield { format, sample, pcm };
+    }
   }
+}
+
+/** Whether one filter converts both. */
+export function isAlike(a: Convertible, b: Convertible): boolean {
+  return sameFormat(a.format, b.format) && a.channelMask === b.channelMask;
+}
+
+/** What `to` makes of the format, length and speakers of `audio`. Its metadata stays as it is. */
+export function describeAfter(audio: AudioDescription, to?: TargetFormat): AudioDescription {
+  if (!to) return audio;
+  const format = formatAfter(audio.format, to);
+  const totalSamples = samplesAfter(audio.totalSamples, audio.format, format);
+  const isMixed = format.channels !== audio.format.channels;
+  const speakers = isMixed && { channelMask: undefined, channelOrder: undefined };
+  return { ...audio, format, totalSamples, ...speakers };
 }

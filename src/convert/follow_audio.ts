@@ -1,6 +1,7 @@
 /** What becomes of a stream's metadata when its audio changes. */
-import type { AudioFormat } from "../format/audio_format.ts";
+import { type AudioFormat, sameFormat } from "../format/audio_format.ts";
 import type { WarningHandler } from "../format/warning.ts";
+import type { AudioDescription } from "../formats/input_format.ts";
 import type { MetadataBlock } from "../metadata/blocks/block.ts";
 
 /** How audio changes. */
@@ -11,6 +12,25 @@ interface Change {
   keepsPositions?: boolean;
   /** Ends the warning: "its audio changes". */
   reason: string;
+}
+
+/** The kinds of block that a stream may have only one of. */
+export const SINGLE_BLOCKS: readonly string[] = ["seektable", "vorbis-comment", "cuesheet"];
+
+/** The blocks of an input that are true of its audio as it was read, and that FLAC allows. */
+export function carriedMetadata(
+  { metadata, stored, format }: AudioDescription,
+  onWarning?: WarningHandler,
+): MetadataBlock[] {
+  const seen = new Set<string>();
+  const blocks = metadata.filter(({ type }) => {
+    if (!SINGLE_BLOCKS.includes(type) || !seen.has(type)) return seen.add(type);
+    const message = `Dropped a repeated ${type} block of the input: FLAC allows only one`;
+    onWarning?.({ code: "metadata_dropped", message });
+    return false;
+  });
+  if (sameFormat(stored, format)) return blocks;
+  return followAudio(blocks, changeOfFormat(stored, format), onWarning);
 }
 
 /** The change that transcoding makes. */

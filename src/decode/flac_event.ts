@@ -29,27 +29,27 @@ export interface Frame {
   isUnproven?: boolean;
 }
 
-/** Audio that is no frame's: silence for what recovery mode could not save, or transcoded. */
-interface MadeAudio {
-  type: "made";
+/** What stands in for audio that recovery mode could not save. */
+interface Silence {
+  type: "silence";
   format: AudioFormat;
   sample: number;
   pcm: Uint8Array;
 }
-
-export type Audio = Frame | MadeAudio;
 
 interface LinkEnd {
   type: "end";
   md5: Md5Status;
 }
 
-export type FlacEvent = LinkStart | Audio | LinkEnd;
+export type FlacEvent = LinkStart | Frame | Silence | LinkEnd;
 
 /** The error for `audio` that is not in the `format` of the audio before it. */
-export function formatChanged(format: AudioFormat, audio: Audio): FlacError {
-  const { sample } = audio;
-  const offset = audio.type === "frame" ? audio.offset : undefined;
+export function formatChanged(
+  format: AudioFormat,
+  audio: { format: AudioFormat; sample: number; offset?: number },
+): FlacError {
+  const { sample, offset } = audio;
   const what = format.sampleRate !== audio.format.sampleRate
     ? "sample rate"
     : format.channels !== audio.format.channels

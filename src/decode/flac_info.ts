@@ -11,6 +11,18 @@ import { streamInfoOf } from "../metadata/blocks/stream_info.ts";
 import { parseMetadata } from "../metadata/parse_metadata.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 
+/** How FLAC input is read. */
+export interface FlacInputOptions {
+  /** Of Ogg input: whether to go on through a chain after its first link. Default: `"all"`. */
+  links?: "all" | "first";
+  /** Of Ogg input: the serial number of the stream to read. Default: the first that is FLAC. */
+  serialNumber?: number;
+  /** Hears of what was repaired or passed over. */
+  onWarning?: WarningHandler;
+  /** Bounds on what the input can make the library hold or do. */
+  limits?: Limits;
+}
+
 /** What a stream says about itself before its first sample. Of a chain, it is the first link. */
 export interface FlacInfo {
   /** Whether the frames are wrapped in Ogg. */
@@ -21,11 +33,6 @@ export interface FlacInfo {
   streamInfo: StreamInfo | undefined;
   /** All metadata blocks, STREAMINFO first. */
   metadata: MetadataBlock[];
-}
-
-interface StartOptions {
-  limits?: Limits;
-  onWarning?: WarningHandler;
 }
 
 /** Describes a stream by its blocks, which start at `offset`. */
@@ -41,9 +48,14 @@ export function infoOf(
   return { container, format: formatOf(first), streamInfo: streamInfoOf(first), metadata };
 }
 
+/** Describes audio that has no STREAMINFO. */
+export function bareInfo(format: AudioFormat, metadata: MetadataBlock[] = []): FlacInfo {
+  return { container: "flac", format, streamInfo: undefined, metadata };
+}
+
 /** How a decoder parses blocks: a damaged picture or tag is no reason to refuse the audio. */
 export function blockOptions(
-  { limits, onWarning }: StartOptions,
+  { limits, onWarning }: FlacInputOptions,
 ): ParseBlockOptions {
   return {
     limits,
@@ -53,12 +65,10 @@ export function blockOptions(
 }
 
 /** Reads up to the first frame of a native stream that starts with its metadata, or with a frame. */
-export function* readNativeStart(input: ByteQueue, options: StartOptions): Parser<FlacInfo> {
+export function* readNativeStart(input: ByteQueue, options: FlacInputOptions): Parser<FlacInfo> {
   while (readFrameHeader(input.bytes) === "incomplete" && !input.ended) yield;
   const header = readFrameHeader(input.bytes);
-  if (typeof header === "object") {
-    return { container: "flac", format: formatOf(header), streamInfo: undefined, metadata: [] };
-  }
+  if (typeof header === "object") return bareInfo(formatOf(header));
   const offset = input.position;
   const { metadata } = yield* parseMetadata(input, blockOptions(options));
   return infoOf(metadata, { container: "flac", offset });

@@ -1,14 +1,13 @@
-import { readOggFlac } from "../ogg/read_ogg_flac.ts";
 import { FlacError } from "../format/error.ts";
 import { FLAC_MARKER, type StreamInfo } from "../format/stream_info.ts";
 import type { MetadataBlock } from "../metadata/blocks/block.ts";
 import { skipSureTag } from "../metadata/non_audio.ts";
 import { MetadataMeter } from "../metadata/parse_metadata.ts";
+import { readOggFlac } from "../ogg/read_ogg_flac.ts";
 import { ByteQueue, type Parser } from "../streams/byte_queue.ts";
-import { damageError, type Link } from "./link.ts";
-import type { FlacInputOptions } from "../output/decode_options.ts";
 import type { FlacEvent } from "./flac_event.ts";
-import { blockOptions, infoOf } from "./flac_info.ts";
+import { blockOptions, type FlacInputOptions, infoOf } from "./flac_info.ts";
+import { damageError, type Link } from "./link.ts";
 
 interface OggLinkOptions extends FlacInputOptions {
   openLink(streamInfo: StreamInfo | undefined, samplesBefore: number): Link;

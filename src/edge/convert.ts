@@ -1,16 +1,14 @@
-import { DecoderCore } from "../output/decoder_core.ts";
-import { formatChanged } from "../decode/flac_event.ts";
-import { PcmRenderer } from "../output/pcm_renderer.ts";
-import type { Renderer } from "../output/renderer.ts";
-import { TranscodingRenderer } from "../output/transcoding_renderer.ts";
-import { unpatchable } from "../convert/sample_range.ts";
-import type { EncodeOptions } from "../encode/options/encode_options.ts";
 import { encodeWith } from "../encode/encode_to.ts";
-import { type AudioFormat, sameFormat, sampleStride } from "../format/audio_format.ts";
+import type { EncodeOptions } from "../encode/options/encode_options.ts";
+import { sampleStride } from "../format/audio_format.ts";
 import type { Limits } from "../format/limits.ts";
 import type { WarningHandler } from "../format/warning.ts";
 import type { MetadataBlock } from "../metadata/blocks/block.ts";
+import { DecoderCore, type Renderer } from "../output/decoder_core.ts";
+import { PcmRenderer } from "../output/pcm_renderer.ts";
+import { unpatchable } from "../reader/length_check.ts";
 import { coreWork } from "../streams/paced_stream.ts";
+import type { Progress } from "../streams/progress.ts";
 import { pump, type PumpWork } from "../streams/pump.ts";
 import type { AudioMeter } from "./audio_meter.ts";
 import type { Output } from "./parse_query.ts";
@@ -50,11 +48,10 @@ async function encodeInto(outlet: Outlet, conversion: Conversion<"flac" | "ogg">
     limits,
     signal,
     onWarning,
-    start(input): number {
-      if (isBinding) inputMeter.declare(input.totalSamples, input);
-      return 0;
+    inputMeter: {
+      declare: (samples, format) => isBinding && inputMeter.declare(samples, format),
+      add: (samples, format) => inputMeter.add(samples, format),
     },
-    onInput: (samples, format) => inputMeter.add(samples, format),
     metadata(audio): MetadataBlock[] {
       declared = audio.totalSamples;
       if (isBinding) meter.declare(declared, audio);
@@ -63,26 +60,33 @@ async function encodeInto(outlet: Outlet, conversion: Conversion<"flac" | "ogg">
     },
     onPcm: (pcm, format) => meter.add(pcm.length / sampleStride(format), format),
   });
-  // Output that began as held may have overflowed, and left with its first header.
-  if (declared && declared !== totalSamples && !outlet.willPatch()) {
-    const fact = `The audio has ${totalSamples} samples and not the ${declared}`;
-    throw unpatchable(fact, encoding.inputSize!);
+  if (!outlet.willPatch()) {
+    checkUnpatched({ sampleCount: totalSamples, totalSamples: declared }, encoding);
   }
+}
+
+/** Output that began as held may have overflowed, and left with its first header. */
+function checkUnpatched(
+  { sampleCount, totalSamples }: Pick<Progress, "sampleCount" | "totalSamples">,
+  { inputSize }: EncodeOptions,
+): void {
+  if (!totalSamples || totalSamples === sampleCount) return;
+  throw unpatchable(`The audio has ${sampleCount} samples and not the ${totalSamples}`, inputSize!);
 }
 
 function decodeInto(
   outlet: Outlet,
   conversion: Conversion<"wav" | "aiff" | "raw">,
 ): Promise<unknown> {
-  const { source, output, encoding: { to }, meter, limits, signal, onWarning } = conversion;
+  const { source, output, encoding, meter, limits, signal, onWarning } = conversion;
   return pump(source, outlet.sink, {
     signal,
     start({ patchable }): PumpWork {
       const renderer = new PcmRenderer({ output, onWarning }, patchable);
       const writer: Renderer<Uint8Array> = {
-        start(info, samples): Uint8Array[] {
-          meter.declare(samples ?? 0, info.format);
-          const header = renderer.start(info, samples), pcmBytes = renderer.expectedBytes;
+        start(audio, info): Uint8Array[] {
+          meter.declare(audio.totalSamples, audio.format);
+          const header = renderer.start(audio, info), pcmBytes = renderer.expectedBytes;
           // WAV and AIFF pad their audio to an even size.
           const wrapping = output === "raw" ? 0 : header[0].length + pcmBytes % 2;
           outlet.expect({ pcmBytes, outputBytes: pcmBytes ? pcmBytes + wrapping : undefined });
@@ -94,30 +98,14 @@ function decodeInto(
         },
         finish(): Uint8Array[] {
           const padding = renderer.finish();
+          if (!outlet.willPatch()) checkUnpatched(core.progress, encoding);
           // Under a header that states no length, a reader would take it for audio.
           return outlet.willPatch() || !renderer.correctedHeader ? padding : [];
         },
       };
-      const changed = to ? new TranscodingRenderer(writer, { to, onWarning }) : writer;
-      const core = new DecoderCore(metered(changed, meter.another()), { limits, onWarning });
+      const reading = { ...encoding, patchable, limits, onWarning, inputMeter: meter.another() };
+      const core: DecoderCore<Uint8Array> = new DecoderCore(writer, reading);
       return Object.assign(coreWork(core), { patches: () => renderer.patches() });
     },
   });
-}
-
-/** Meters the audio as it is decoded, and holds it to one format: each change would cost a filter. */
-function metered(renderer: Renderer<Uint8Array>, meter: AudioMeter): Renderer<Uint8Array> {
-  let format: AudioFormat;
-  return {
-    start(info, samples): Iterable<Uint8Array> {
-      meter.declare(info.streamInfo?.totalSamples ?? 0, format = info.format);
-      return renderer.start!(info, samples);
-    },
-    render(audio, whole): Iterable<Uint8Array> {
-      if (!sameFormat(audio.format, format)) throw formatChanged(format, audio);
-      meter.add(audio.pcm.length / sampleStride(format), format);
-      return renderer.render(audio, whole);
-    },
-    finish: () => renderer.finish!(),
-  };
 }

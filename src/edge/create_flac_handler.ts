@@ -130,10 +130,10 @@ class Exchange {
 
     const encoding = { ...query.encoding, inputSize: body.size };
     const mayBeCut = this.#finalize ?? (this.#isHeld && encoding.allowTruncated);
-    const { bytes, isFlac } = encoding.format
-      ? { bytes: new Uint8Array(0), isFlac: false }
+    const { bytes, isCompressed } = encoding.format
+      ? { bytes: new Uint8Array(0), isCompressed: false }
       : await previewInput(body, { ...encoding, limits, streaming: !mayBeCut });
-    const { output = isFlac ? "wav" : "flac", encoderOnly, filename } = query;
+    const { output = isCompressed ? "wav" : "flac", encoderOnly, filename } = query;
     if (encoderOnly && output !== "flac" && output !== "ogg") {
       const advice = "leave it out, or set output to flac";
       throw new Refusal(400, `Bad query: ${encoderOnly} has no use in ${output} output: ${advice}`);

@@ -103,7 +103,7 @@ function read(params: URLSearchParams, { maxLevel, limits }: HandlerSettings): Q
   };
   integerIn(0, maxLevel)(encoding.level, "level");
   checkEncodeOptions(encoding);
-  const encoderOnly = names.find((name) => !(name in RESPONSE || name in TARGET));
+  const encoderOnly = names.find((name) => name === "level" || name === "tag");
   return { ...response, encoding, encoderOnly };
 }
 

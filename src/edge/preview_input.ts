@@ -1,8 +1,9 @@
-import type { AudioHeader, AudioInputOptions } from "../formats/input_format.ts";
-import { readPcmContainer } from "../formats/iff/read_pcm.ts";
-import { sniff } from "../formats/recognise.ts";
 import { FlacError } from "../format/error.ts";
 import { enforceLimit } from "../format/limits.ts";
+import type { AudioInputOptions } from "../formats/input_format.ts";
+import { recognise } from "../formats/recognise.ts";
+import { strideOf } from "../pcm/pcm_layout.ts";
+import { describeAudio } from "../reader/audio_reader.ts";
 import { ByteQueue, type Parser } from "../streams/byte_queue.ts";
 import { ParserCore } from "../streams/core.ts";
 import type { RequestBody } from "./request_body.ts";
@@ -11,7 +12,7 @@ import type { RequestBody } from "./request_body.ts";
 interface Preview {
   /** All that has been read. */
   bytes: Uint8Array;
-  isFlac: boolean;
+  isCompressed: boolean;
 }
 
 /** Reads as much as tells what the upload is, and throws what can already be said against it. */
@@ -28,24 +29,21 @@ export async function previewInput(
     if (chunk) held.push(chunk);
     Array.from(chunk ? core.push(chunk) : core.finish());
   }
-  return { bytes: held.bytes, isFlac: core.outcome.value };
+  return { bytes: held.bytes, isCompressed: core.outcome.value };
 }
 
 function* examine(
   input: ByteQueue,
   options: AudioInputOptions & { streaming: boolean },
 ): Parser<boolean> {
-  if ((yield* sniff(input)) !== "pcm") return true;
+  const { read, isCompressed = false } = (yield* recognise(input, options))!;
   const { streaming, inputSize: offset } = options;
-  if (!streaming || offset === undefined) return false;
+  if (isCompressed || !streaming || offset === undefined) return isCompressed;
 
   // A stream would find that the audio is cut short only after its status had been sent.
   const start = input.position;
-  const events = readPcmContainer(input, options);
-  let header: AudioHeader | undefined;
-  while (!(header = events.next().value as AudioHeader | undefined)) yield;
-  const { layout, totalSamples = 0 } = header;
-  const size = totalSamples * layout.channels * layout.bytesPerSample;
+  const { stored, totalSamples } = yield* describeAudio(read!(input, options), options);
+  const size = totalSamples * strideOf(stored);
   // AIFF may put its audio before its format, and then it has been read already.
   if (input.position + size <= offset || start + size <= input.position) return false;
   throw new FlacError(

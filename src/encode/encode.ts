@@ -1,15 +1,10 @@
-import {
-  TAGS_FROM_INPUT_CHECKS,
-  type TagsFromInputOptions,
-  tagsInBytes,
-} from "../reader/read_input_tags.ts";
 import { sampleStride } from "../format/audio_format.ts";
+import { bytesOf, type EncoderInput } from "../reader/encoder_input.ts";
+import { scanTagsIn } from "../reader/read_input_tags.ts";
 import { concat } from "../streams/bytes.ts";
 import { runCore } from "../streams/core.ts";
 import { checkEncodeOptions, type EncodeOptions } from "./options/encode_options.ts";
 import { Pipeline } from "./pipeline.ts";
-import { limitExpansion } from "./chunker/core.ts";
-import { bytesOf, type EncoderInput } from "../reader/encoder_input.ts";
 
 /**
  * Encodes audio in memory, and returns a finalized file. FLAC input that decodes to more than
@@ -26,19 +21,16 @@ import { bytesOf, type EncoderInput } from "../reader/encoder_input.ts";
  */
 export function encode(
   input: EncoderInput,
-  options: EncodeOptions & TagsFromInputOptions = {},
+  options: EncodeOptions = {},
 ): Uint8Array<ArrayBuffer> {
-  checkEncodeOptions(options, TAGS_FROM_INPUT_CHECKS);
+  checkEncodeOptions(options);
   const bytes = bytesOf(input, options);
   const { patchable = true, inputSize = bytes.length } = options;
-  const inputTags = options.tagsFromInput && !options.format
-    ? tagsInBytes.bind(undefined, bytes, options)
-    : undefined;
-  const pipeline = new Pipeline({ ...options, patchable, inputSize, inputTags });
+  const tagChunks = scanTagsIn(bytes, options);
+  const pipeline = new Pipeline({ ...options, patchable, inputSize, tagChunks });
   let decoded = 0;
   const parts = Array.from(runCore(pipeline.chunker, bytes), (event) => {
-    limitExpansion(
-      pipeline.chunker,
+    pipeline.chunker.limitExpansion(
       "pcm" in event
         ? decoded += event.pcm.length
         : event.totalSamples * sampleStride(event.format),

@@ -1,23 +1,19 @@
-import {
-  listenForTags,
-  TAGS_FROM_INPUT_CHECKS,
-  type TagsFromInputOptions,
-} from "../reader/read_input_tags.ts";
 import { isSignal } from "../format/arguments.ts";
 import { serializeMetadata } from "../metadata/blocks/block_bytes.ts";
+import type { EncoderInput } from "../reader/encoder_input.ts";
+import { scanTagsAhead } from "../reader/read_input_tags.ts";
 import { type Patch, pump, type PumpWork } from "../streams/pump.ts";
 import { sameRoom } from "../streams/reuse.ts";
 import type { Sink } from "../streams/sink.ts";
 import type { Source } from "../streams/source.ts";
-import { checkEncodeOptions, type EncodeOptions } from "./options/encode_options.ts";
+import type { ChunkerOptions } from "./chunker/core.ts";
 import type { EncodeResult, EncodeToResult } from "./finalizer/encode_result.ts";
+import { checkEncodeOptions, type EncodeOptions } from "./options/encode_options.ts";
 import { Pipeline } from "./pipeline.ts";
 import { Scheduler } from "./threads/scheduler.ts";
-import type { ChunkerOptions } from "./chunker/core.ts";
-import { bytesOf, type EncoderInput } from "../reader/encoder_input.ts";
 
 /** The options of {@linkcode encodeTo}. */
-export interface EncodeToOptions extends EncodeOptions, TagsFromInputOptions {
+export interface EncodeToOptions extends EncodeOptions {
   /** Stops the work, which then rejects with the signal's reason. */
   signal?: AbortSignal;
 }
@@ -44,11 +40,11 @@ export async function encodeTo(
   sink: Sink,
   options: EncodeToOptions = {},
 ): Promise<EncodeToResult> {
-  checkEncodeOptions(options, { ...TAGS_FROM_INPUT_CHECKS, signal: isSignal });
+  checkEncodeOptions(options, { signal: isSignal });
   return await encodeWith(source, sink, options);
 }
 
-/** `encodeTo` for our own callers, whose options are checked and may include the chunker's. */
+/** `encodeTo` for our own callers, whose options are checked and may include the reader's. */
 export async function encodeWith(
   source: Parameters<typeof encodeTo>[0],
   sink: Sink,
@@ -59,10 +55,10 @@ export async function encodeWith(
   let result!: EncodeResult;
   const patched = await pump(source as Source, sink, {
     signal: given.signal,
-    start(ends): PumpWork {
+    async start(ends): Promise<PumpWork> {
       const { patchable = ends.patchable, inputSize = ends.inputSize } = given;
-      const tags = given.tagsFromInput && !given.format ? listenForTags(source, given) : undefined;
-      const pipeline = new Pipeline({ ...given, patchable, inputSize, inputTags: tags?.blocks });
+      const tagChunks = given.tagChunks ?? await scanTagsAhead(source, given);
+      const pipeline = new Pipeline({ ...given, patchable, inputSize, tagChunks });
       const patches = (possible: boolean): Patch[] => {
         const { finalizer } = pipeline;
         if (!possible && !given.patchable) finalizer.checkUnpatched();
@@ -70,14 +66,7 @@ export async function encodeWith(
         return wanted ? [patchOf(result, given)] : [];
       };
       const room = ends.copies ? sameRoom() : undefined;
-      const work = Object.assign(new Scheduler(pipeline, given.threads, room), { patches });
-      if (!tags) return work;
-      const write = work.write.bind(work);
-      work.write = async (chunk, emit) => {
-        await tags.hear(bytesOf(chunk, given));
-        await write(chunk, emit);
-      };
-      return work;
+      return Object.assign(new Scheduler(pipeline, given.threads, room), { patches });
     },
   });
   return { ...result, finalized: patched && wanted };

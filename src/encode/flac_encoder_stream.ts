@@ -1,14 +1,11 @@
-import { Scheduler } from "./threads/scheduler.ts";
-import { deferred } from "../streams/deferred.ts";
-import type { EncodeResult } from "./finalizer/encode_result.ts";
-import { Pipeline } from "./pipeline.ts";
+import type { AudioInfo } from "../convert/sample_range.ts";
 import type { EncoderInput } from "../reader/encoder_input.ts";
+import { deferred } from "../streams/deferred.ts";
 import { PacedStream, type PacedWork } from "../streams/paced_stream.ts";
-import {
-  type AudioInfo,
-  checkEncodeOptions,
-  type EncodeOptions,
-} from "./options/encode_options.ts";
+import type { EncodeResult } from "./finalizer/encode_result.ts";
+import { checkEncodeOptions, type EncodeOptions } from "./options/encode_options.ts";
+import { Pipeline } from "./pipeline.ts";
+import { Scheduler } from "./threads/scheduler.ts";
 
 /**
  * Turns a stream of audio into a stream of FLAC. The input's container is recognised from its

@@ -1,10 +1,15 @@
+import type { AudioInfo } from "../convert/sample_range.ts";
 import type { Room } from "../streams/reuse.ts";
 import type { StreamStart } from "./blocks.ts";
-import { ChunkerCore, type ChunkerEvent, type ChunkerOptions } from "./chunker/core.ts";
-import type { PcmRun } from "../reader/unpacker.ts";
+import {
+  ChunkerCore,
+  type ChunkerEvent,
+  type ChunkerOptions,
+  type PcmRun,
+} from "./chunker/core.ts";
 import type { Finalizer } from "./finalizer/core.ts";
-import type { AudioInfo, EncodeOptions } from "./options/encode_options.ts";
 import { type FrameBatch, FrameEncoder } from "./frame_encoder.ts";
+import type { EncodeOptions } from "./options/encode_options.ts";
 import { WriterCore } from "./writer/core.ts";
 import { audioInfoOf } from "./writer/plan_metadata.ts";
 

@@ -92,3 +92,8 @@ export function checkOptions<T>(options: T, checks: OptionChecks<T>, parent?: st
     if (value !== undefined) checks[key as keyof T](value, name);
   }
 }
+
+/** Accepts what `check` does, and a function that will give it. */
+export function orFunction(check: Check): Check {
+  return (value, name) => typeof value === "function" || check(value, name);
+}

@@ -1,58 +1,62 @@
-import type { AudioEvent, AudioHeader } from "./input_format.ts";
-import { type AudioFormat, sameFormat } from "../format/audio_format.ts";
-import { FlacError } from "../format/error.ts";
+/** FLAC as an input, native or in Ogg. Decoding it is the work of `src/decode`. */
+import type { FlacEvent } from "../decode/flac_event.ts";
+import type { FlacInfo } from "../decode/flac_info.ts";
+import { FlacLog } from "../decode/flac_log.ts";
+import { readFlac, type ReadFlacOptions } from "../decode/read_flac.ts";
+import { Recovery } from "../decode/recovery/recovery.ts";
+import type { FlacError } from "../format/error.ts";
+import { FLAC_MARKER } from "../format/stream_info.ts";
+import { mergeTags } from "../metadata/tags/tags.ts";
 import { layoutOf } from "../pcm/pcm_format.ts";
-import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
+import type { Parser } from "../streams/byte_queue.ts";
 import { spells } from "../streams/bytes.ts";
-import type { FlacInputOptions } from "../output/decode_options.ts";
-import { type FlacEvent, formatChanged } from "../decode/flac_event.ts";
-import { readNativeStart } from "../decode/flac_info.ts";
-import { readOggLinks } from "../decode/read_ogg_links.ts";
-import { Link } from "../decode/link.ts";
+import type { AudioDescription, FormatEvent, FormatOptions, InputFormat } from "./input_format.ts";
+import { speakersIn } from "./speakers.ts";
 
-/**
- * Reads FLAC or Ogg FLAC as input for the encoder, with every check. It takes the short way, with
- * no search and no recovery, so that the encoder's bundle does not carry them.
- */
-export function* readFlacAudio(
-  input: ByteQueue,
-  options: FlacInputOptions & { ignoreDeclaredLength?: boolean } = {},
-): Parser<void, AudioEvent> {
-  let format: AudioFormat | undefined;
-  let header!: AudioHeader;
-  for (const event of readLinks(input, options)) {
-    if (!event) {
-      yield;
-    } else if (event.type === "start" && !format) {
-      const { container, streamInfo, metadata } = event.info;
-      format = event.info.format;
-      if (format.sampleRate === 0) {
-        throw new FlacError("unsupported", "The input is not audio: its sample rate is 0");
-      }
-      // Nothing in a link tells whether another follows it.
-      const whole = container === "flac" || options.links === "first";
-      const totalSamples = whole && !options.ignoreDeclaredLength && streamInfo?.totalSamples ||
-        undefined;
-      yield header = { layout: layoutOf(format), totalSamples, metadata };
-    } else if (event.type === "frame") {
-      if (!sameFormat(event.format, format!)) throw formatChanged(format!, event);
-      if (event.isUnproven) header.isUnproven = true;
-      yield event.pcm;
+export const FLAC: InputFormat = {
+  name: "FLAC",
+  extensions: ["flac"],
+  isCompressed: true,
+  recognises: (head) => spells(head, FLAC_MARKER),
+  read: (input, options) => audioOfFlac((reading) => readFlac(input, reading), options),
+};
+
+export const OGG_FLAC: InputFormat = {
+  ...FLAC,
+  name: "Ogg FLAC",
+  extensions: ["oga"],
+  recognises: (head) => spells(head, "OggS"),
+};
+
+/** The description of the first link that `read` finds, and then the audio of all. */
+export function* audioOfFlac(
+  read: (options: ReadFlacOptions) => Parser<void, FlacEvent>,
+  options: FormatOptions,
+): Parser<void, FormatEvent> {
+  const { log = new FlacLog(), recover, onWarning, stopped } = options;
+  const recovery = recover ? new Recovery(log.gaps, onWarning) : undefined;
+  try {
+    for (const event of read({ ...options, recovery })) {
+      if (event?.type === "end") log.end(event.md5);
+      else if (event?.type !== "start") yield event;
+      else if (log.start(event.info)) yield describe(event.info, options);
     }
+  } catch (error) {
+    if (!stopped?.aborted || (error as FlacError).code !== "truncated") throw error;
   }
 }
 
-function* readLinks(input: ByteQueue, options: FlacInputOptions): Parser<void, FlacEvent> {
-  yield* input.fill(4);
-  if (spells(input.bytes, "OggS")) {
-    return yield* readOggLinks(input, {
-      ...options,
-      openLink: (streamInfo, samplesBefore) => new Link(streamInfo, { ...options, samplesBefore }),
-    });
-  }
-  const info = yield* readNativeStart(input, options);
-  yield { type: "start", info };
-  const link = new Link(info.streamInfo, options);
-  yield* link.read(input);
-  yield* link.end(input.position);
+function describe(info: FlacInfo, options: FormatOptions): AudioDescription {
+  const { container, format, streamInfo } = info;
+  const metadata = mergeTags(info.metadata).filter(({ type }) => type !== "streaminfo");
+  return {
+    format,
+    totalSamples: options.ignoreDeclaredLength ? 0 : streamInfo?.totalSamples ?? 0,
+    // Nothing in a link tells whether another follows it.
+    mayGoOn: container === "ogg" && options.links !== "first",
+    ...speakersIn(metadata),
+    metadata,
+    isCompressed: true,
+    stored: layoutOf(format),
+  };
 }

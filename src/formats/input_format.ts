@@ -1,10 +1,16 @@
-/** What every reader of audio takes and yields. */
+/** What a format of input is: one row of the table, with what its reader takes and yields. */
+import type { FlacInputOptions } from "../decode/flac_info.ts";
+import type { FlacLog } from "../decode/flac_log.ts";
+import type { LinkOptions } from "../decode/link.ts";
 import { integerIn, isBoolean, isFunction, oneOf, type OptionChecks } from "../format/arguments.ts";
-import { AUDIO_FORMAT_CHECKS } from "../format/audio_format.ts";
+import { AUDIO_FORMAT_CHECKS, type AudioFormat } from "../format/audio_format.ts";
 import { isLimits, type Limits } from "../format/limits.ts";
 import type { WarningHandler } from "../format/warning.ts";
 import type { MetadataBlock } from "../metadata/blocks/block.ts";
 import type { PcmLayout } from "../pcm/pcm_layout.ts";
+import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
+import type { Speakers } from "./speakers.ts";
+import type { TagChunks } from "./tags/tag_chunks.ts";
 
 /** How input audio is read. */
 export interface AudioInputOptions {
@@ -38,25 +44,82 @@ export const AUDIO_INPUT_CHECKS: OptionChecks<AudioInputOptions> = {
   limits: isLimits,
 };
 
-/** What a container says about its audio, before the first sample. */
-export interface AudioHeader {
-  layout: PcmLayout;
-  /** The declared length, where it is to be believed. */
-  totalSamples?: number;
-  /** The speakers, as in WAVEFORMATEXTENSIBLE, where the container states them. */
-  channelMask?: number;
-  /** Set if the channels may be in an order that no mask can state: the value of the tag for it. */
-  channelOrder?: string;
-  /** Whether the header leaves open which end of their bytes the samples fill. Raw PCM has none. */
+/** What the reader of a format is given. */
+export interface FormatOptions extends AudioInputOptions, FlacInputOptions, LinkOptions {
+  /** Passes over damage where the format allows that, and puts silence where audio was lost. */
+  recover?: boolean;
+  /** Is told what a FLAC input says of itself, and how its checks went. */
+  log?: FlacLog;
+  /** Collects the tags that FLAC does not hold as they are, if those are wanted. */
+  tagChunks?: TagChunks;
+  /** Fires when the input has been ended on purpose, which may be inside a frame. */
+  stopped?: AbortSignal;
+}
+
+/** All that an input says about its audio, before the first sample. */
+export interface AudioDescription extends Speakers {
+  format: AudioFormat;
+  /** The declared length, where it is to be believed, or else 0. */
+  totalSamples: number;
+  /** True if more audio may follow that length, as the links of an Ogg chain follow the first. */
+  mayGoOn?: boolean;
+  /** Its tags, pictures and other blocks, without STREAMINFO. */
+  metadata: MetadataBlock[];
+  /** True if the file is made of chunks, which foreign metadata can keep. */
+  hasChunks?: boolean;
+  /** True if a little of the input may hold a great deal of audio. */
+  isCompressed: boolean;
+  /** How the input holds the samples. Conversion changes `format`, and leaves this as it is. */
+  stored: PcmLayout;
+  /** True if the header leaves open which end of their bytes the samples fill. */
   alignmentUnsure?: boolean;
-  /** Blocks that a FLAC input carries. */
-  metadata?: MetadataBlock[];
-  /** Set, later, once the audio is in an order that only the end of the input can prove right. */
+}
+
+/** Canonical PCM from a compressed format. It belongs to the receiver. */
+export interface DecodedAudio {
+  format: AudioFormat;
+  /** The samples before it. */
+  sample: number;
+  pcm: Uint8Array;
+  /** Where it is coded in the input. */
+  offset?: number;
+  /** True if only the checks at the end can show that this is its place, so no reader may stop. */
   isUnproven?: boolean;
 }
 
 /**
- * What every reader of audio yields: one header, and then PCM in the header's layout. Each piece is
- * whole samples, and may be a view that is valid only until the next event.
+ * What the reader of a format yields: one description, and then the audio. Uncompressed audio comes
+ * as it is stored, in whole samples, as a view that is valid only until the next event.
  */
-export type AudioEvent = AudioHeader | Uint8Array;
+export type FormatEvent = AudioDescription | DecodedAudio | Uint8Array;
+
+/** A kind of input. */
+export interface InputFormat {
+  /** What messages call it. */
+  name: string;
+  /** Whether input that starts with `head` is of this kind. */
+  recognises(head: Uint8Array): boolean;
+  /** Absent if the format is only named, in the error that refuses it. */
+  read?(input: ByteQueue, options: FormatOptions): Parser<void, FormatEvent>;
+  /** Gives all of a file's tags to `tags`, and skips its audio. */
+  scanTags?(input: ByteQueue, tags: TagChunks): Parser;
+  /** Those of its files, by which they are found in a folder. */
+  extensions?: readonly string[];
+  isCompressed?: boolean;
+  /** What the error that refuses it says after its name, if there is a better way than converting. */
+  advice?: string;
+}
+
+/** Hands on whole samples of `stride` bytes, as they arrive, until `end` or the end of the input. */
+export function* passSamples(
+  input: ByteQueue,
+  { stride, end }: { stride: number; end: number },
+): Parser<void, Uint8Array> {
+  while (input.position + stride <= end && (yield* input.fill(stride))) {
+    const count = Math.min(input.length, end - input.position);
+    yield input.take(count - count % stride);
+  }
+}
+
+/** Why the bytes after the last whole sample are ignored. */
+export const PARTIAL_SAMPLE = "less than a whole sample";

@@ -1,112 +1,114 @@
+/** Finds where an input's own bytes start and what format they are, or says why it is refused. */
+import { noFlacFound, skipJunk } from "../decode/read_flac.ts";
 import { FlacError } from "../format/error.ts";
 import { readFrameHeader } from "../format/frame_header.ts";
 import { skipLeader } from "../metadata/id3v2.ts";
-import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
-import { fromLatin1, spells } from "../streams/bytes.ts";
-import { dialectOf } from "./iff/dialect.ts";
 import { tagLength } from "../metadata/non_audio.ts";
+import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
+import { fromLatin1 } from "../streams/bytes.ts";
+import { FLAC, OGG_FLAC } from "./flac.ts";
+import { FILE_IDS } from "./iff/dialect.ts";
+import type { FormatOptions, InputFormat } from "./input_format.ts";
+import { findFormat, HEAD_LENGTH, NOT_AUDIO, READ_A_TRACK } from "./table.ts";
 
-/** What can be read. `"pcm"` is WAV, RF64, Wave64, AIFF or AIFF-C. */
-type InputKind = "pcm" | "flac" | "ogg";
-
-/** The bytes that {@linkcode nameFormat} needs, where the input has them. */
-export const SNIFF_LENGTH = 64;
-
-/** Patterns over leading bytes, read as Latin-1. The first match counts. */
-const SIGNATURES: readonly (readonly [RegExp, string])[] = [
-  [/^....(ftyp|styp|moov|moof|mdat)/s, "MP4 or QuickTime"],
-  [/^.E\xdf\xa3/s, "WebM or Matroska"],
-  [/^(\xff[\xf0\xf1\xf8\xf9]|ADIF)/, "AAC"],
-  // Quiet raw PCM often starts with FF FF, so MPEG layer I is left out.
-  [/^\xff[\xe2-\xe5\xf2-\xf5\xfa-\xfd][^\xf0-\xff]/, "MP3"],
-  [/^caff/, "Core Audio (CAF)"],
-  [/^\.snd/, "Sun audio (AU)"],
-  [/^#!AMR/, "AMR"],
-  [/^wvpk/, "WavPack"],
-  [/^MAC /, "Monkey's Audio"],
-  [/^0&\xb2u/, "Windows Media"],
-  [/^RIFF....AVI /s, "AVI"],
-  [/^(\xef\xbb\xbf)?\s*<(!doctype html|!--|html|head|body|title|h1|div|p>)/i, "HTML"],
-  [/^(\xef\xbb\xbf)?\s*<[?a-z][\w:]{2}[\s -~]{4}/i, "XML"],
-  [
-    /^(\xef\xbb\xbf)?\s*(\[\s*)?(\{\s*("[ -~]*"\s*:|"[ -~]{16}|\}\s*$)|\["[ -~]*"|\[\]\s*$)/,
-    "JSON",
-  ],
-  [/^UklGR/, "a WAV file in Base64"],
-];
-
-/** The kind of readable input that starts with `bytes`: 16 of them, where there are so many. */
-export function kindOf(bytes: Uint8Array): InputKind | undefined {
-  if (dialectOf(bytes)) return "pcm";
-  if (spells(bytes, "OggS")) return "ogg";
-  if (spells(bytes, "fLaC")) return "flac";
-}
-
-/** The name of a well-known format other than FLAC that starts with `bytes`: "MP3", "WAV". */
-export function nameFormat(bytes: Uint8Array): string | undefined {
-  const text = fromLatin1(bytes.subarray(0, SNIFF_LENGTH));
-  return dialectOf(bytes)?.name ?? SIGNATURES.find(([pattern]) => pattern.test(text))?.[1];
-}
-
-/** Which container of tracks starts with `bytes`, if one does. QuickTime counts as MP4. */
-export function mediaKindOf(bytes: Uint8Array): "MP4" | "Matroska" | undefined {
-  const name = nameFormat(bytes);
-  return (["MP4", "Matroska"] as const).find((kind) => name?.includes(kind));
-}
-
-/** What to do with input that is `name`, if that is a container of tracks. */
-export function adviceForTracks(name: string): string | undefined {
-  if (/MP4|Matroska/.test(name)) {
-    return ": read its FLAC or PCM track with @flacstream/flacstream/mediabunny";
-  }
-}
-
-/** The error for input that is `name`, which is no lossless audio that can be read. */
-function unreadable(name: string, offset: number): FlacError {
-  const advice = /^(HTML|XML|JSON|text)/.test(name)
-    ? ", not audio: it may be a server's error message"
-    : adviceForTracks(name) ?? ", which cannot be read: convert it to WAV first";
-  return new FlacError("unsupported", `This is ${name}${advice}`, { offset });
-}
+/** How far to look for a FLAC frame in what seems to be MP3 or AAC. */
+const DOUBTFUL_BYTES = 1 << 16;
 
 /**
- * Passes over ID3v2 tags, and tells what follows without consuming it. Throws if it is unreadable.
- * With `mayBeRaw`, it gives nothing for input that has no header.
+ * Passes over ID3v2 tags and junk, and gives the format of what follows, which can be read. With
+ * `mayBeRaw`, it gives nothing for input that has no header.
  */
-export function* sniff(input: ByteQueue, mayBeRaw?: boolean): Parser<InputKind | undefined> {
-  const start = input.position;
+export function* recognise(
+  input: ByteQueue,
+  options: FormatOptions & { mayBeRaw?: boolean } = {},
+): Parser<InputFormat | undefined> {
+  const { mayBeRaw, tagChunks } = options, start = input.position;
   yield* input.fill(16);
-  if (!mayBeRaw || tagLength(input.bytes.subarray(0, 16))) yield* skipLeader(input);
-  yield* input.fill(16);
-  const kind = kindOf(input.bytes);
-  if (kind) return kind;
+  if (!mayBeRaw || tagLength(input.bytes.subarray(0, 16))) {
+    yield* skipLeader(input, tagChunks?.keepLeader);
+  }
+  const named = yield* lookUp(input);
+  if (named?.read) return named;
 
-  yield* input.fill(SNIFF_LENGTH);
   const { bytes, position: offset } = input;
-  // A FLAC stream that was joined midway has frames, and no marker.
-  if (typeof readFrameHeader(bytes) === "object") return "flac";
-  const name = nameFormat(bytes);
-  mayBeRaw &&= offset === start;
-  // Twelve bits name MP3 and AAC, and samples often spell them.
-  if (mayBeRaw && (bytes[0] === 0xff || bytes.length === 0)) return;
-  if (name) throw unreadable(name, offset);
-  if (bytes.length < 12 && /^(RIF[FX]|RF64|FORM|riff)/.test(fromLatin1(bytes))) {
-    throw input.truncated("the file header");
+  const refusal = named ? unreadable(named, offset) : faultOf(input, offset > start);
+  if (mayBeRaw && offset === start && typeof readFrameHeader(bytes) !== "object") {
+    // Twelve bits name MP3 and AAC, and samples often spell them.
+    if (!refusal || bytes[0] === 0xff || bytes.length === 0) return undefined;
+    throw refusal;
   }
-  if (bytes.length === 0) {
-    const message = offset > start ? "The input holds a tag and no audio" : "The input is empty";
-    throw new FlacError("unknown_format", message, { offset });
-  }
-  // Servers answer in plain text too, and then their words are the best clue.
-  const text = fromLatin1(bytes.subarray(0, SNIFF_LENGTH));
-  if (/^[ -~\t\r\n]+$/.test(text) && /[A-Za-z][a-z]{3}/.test(text) && /\s|^.{0,63}$/.test(text)) {
-    throw unreadable(`text (${JSON.stringify(text.trim())})`, offset);
-  }
-  if (mayBeRaw) return;
-  throw new FlacError(
+  if ((yield* searchForFlac(input, { ...options, named })) === true) return FLAC;
+  throw refusal ?? new FlacError(
     "unknown_format",
     "The input is not WAV, RF64, Wave64, AIFF, FLAC or Ogg FLAC: if it is raw PCM, " +
       "give its sample rate, channels and bits per sample with format",
     { offset, option: "format" },
   );
+}
+
+/** As {@linkcode recognise}, for those who take only FLAC and Ogg FLAC. */
+export function* findFlac(input: ByteQueue, options: FormatOptions): Parser {
+  yield* skipLeader(input);
+  const named = yield* lookUp(input), offset = input.position;
+  if (named === FLAC || named === OGG_FLAC) return;
+  const found = yield* searchForFlac(input, { ...options, named });
+  if (found === true) return;
+  if (!named) throw found || noFlacFound(input, offset);
+  const advice = named.advice === READ_A_TRACK ? READ_A_TRACK : ": check the input";
+  throw new FlacError("unsupported", `This is ${named.name}, not FLAC${advice}`, { offset });
+}
+
+/** The format that starts the input. It waits for no more bytes than it must. */
+function* lookUp(input: ByteQueue): Parser<InputFormat | undefined> {
+  for (const count of [4, 16]) {
+    yield* input.fill(count);
+    const format = findFormat(input.bytes);
+    if (format?.read) return format;
+  }
+  yield* input.fill(HEAD_LENGTH);
+  // A frame's sync code is also that of AAC, but its header has a checksum.
+  return readFrameHeader(input.bytes) === "needs STREAMINFO" ? undefined : findFormat(input.bytes);
+}
+
+/**
+ * Whether there is FLAC behind junk, which may have been `named` as another format. A stream that
+ * was joined midway is found so too. If the junk goes on past its limit, this gives that error.
+ */
+function* searchForFlac(
+  input: ByteQueue,
+  { named, limits, onWarning }: FormatOptions & { named?: InputFormat },
+): Parser<boolean | FlacError> {
+  // Twelve bits name MP3 and AAC, and the middle of a FLAC frame can spell them.
+  if (named && input.bytes[0] !== 0xff) return false;
+  if (named) limits = { ...limits, maxJunkBytes: DOUBTFUL_BYTES };
+  try {
+    return yield* skipJunk(input, { limits, onWarning });
+  } catch (error) {
+    if (error instanceof FlacError && error.code === "limit_exceeded") return error;
+    throw error;
+  }
+}
+
+function unreadable(
+  { name, advice }: Pick<InputFormat, "name" | "advice">,
+  offset: number,
+): FlacError {
+  advice ??= ", which cannot be read: convert it to WAV first";
+  return new FlacError("unsupported", `This is ${name}${advice}`, { offset });
+}
+
+/** What can be said of input that is in no known format. */
+function faultOf(input: ByteQueue, hasTag: boolean): FlacError | undefined {
+  const { position: offset } = input, text = fromLatin1(input.bytes.subarray(0, HEAD_LENGTH));
+  if (text.length < 12 && FILE_IDS.includes(text.slice(0, 4))) {
+    return input.truncated("the file header");
+  }
+  if (text === "") {
+    const message = hasTag ? "The input holds a tag and no audio" : "The input is empty";
+    return new FlacError("unknown_format", message, { offset });
+  }
+  // Servers answer in plain text too, and then their words are the best clue.
+  if (/^[ -~\t\r\n]+$/.test(text) && /[A-Za-z][a-z]{3}/.test(text) && /\s|^.{0,63}$/.test(text)) {
+    return unreadable({ name: `text (${JSON.stringify(text.trim())})`, advice: NOT_AUDIO }, offset);
+  }
 }

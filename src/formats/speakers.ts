@@ -2,6 +2,14 @@ import { findBlock, type MetadataBlock } from "../metadata/blocks/block.ts";
 import { mergeTags, tagValues } from "../metadata/tags/tags.ts";
 import { viewOf } from "../streams/bytes.ts";
 
+/** What some audio says of its channels. With neither field, they are in FLAC's own order. */
+export interface Speakers {
+  /** The speakers, as in WAVEFORMATEXTENSIBLE. 0 assigns none. */
+  channelMask?: number;
+  /** Names an order of channels that no mask can state, as the tag for it does. */
+  channelOrder?: string;
+}
+
 export const CHANNEL_MASK_TAG = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
 /** Records an order of channels that no mask can state. */
 export const CHANNEL_ORDER_TAG = "CHANNEL_ORDER";
@@ -24,6 +32,12 @@ export function channelMaskOf(blocks: readonly MetadataBlock[]): number | undefi
   const tags = findBlock(mergeTags(blocks), "vorbis-comment");
   const [value = ""] = tagValues(tags, CHANNEL_MASK_TAG);
   return /^0x0*[\da-f]{1,8}\s*$/i.test(value) ? Number(value) : undefined;
+}
+
+/** All that the tags among `blocks` say of the speakers. */
+export function speakersIn(blocks: readonly MetadataBlock[]): Speakers {
+  const [channelOrder] = tagValues(findBlock(blocks, "vorbis-comment"), CHANNEL_ORDER_TAG);
+  return { channelMask: channelMaskOf(blocks), channelOrder };
 }
 
 /** A mask as its tag states it. */

@@ -1,6 +1,5 @@
-import type { FlacInputOptions } from "../output/decode_options.ts";
-import { DecoderCore } from "../output/decoder_core.ts";
-import type { Renderer } from "../output/renderer.ts";
+import type { FlacInputOptions } from "../decode/flac_info.ts";
+import { AudioReader } from "../reader/audio_reader.ts";
 import { type Tally, TrackMeter } from "../replaygain/tally.ts";
 import { sameRoom } from "../streams/reuse.ts";
 import { fs } from "./builtins.ts";
@@ -12,16 +11,16 @@ export async function measureTrack(
   { limits, onWarning, signal }: FlacInputOptions & { signal?: AbortSignal },
 ): Promise<Tally> {
   const meter = new TrackMeter();
-  const renderer: Renderer<never> = { render: ({ pcm, format }) => (meter.add(pcm, format), []) };
-  const options = { limits, onWarning, room: sameRoom() };
-  const core = new DecoderCore(renderer, options);
+  const reader = new AudioReader({ limits, onWarning, room: sameRoom(), asItComes: true });
   const file = await fs.open(path, "r");
   try {
     const read = readingAhead(file, path);
-    while (!core.done) {
+    while (!reader.done) {
       const chunk = await read();
       signal?.throwIfAborted();
-      Array.from(chunk ? core.push(chunk) : core.finish());
+      for (const event of chunk ? reader.push(chunk) : reader.finish()) {
+        if ("pcm" in event) meter.add(event.pcm, event.format);
+      }
     }
     return meter.tally;
   } finally {

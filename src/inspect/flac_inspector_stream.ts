@@ -1,14 +1,14 @@
+import type { Frame } from "../decode/flac_event.ts";
+import type { FlacInputOptions } from "../decode/flac_info.ts";
 import { isBoolean } from "../format/arguments.ts";
-import { DecoderCore, DecodingStream } from "../output/decoder_core.ts";
 import {
   checkRangeOptions,
   FLAC_INPUT_CHECKS,
-  type FlacInputOptions,
   RANGE_CHECKS,
   type RangeOptions,
 } from "../output/decode_options.ts";
+import { DecodingStream, type Renderer } from "../output/decoder_core.ts";
 import { type InspectedFrame, inspectFrame } from "./inspected_frame.ts";
-import type { Renderer } from "../output/renderer.ts";
 
 /** The options of {@linkcode FlacInspectorStream}. A range gives every frame that it touches. */
 export interface InspectorOptions extends FlacInputOptions, RangeOptions {
@@ -40,8 +40,8 @@ export class FlacInspectorStream extends DecodingStream<InspectedFrame> {
     checkRangeOptions(options, { residual: isBoolean, ...RANGE_CHECKS, ...FLAC_INPUT_CHECKS });
     const { residual = false } = options;
     const renderer: Renderer<InspectedFrame> = {
-      render: (_, whole) => whole.type === "frame" ? [inspectFrame(whole, residual)] : [],
+      render: ({ whole }) => "bytes" in whole! ? [inspectFrame(whole as Frame, residual)] : [],
     };
-    super(new DecoderCore(renderer, options));
+    super(renderer, options);
   }
 }

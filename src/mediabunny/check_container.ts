@@ -1,8 +1,8 @@
 /** Walks the framing of an MP4 or Matroska file. It reads no track: that is mediabunny's work. */
-import { mediaKindOf } from "../formats/recognise.ts";
-import { openLocalSource, parseAt, readAt } from "../seek/byte_source.ts";
 import { checkOptions, isSignal } from "../format/arguments.ts";
 import { FlacError } from "../format/error.ts";
+import { findFormat, MATROSKA, MP4 } from "../formats/table.ts";
+import { openLocalSource, parseAt, readAt } from "../seek/byte_source.ts";
 import type { LocalSource } from "../streams/seekable_source.ts";
 import { type MatroskaNotes, walkMatroska } from "./walk_matroska.ts";
 import { type Mp4Notes, walkMp4 } from "./walk_mp4.ts";
@@ -41,9 +41,9 @@ export async function walkContainer(
   { signal, notes }: { signal: AbortSignal; notes?: Notes },
 ): Promise<void> {
   const source = await openLocalSource(file);
-  const kind = mediaKindOf(await readAt(source, { start: 0, length: 8, signal }));
-  if (kind === "MP4") return await walkMp4(source, { signal, notes });
-  if (kind === "Matroska") {
+  const format = findFormat(await readAt(source, { start: 0, length: 8, signal }));
+  if (format === MP4) return await walkMp4(source, { signal, notes });
+  if (format === MATROSKA) {
     return await parseAt((input) => walkMatroska(input, notes), { source, start: 0, signal });
   }
   throw new FlacError("unknown_format", "The input is not MP4, QuickTime or Matroska", {

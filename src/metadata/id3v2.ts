@@ -29,8 +29,12 @@ export function* measureLeader(input: ByteQueue): Parser<number> {
   return zeros < 0 ? input.length : zeros;
 }
 
-function* skipAll(input: ByteQueue, measure: typeof measureId3v2): Parser {
+/** Sees the `size` bytes that are about to be passed over, and consumes none. */
+type Look = (input: ByteQueue, size: number) => Parser;
+
+function* skipAll(input: ByteQueue, measure: typeof measureId3v2, look?: Look): Parser {
   for (let size; (size = yield* measure(input)) > 0;) {
+    if (look) yield* look(input, size);
     if (!(yield* input.skip(size))) throw input.truncated("an ID3v2 tag");
   }
 }
@@ -41,6 +45,6 @@ export function skipId3v2(input: ByteQueue): Parser {
 }
 
 /** At the start of the input, passes over ID3v2 tags and their padding. */
-export function skipLeader(input: ByteQueue): Parser {
-  return skipAll(input, measureLeader);
+export function skipLeader(input: ByteQueue, look?: Look): Parser {
+  return skipAll(input, measureLeader, look);
 }

@@ -2,8 +2,8 @@ import { isBytes, unwrapBuffer } from "../format/arguments.ts";
 import { enforceLimit } from "../format/limits.ts";
 import { concat } from "../streams/bytes.ts";
 import { runCore } from "../streams/core.ts";
-import { DecoderCore } from "./decoder_core.ts";
 import { checkRangeOptions, DECODE_CHECKS, type DecodeOptions } from "./decode_options.ts";
+import { DecoderCore, flacReading } from "./decoder_core.ts";
 import { PcmRenderer } from "./pcm_renderer.ts";
 
 /**
@@ -32,7 +32,7 @@ export function decode(
   const limit = { limits: options.limits, what: "The decoded audio" };
   const chunks: Uint8Array[] = [];
   let length = 0;
-  for (const chunk of runCore(new DecoderCore(renderer, options), flac)) {
+  for (const chunk of runCore(new DecoderCore(renderer, flacReading(options)), flac)) {
     // A stated length spares the work, but in recovery mode it may be the very damage.
     if (!options.recover) enforceLimit("maxDecodedBytes", renderer.expectedBytes, limit);
     enforceLimit("maxDecodedBytes", length += chunk.length, limit);

@@ -1,5 +1,5 @@
-import { isSerialNumber } from "../ogg/page.ts";
-import { isPcmOutput, type PcmOutput } from "./pcm_output.ts";
+import { isTargetFormat, type TargetFormat } from "../convert/target.ts";
+import type { FlacInfo, FlacInputOptions } from "../decode/flac_info.ts";
 import {
   checkOptions,
   integerIn,
@@ -8,23 +8,10 @@ import {
   oneOf,
   type OptionChecks,
 } from "../format/arguments.ts";
-import { isLimits, type Limits } from "../format/limits.ts";
-import type { WarningHandler } from "../format/warning.ts";
-import { isTargetFormat, type TargetFormat } from "../convert/target.ts";
-import type { FlacInfo } from "../decode/flac_info.ts";
+import { isLimits } from "../format/limits.ts";
+import { isSerialNumber } from "../ogg/page.ts";
+import { isPcmOutput, type PcmOutput } from "./pcm_output.ts";
 import type { SampleBlock } from "./sample_block.ts";
-
-/** How FLAC input is read. */
-export interface FlacInputOptions {
-  /** Of Ogg input: whether to go on through a chain after its first link. Default: `"all"`. */
-  links?: "all" | "first";
-  /** Of Ogg input: the serial number of the stream to read. Default: the first that is FLAC. */
-  serialNumber?: number;
-  /** Hears of what was repaired or passed over. */
-  onWarning?: WarningHandler;
-  /** Bounds on what the input can make the library hold or do. */
-  limits?: Limits;
-}
 
 /** Which samples to decode, and what to do about damage. */
 export interface RangeOptions {

@@ -1,4 +1,5 @@
 import { isFunction, isSignal } from "../format/arguments.ts";
+import type { ReaderOptions } from "../reader/read_options.ts";
 import { concat } from "../streams/bytes.ts";
 import type { Emit } from "../streams/paced_stream.ts";
 import type { Progress } from "../streams/progress.ts";
@@ -6,10 +7,8 @@ import { type Ends, type Patch, pump, type PumpWork } from "../streams/pump.ts";
 import { sameRoom } from "../streams/reuse.ts";
 import type { Sink } from "../streams/sink.ts";
 import type { Source } from "../streams/source.ts";
-import { DecoderCore, type DecodeToResult } from "./decoder_core.ts";
 import { checkRangeOptions, DECODE_CHECKS, type DecodeOptions } from "./decode_options.ts";
-import type { LinkOptions } from "../decode/link.ts";
-import type { Prefetched } from "../decode/read_frame.ts";
+import { DecoderCore, type DecodeToResult, flacReading } from "./decoder_core.ts";
 import { PcmRenderer } from "./pcm_renderer.ts";
 
 /** The options of {@linkcode decodeTo}. */
@@ -48,10 +47,10 @@ export async function decodeTo(
   return await decodeWith(source, sink, options);
 }
 
-interface OwnOptions extends DecodeToOptions, Pick<LinkOptions, "newMd5"> {
-  /** Used only where the sink is a file or absent, since its audio is on loan. */
-  prefetched?: Prefetched;
-}
+/** `prefetched` is used only where the sink is a file or absent, since its audio is on loan. */
+type OwnOptions =
+  & DecodeToOptions
+  & Pick<ReaderOptions, "format" | "known" | "inputSize" | "newMd5" | "prefetched">;
 
 /** Nothing is written to it. Unlike a stream, it takes the runtime no time to load. */
 const NOWHERE: Sink = {
@@ -91,7 +90,7 @@ class DecodeWork implements PumpWork {
       ...this.#lends ? { room: sameRoom() } : { prefetched: undefined },
     };
     this.#renderer = new PcmRenderer(options, patchable);
-    this.core = new DecoderCore(this.#renderer, reading);
+    this.core = new DecoderCore(this.#renderer, flacReading(reading));
     this.#onProgress = options.onProgress;
   }
 

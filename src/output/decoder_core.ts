@@ -1,18 +1,26 @@
-/** The synchronous core behind every entry point, its result, and the stream that runs it. */
-import { sampleStride } from "../format/audio_format.ts";
-import { UNKNOWN_MD5 } from "../format/stream_info.ts";
+/** The synchronous core behind every way to decode, its result, and the stream that runs it. */
+import type { Md5Status } from "../decode/flac_event.ts";
+import { bareInfo, type FlacInfo } from "../decode/flac_info.ts";
+import { FlacLog } from "../decode/flac_log.ts";
+import type { Gap } from "../decode/recovery/recovery.ts";
+import { formatOf, sampleStride } from "../format/audio_format.ts";
+import { FLAC } from "../formats/flac.ts";
+import type { FormatEvent, FormatOptions } from "../formats/input_format.ts";
+import { findFlac } from "../formats/recognise.ts";
+import {
+  type AudioPiece,
+  AudioReader,
+  type ReadAudio,
+  type ReaderEvent,
+} from "../reader/audio_reader.ts";
+import type { EncoderInput } from "../reader/encoder_input.ts";
+import type { ReaderOptions } from "../reader/read_options.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
-import { type Core, ParserCore } from "../streams/core.ts";
+import type { Core } from "../streams/core.ts";
 import { type Deferred, deferred } from "../streams/deferred.ts";
 import { coreWork, PacedStream } from "../streams/paced_stream.ts";
 import type { Progress } from "../streams/progress.ts";
-import type { FlacInputOptions, OutputOptions, RangeOptions } from "./decode_options.ts";
-import type { Audio, FlacEvent, Md5Status } from "../decode/flac_event.ts";
-import type { FlacInfo } from "../decode/flac_info.ts";
-import type { Renderer } from "./renderer.ts";
-import { TranscodingRenderer } from "./transcoding_renderer.ts";
-import { readFlac, type ReadFlacOptions } from "../decode/read_flac.ts";
-import { type Gap, Recovery } from "../decode/recovery/recovery.ts";
+import type { DecodeOptions } from "./decode_options.ts";
 
 /** How a decode went. */
 export interface DecodeResult extends FlacInfo {
@@ -30,115 +38,90 @@ export interface DecodeToResult extends DecodeResult {
   finalized: boolean;
 }
 
-interface DecoderCoreOptions extends FlacInputOptions, RangeOptions, Pick<OutputOptions, "to"> {
-  /** For input that starts in the middle of a stream: its position, and how to read it. */
-  resume?: { offset: number; read: typeof readFlac };
+/** Turns the reader's audio into one kind of output. */
+export interface Renderer<Output> {
+  /** `info` is what the input said, before any range or conversion. */
+  start?(audio: ReadAudio, info: FlacInfo): Iterable<Output>;
+  render(piece: AudioPiece): Iterable<Output>;
+  finish?(): Iterable<Output>;
 }
 
-/** The worst last. */
-const MD5_STATUSES: Md5Status[] = ["matched", "not-stated", "not-checked", "mismatched"];
+/** The reader's options for the decoders, which take only FLAC and give its audio as it comes. */
+export function flacReading(options: DecodeOptions & ReaderOptions): ReaderOptions {
+  const { end = Infinity, format } = options;
+  function* read(input: ByteQueue, options: FormatOptions): Parser<void, FormatEvent> {
+    yield* findFlac(input, options);
+    yield* FLAC.read!(input, options);
+  }
+  return {
+    read: format ? undefined : read,
+    ...options,
+    end: Math.min(end, Number.MAX_SAFE_INTEGER),
+    // A decoder's mask is that of its output.
+    channelMask: undefined,
+    asItComes: true,
+  };
+}
 
-/** What every decoder is made of: reads FLAC, cuts the range out of it, and renders that. */
-export class DecoderCore<Output> implements Core<Uint8Array, Output> {
-  /** Resolved once the metadata is read and the renderer has accepted it. */
+/** What every decoder is made of: the reader, and a renderer of what that gives. */
+export class DecoderCore<Output> implements Core<EncoderInput, Output> {
+  /** Resolved once the input is described and the renderer has accepted it. */
   readonly ready: Deferred<FlacInfo> = deferred();
+  readonly progress: Pick<Progress, "sampleCount" | "totalSamples"> = {
+    sampleCount: 0,
+    totalSamples: 0,
+  };
   readonly #renderer: Renderer<Output>;
-  readonly #options: DecoderCoreOptions;
-  readonly #parser: ParserCore<Output, DecodeResult>;
-  #samples = 0;
-  #expectedSamples: number | undefined;
+  readonly #reader: AudioReader;
+  readonly #log = new FlacLog();
+  #info!: FlacInfo;
+  #hasEnded = false;
 
-  constructor(renderer: Renderer<Output>, options: DecoderCoreOptions) {
-    this.#options = { ...options };
-    this.#renderer = options.to ? new TranscodingRenderer(renderer, this.#options) : renderer;
-    this.#parser = new ParserCore((input) => this.#decode(input), options.resume?.offset);
+  constructor(renderer: Renderer<Output>, options: ReaderOptions) {
+    this.#renderer = renderer;
+    this.#reader = new AudioReader({ ...options, log: this.#log });
   }
 
   /** True once no more input is wanted, which may be before its end. */
   get done(): boolean {
-    return this.#parser.outcome !== undefined;
+    return this.#reader.done;
   }
 
   /** Valid once `done`. */
   get result(): DecodeResult {
-    return this.#parser.outcome!.value;
+    const { md5Status, gaps } = this.#log;
+    return { ...this.#info, sampleCount: this.progress.sampleCount, md5Status, gaps };
   }
 
-  get progress(): Pick<Progress, "sampleCount" | "totalSamples"> {
-    if (this.#renderer instanceof TranscodingRenderer) return this.#renderer.progress;
-    return { sampleCount: this.#samples, totalSamples: this.#expectedSamples ?? 0 };
-  }
-
-  push(chunk: Uint8Array): Iterable<Output> {
-    return this.#parser.push(chunk);
+  push(chunk: EncoderInput): Iterable<Output> {
+    return this.#render(this.#reader.push(chunk));
   }
 
   finish(): Iterable<Output> {
-    return this.#parser.finish();
+    return this.#render(this.#reader.finish());
   }
 
-  *#decode(input: ByteQueue): Parser<DecodeResult, Output> {
-    const { start = 0, end = Infinity, recover, onWarning, resume } = this.#options;
-    const recovery = recover ? new Recovery(onWarning) : undefined;
-    const options: ReadFlacOptions = { ...this.#options, recovery };
-    let first: FlacInfo | undefined;
-    let link: FlacInfo | undefined;
-    let md5Status: Md5Status = "matched";
-
-    for (const event of (resume?.read ?? readFlac)(input, options) as Iterable<FlacEvent | void>) {
-      if (!event) {
-        yield;
-      } else if (event.type === "start") {
-        link = event.info;
-        if (!first) yield* this.#start(first = link);
-      } else if (event.type === "end") {
-        md5Status = worse(md5Status, event.md5);
-      } else {
-        const stride = sampleStride(event.format);
-        const reached = event.sample + event.pcm.length / stride;
-        const from = Math.max(start, event.sample);
-        const to = Math.min(end, reached);
-        if (from < to) {
-          this.#samples += to - from;
-          const whole = to - from === reached - event.sample;
-          yield* this.#renderer.render(whole ? event : cut(event, { from, to }), event);
-        }
-        // A range that reaches the stated end reads on, so that the MD5 can be checked. So does
-        // one whose place only the end can confirm.
-        const isProven = event.type !== "frame" || !event.isUnproven;
-        if (reached >= end && reached !== link!.streamInfo?.totalSamples && isProven) {
-          const stated = (link!.streamInfo?.md5 ?? UNKNOWN_MD5) !== UNKNOWN_MD5;
-          md5Status = worse(md5Status, stated ? "not-checked" : "not-stated");
-          break;
-        }
-      }
+  *#render(events: Iterable<ReaderEvent>): Generator<Output> {
+    for (const event of events) {
+      for (const output of "pcm" in event ? this.#add(event) : this.#start(event)) yield output;
     }
-    yield* this.#renderer.finish?.() ?? [];
-    const { sampleCount } = this.progress;
-    return { ...first!, sampleCount, md5Status, gaps: recovery?.gaps ?? [] };
+    if (!this.done || this.#hasEnded) return;
+    this.#hasEnded = true;
+    for (const output of this.#renderer.finish?.() ?? []) yield output;
   }
 
-  #start(info: FlacInfo): Iterable<Output> {
-    const { start = 0, end = Infinity, links } = this.#options;
-    const total = info.streamInfo?.totalSamples;
-    // Nothing in a link tells whether another follows it.
-    if (total && (info.container === "flac" || links === "first" || end <= total)) {
-      this.#expectedSamples = Math.max(0, Math.min(end, total) - start);
-    }
-    const output = this.#renderer.start?.(info, this.#expectedSamples) ?? [];
-    this.ready.resolve(info);
+  #start(audio: ReadAudio): Iterable<Output> {
+    this.#info = this.#log.info ?? bareInfo(formatOf(audio.stored), audio.metadata);
+    this.progress.totalSamples = audio.totalSamples;
+    const output = this.#renderer.start?.(audio, this.#info) ?? [];
+    this.ready.resolve(this.#info);
     return output;
   }
-}
 
-function worse(a: Md5Status, b: Md5Status): Md5Status {
-  return MD5_STATUSES.indexOf(a) > MD5_STATUSES.indexOf(b) ? a : b;
-}
-
-function cut(audio: Audio, { from, to }: { from: number; to: number }): Audio {
-  const stride = sampleStride(audio.format);
-  const pcm = audio.pcm.subarray((from - audio.sample) * stride, (to - audio.sample) * stride);
-  return { ...audio, sample: from, pcm };
+  #add(piece: AudioPiece): Iterable<Output> {
+    this.progress.sampleCount += piece.pcm.length / sampleStride(piece.format);
+    return this.#renderer.render(piece);
+  }
 }
 
 /**
@@ -152,8 +135,9 @@ export class DecodingStream<Output> extends PacedStream<Uint8Array, Output> {
   /** Settles when the stream has ended and every check has run. It may be ignored. */
   readonly result: Promise<DecodeResult>;
 
-  /** Makes a stream that runs `core`. */
-  constructor(core: DecoderCore<Output>) {
+  /** Makes a stream that gives what `renderer` makes. */
+  constructor(renderer: Renderer<Output>, options: DecodeOptions) {
+    const core = new DecoderCore(renderer, flacReading(options));
     const result = deferred<DecodeResult>();
     const work = coreWork(core);
     super({

@@ -1,10 +1,19 @@
 /** The headers and padding that are written around samples in each dialect. */
-import { type AudioFormat, sampleStride, sampleWidth } from "../format/audio_format.ts";
+import {
+  type AudioFormat,
+  describeFormat,
+  sameFormat,
+  sampleStride,
+  sampleWidth,
+} from "../format/audio_format.ts";
+import { FlacError, type FlacErrorCode } from "../format/error.ts";
+import { WAVE_FORMAT_EXTENSIBLE } from "../formats/iff/format_chunk.ts";
+import { storedAudio, storedFile } from "../formats/iff/stored_file.ts";
+import { DEFAULT_MASKS } from "../formats/speakers.ts";
+import type { MetadataBlock } from "../metadata/blocks/block.ts";
 import { layoutOf } from "../pcm/pcm_format.ts";
 import { concat, toLatin1 } from "../streams/bytes.ts";
-import { DEFAULT_MASKS } from "../formats/speakers.ts";
 import type { Envelope } from "./pcm_output.ts";
-import { WAVE_FORMAT_EXTENSIBLE } from "../formats/iff/format_chunk.ts";
 
 /** The members of the WAV family that can be written. */
 type WavKind = "wav" | "wav-legacy" | "wav-extensible" | "rf64" | "w64";
@@ -106,6 +115,41 @@ export function aiffEnvelope(kind: AiffKind, format: AudioFormat): Envelope {
     header,
     trailer: (samples) => new Uint8Array(samples * stride % 2),
   };
+}
+
+/** The file that was encoded, from the foreign metadata among `blocks`. */
+export function originalEnvelope(blocks: readonly MetadataBlock[], format: AudioFormat): Envelope {
+  const file = storedFile(blocks);
+  if (!file) throw refusal("unsupported", "the stream has no foreign metadata");
+  const { dialect, parts, audioAt } = file;
+  const { layout, samples, padding } = storedAudio(file);
+  if (!sameFormat(layout, format)) {
+    throw refusal("format_changed", `it was ${describeFormat(layout)}, and the audio is not`);
+  }
+  const check = (count: number = samples): void => {
+    if (count === samples) return;
+    throw refusal("length_mismatch", `it had ${samples} samples, and the audio has ${count}`);
+  };
+
+  return {
+    name: dialect.name,
+    layout,
+    capacity: Infinity,
+    fixed: true,
+    header(count: number | undefined): Uint8Array {
+      check(count);
+      return concat(parts.slice(0, audioAt + 1));
+    },
+    trailer(count: number): Uint8Array {
+      check(count);
+      return concat([new Uint8Array(padding), ...parts.slice(audioAt + 1)]);
+    },
+  };
+}
+
+function refusal(code: FlacErrorCode, why: string): FlacError {
+  const message = `Cannot restore the original file, since ${why}: choose another output`;
+  return new FlacError(code, message, { option: "output" });
 }
 
 /** Text, bytes, or a whole number with its width in bytes. */

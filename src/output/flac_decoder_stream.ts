@@ -1,7 +1,6 @@
-import { DecoderCore, DecodingStream } from "./decoder_core.ts";
 import { checkRangeOptions, DECODE_CHECKS, type DecodeOptions } from "./decode_options.ts";
+import { DecodingStream, type Renderer } from "./decoder_core.ts";
 import { PcmRenderer } from "./pcm_renderer.ts";
-import type { Renderer } from "./renderer.ts";
 
 /**
  * Decodes FLAC or Ogg FLAC to WAV, another container or raw PCM. A frame's audio leaves as soon as
@@ -26,6 +25,6 @@ export class FlacDecoderStream extends DecodingStream<Uint8Array<ArrayBuffer>> {
   constructor(options: DecodeOptions = {}) {
     checkRangeOptions(options, DECODE_CHECKS);
     const renderer = new PcmRenderer(options, false) as Renderer<Uint8Array<ArrayBuffer>>;
-    super(new DecoderCore(renderer, options));
+    super(renderer, options);
   }
 }

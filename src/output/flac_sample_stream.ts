@@ -1,16 +1,16 @@
-import { DecoderCore, DecodingStream } from "./decoder_core.ts";
+import type { FlacInputOptions } from "../decode/flac_info.ts";
 import {
   checkRangeOptions,
   FLAC_INPUT_CHECKS,
-  type FlacInputOptions,
   RANGE_CHECKS,
   type RangeOptions,
 } from "./decode_options.ts";
+import { DecodingStream, type Renderer } from "./decoder_core.ts";
 import {
   SAMPLE_CHECKS,
   type SampleBlock,
+  sampleBlockOf,
   type SampleOptions,
-  sampleRenderer,
   type SampleTypes,
 } from "./sample_block.ts";
 
@@ -38,6 +38,13 @@ export class FlacSampleStream<Type extends keyof SampleTypes = "int32">
   /** Creates a decoder for one stream. */
   constructor(options: SampleOptions<Type> & RangeOptions & FlacInputOptions = {}) {
     checkRangeOptions(options, { ...SAMPLE_CHECKS, ...RANGE_CHECKS, ...FLAC_INPUT_CHECKS });
-    super(new DecoderCore(sampleRenderer(options.sampleType), options));
+    super(sampleRenderer(options.sampleType), options);
   }
+}
+
+/** Renders each piece of audio as a block. */
+export function sampleRenderer<Type extends keyof SampleTypes>(
+  type: Type | undefined,
+): Renderer<SampleBlock<Type>> {
+  return { render: (audio) => [sampleBlockOf(audio, type)] };
 }

@@ -1,14 +1,18 @@
+import { formatChanged } from "../decode/flac_event.ts";
+import type { FlacInfo } from "../decode/flac_info.ts";
 import { isInstance } from "../format/arguments.ts";
-import { PcmWriter } from "./pcm_writer.ts";
 import { type AudioFormat, formatOf, sameFormat, sampleStride } from "../format/audio_format.ts";
 import { FlacError } from "../format/error.ts";
+import type { DecodedAudio } from "../formats/input_format.ts";
+import { CHANNEL_MASK_TAG } from "../formats/speakers.ts";
 import { fromPlanar } from "../kernel/pcm.ts";
+import { setTags } from "../metadata/tags/set_tags.ts";
+import type { AudioPiece, ReadAudio } from "../reader/audio_reader.ts";
 import { equalBytes } from "../streams/bytes.ts";
 import type { Patch } from "../streams/pump.ts";
 import type { DecodeOptions } from "./decode_options.ts";
-import { type Audio, formatChanged } from "../decode/flac_event.ts";
-import type { FlacInfo } from "../decode/flac_info.ts";
-import type { Renderer } from "./renderer.ts";
+import type { Renderer } from "./decoder_core.ts";
+import { PcmWriter } from "./pcm_writer.ts";
 import { type SampleBlock, sampleBlockOf } from "./sample_block.ts";
 
 /** Renders audio as the bytes of a WAV file, another container or raw PCM. */
@@ -18,7 +22,7 @@ export class PcmRenderer implements Renderer<Uint8Array> {
   readonly #options: DecodeOptions;
   readonly #patching: boolean;
   #info!: FlacInfo;
-  #expectedSamples: number | undefined;
+  #audio!: ReadAudio;
   #output: { writer: PcmWriter; format: AudioFormat } | undefined;
 
   /** `patching` says that the true header will be written over the first one. */
@@ -29,17 +33,24 @@ export class PcmRenderer implements Renderer<Uint8Array> {
 
   /** The least that the audio will take if its stated length is true, or 0. */
   get expectedBytes(): number {
-    return this.#output ? (this.#expectedSamples ?? 0) * sampleStride(this.#output.format) : 0;
+    return this.#output ? this.#audio.totalSamples * sampleStride(this.#output.format) : 0;
   }
 
-  start(info: FlacInfo, samples: number | undefined): Uint8Array[] {
-    this.#info = info;
-    this.#expectedSamples = samples;
+  start(audio: ReadAudio, info: FlacInfo): Uint8Array[] {
+    const { format, stored } = this.#audio = audio;
+    if (this.#options.output === "original" && !sameFormat(stored, format)) {
+      const message = "Foreign metadata cannot restore a file from changed audio: leave out to";
+      throw new FlacError("unsupported", message, { option: "to" });
+    }
+    const metadata = stored.channels === format.channels
+      ? info.metadata
+      : setTags(info.metadata, { [CHANNEL_MASK_TAG]: [] });
+    this.#info = this.#options.to ? { ...info, format, metadata } : info;
     // A range that starts later takes the format that the audio has there.
-    return this.#options.start ? [] : this.#open(info.format);
+    return this.#options.start ? [] : this.#open(format);
   }
 
-  render(audio: Audio): Uint8Array[] {
+  render(audio: AudioPiece): Uint8Array[] {
     const chunks = this.#output ? [] : this.#open(formatOf(audio.format));
     const { writer, format } = this.#output!;
     if (!sameFormat(audio.format, format)) throw formatChanged(format, audio);
@@ -47,20 +58,21 @@ export class PcmRenderer implements Renderer<Uint8Array> {
     const pcm = transform
       ? transformPcm(audio, (block) => transform(block, this.#info))
       : audio.pcm;
-    chunks.push(writer.write(pcm));
+    const bytes = writer.write(pcm);
+    chunks.push(bytes === audio.pcm && audio.isOnLoan ? bytes.slice() : bytes);
     return chunks;
   }
 
   finish(): Uint8Array[] {
-    const chunks = this.#output ? [] : this.#open(this.#info.format);
-    const { writer } = this.#output!;
+    const chunks = this.#output ? [] : this.#open(this.#audio.format);
+    const { writer } = this.#output!, { totalSamples } = this.#audio;
     const { trailer, header } = writer.finish(this.#patching);
     if (!equalBytes(header, writer.header)) this.correctedHeader = header;
     // Only recovery mode lets the audio differ from its stated length.
-    if (this.correctedHeader && this.#expectedSamples && !this.#patching) {
+    if (this.correctedHeader && totalSamples && !this.#patching) {
       this.#options.onWarning?.({
         code: "length_mismatch",
-        message: `The header that was sent states ${this.#expectedSamples} samples, which proved ` +
+        message: `The header that was sent states ${totalSamples} samples, which proved ` +
           "wrong: decode to a file, so that it can be corrected",
       });
     }
@@ -74,23 +86,17 @@ export class PcmRenderer implements Renderer<Uint8Array> {
 
   #open(format: AudioFormat): Uint8Array[] {
     const { output = "wav", channelMask, onWarning } = this.#options;
-    // The channel mask in the tags is for the format that the stream starts with.
-    const metadata = sameFormat(format, this.#info.format) ? this.#info.metadata : [];
-    const totalSamples = this.#expectedSamples;
-    const writer = new PcmWriter(output, {
-      format,
-      totalSamples,
-      channelMask,
-      metadata,
-      onWarning,
-    });
+    const { totalSamples } = this.#audio;
+    // What the input said is of the format that it starts with.
+    const audio = sameFormat(format, this.#audio.format) ? this.#audio : { format, totalSamples };
+    const writer = new PcmWriter(audio, { output, channelMask, onWarning });
     this.#output = { writer, format };
     return writer.header.length > 0 ? [writer.header] : [];
   }
 }
 
 /** Lets `transform` change the samples of `audio`, and returns them as canonical PCM. */
-function transformPcm(audio: Audio, transform: (block: SampleBlock) => void): Uint8Array {
+function transformPcm(audio: DecodedAudio, transform: (block: SampleBlock) => void): Uint8Array {
   const { format } = audio;
   const block = sampleBlockOf(audio);
   const { length } = block.samples[0];

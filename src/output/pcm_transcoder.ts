@@ -1,31 +1,25 @@
-import { AUDIO_INPUT_CHECKS, type AudioInputOptions } from "../formats/input_format.ts";
-import { isPcmOutput, type PcmOutput } from "./pcm_output.ts";
-import { PcmWriter } from "./pcm_writer.ts";
-import { ChunkerCore, type ChunkerEvent } from "../encode/chunker/core.ts";
+import { carriedMetadata } from "../convert/follow_audio.ts";
+import type { AudioInfo } from "../convert/sample_range.ts";
+import { CHANNEL_ORDER_TAG } from "../formats/speakers.ts";
+import { setTags } from "../metadata/tags/set_tags.ts";
 import type { EncoderInput } from "../reader/encoder_input.ts";
-import type { AudioInfo } from "../encode/options/encode_options.ts";
-import { audioInfoOf } from "../encode/writer/plan_metadata.ts";
-import { checkOptions } from "../format/arguments.ts";
-import { MIN_BLOCK_SIZE } from "../format/audio_format.ts";
-import { isPcmFormat, type PcmFormat } from "../pcm/pcm_format.ts";
+import { checkReadOptions, type ReadOptions } from "../reader/read_options.ts";
 import { deferred } from "../streams/deferred.ts";
 import { coreWork, PacedStream, type PacedWork } from "../streams/paced_stream.ts";
-import { isTargetFormat, type TargetFormat } from "../convert/target.ts";
+import { DecoderCore } from "./decoder_core.ts";
+import { isPcmOutput, type PcmOutput } from "./pcm_output.ts";
+import { PcmRenderer } from "./pcm_renderer.ts";
 
 /** The options of {@linkcode PcmTranscoder}. */
-export interface PcmTranscoderOptions extends AudioInputOptions {
-  /** What to change. */
-  to?: TargetFormat;
-  /** Takes the input as raw PCM of this format. By default its container is recognised. */
-  format?: PcmFormat;
+export interface PcmTranscoderOptions extends ReadOptions {
   /** The container, or the form of raw samples. Default: `"wav"`, which the next stage can read. */
   output?: PcmOutput;
 }
 
 /**
  * The `to` option as a stage of its own. It reads what the encoder reads, and writes a WAV stream,
- * so it fits before `PcmChunker`, or feeds a service that wants no FLAC. The tags of a FLAC input
- * do not go into that stream: they are in `ready`.
+ * so it fits before `PcmChunker`, or feeds a service that wants no FLAC. The input's tags do not go
+ * into that stream: they are in `ready`, as is any order of channels that WAV cannot name.
  *
  * @example
  * ```ts
@@ -46,35 +40,23 @@ export class PcmTranscoder extends PacedStream<EncoderInput, Uint8Array<ArrayBuf
 
   /** Throws a `TypeError` or `RangeError` for bad options. */
   constructor(options: PcmTranscoderOptions = {}) {
-    const checks = { to: isTargetFormat, format: isPcmFormat, output: isPcmOutput };
-    checkOptions(options, { ...checks, ...AUDIO_INPUT_CHECKS });
-    const { output = "wav", ...reading } = options, { onWarning } = reading;
-    // The least block holds no audio back, and no rule of FLAC's subset applies here.
-    const chunker = new ChunkerCore({ ...reading, blockSize: MIN_BLOCK_SIZE, lax: true });
-    const ready = deferred<AudioInfo>();
-    let writer: PcmWriter;
-
-    function* write(events: Iterable<ChunkerEvent>): Generator<Uint8Array> {
-      for (const event of events) {
-        if ("pcm" in event) {
-          yield writer.write(event.pcm.slice());
-          continue;
-        }
-        const channelMask = event.channelMask || undefined;
-        writer = new PcmWriter(output, { ...event, channelMask, onWarning });
-        ready.resolve(audioInfoOf(event));
-        if (writer.header.length > 0) yield writer.header;
-      }
-    }
-    const work = coreWork<EncoderInput, Uint8Array>({
-      push: (chunk) => write(chunker.push(chunk)),
-      *finish(): Generator<Uint8Array> {
-        yield* write(chunker.finish());
-        const { trailer } = writer.finish();
-        if (trailer.length > 0) yield trailer;
+    checkReadOptions(options, { output: isPcmOutput });
+    const { output, onWarning } = options, ready = deferred<AudioInfo>();
+    const renderer = new PcmRenderer({ output, onWarning }, false);
+    const core = new DecoderCore({
+      start(audio, info): Uint8Array[] {
+        const { format, totalSamples, channelOrder } = audio;
+        let metadata = carriedMetadata(audio, onWarning);
+        if (channelOrder) metadata = setTags(metadata, { [CHANNEL_ORDER_TAG]: channelOrder });
+        const header = renderer.start({ ...audio, metadata }, info);
+        ready.resolve({ ...format, totalSamples, metadata });
+        return header;
       },
-    });
-    super({ ...work, fail: ready.reject } as PacedWork<EncoderInput, Uint8Array<ArrayBuffer>>);
+      render: (piece) => renderer.render(piece),
+      finish: () => renderer.finish(),
+    }, { ...options });
+    const work = coreWork(core) as PacedWork<EncoderInput, Uint8Array<ArrayBuffer>>;
+    super(Object.assign(work, { fail: ready.reject }));
     this.ready = ready.promise;
   }
 }

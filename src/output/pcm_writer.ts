@@ -1,23 +1,21 @@
 import { type AudioFormat, formatOf, sampleStride, sampleWidth } from "../format/audio_format.ts";
 import { FlacError } from "../format/error.ts";
 import type { WarningHandler } from "../format/warning.ts";
+import type { AudioDescription } from "../formats/input_format.ts";
 import { fromCanonical } from "../kernel/pcm.ts";
-import type { MetadataBlock } from "../metadata/blocks/block.ts";
 import { layoutOf } from "../pcm/pcm_format.ts";
-import { channelMaskOf } from "../formats/speakers.ts";
+import { aiffEnvelope, originalEnvelope, wavEnvelope } from "./envelopes.ts";
 import type { Envelope, PcmOutput, RawOutput } from "./pcm_output.ts";
-import { originalEnvelope } from "../formats/iff/stored_file.ts";
-import { aiffEnvelope, wavEnvelope } from "./envelopes.ts";
 
-/** The audio that a {@linkcode PcmWriter} will be given. */
+/** The audio that a {@linkcode PcmWriter} will be given. `metadata` is for `"original"`. */
+type PcmAudio =
+  & Pick<AudioDescription, "format">
+  & Partial<Pick<AudioDescription, "totalSamples" | "channelMask" | "metadata">>;
+
 interface PcmWriterOptions {
-  format: AudioFormat;
-  /** The length, if it is known. As in STREAMINFO, 0 means that it is not. */
-  totalSamples?: number;
-  /** The speakers, in place of what `metadata` or FLAC's own order says. 0 assigns none. */
+  output: PcmOutput;
+  /** The speakers, in place of the audio's own. 0 assigns none. */
   channelMask?: number;
-  /** The stream's blocks, for the channel mask and for the output `"original"`. */
-  metadata?: readonly MetadataBlock[];
   onWarning?: WarningHandler;
 }
 
@@ -31,9 +29,9 @@ export class PcmWriter {
   readonly #onWarning: WarningHandler | undefined;
   #samples = 0;
 
-  constructor(output: PcmOutput, options: PcmWriterOptions) {
-    const { format, totalSamples = 0, onWarning } = options;
-    const envelope = this.#envelope = envelopeOf(output, options);
+  constructor(audio: PcmAudio, options: PcmWriterOptions) {
+    const { format, totalSamples = 0 } = audio;
+    const envelope = this.#envelope = envelopeOf(audio, options);
     if (totalSamples > envelope.capacity) {
       throw new FlacError(
         "too_large",
@@ -45,7 +43,7 @@ export class PcmWriter {
     this.header = envelope.header(totalSamples || undefined);
     this.#stride = sampleStride(format);
     this.#lengthKnown = totalSamples > 0;
-    this.#onWarning = onWarning;
+    this.#onWarning = options.onWarning;
   }
 
   /** Converts whole samples. The result may be `pcm` itself. */
@@ -80,15 +78,14 @@ export class PcmWriter {
   }
 }
 
-function envelopeOf(output: PcmOutput, options: PcmWriterOptions): Envelope {
-  const format = formatOf(options.format);
-  const { metadata = [], channelMask = channelMaskOf(metadata) } = options;
+function envelopeOf(audio: PcmAudio, options: PcmWriterOptions): Envelope {
+  const format = formatOf(audio.format), { output, channelMask = audio.channelMask } = options;
   if (typeof output === "object") return rawEnvelope(output, format);
   switch (output) {
     case "raw":
       return rawEnvelope({}, format);
     case "original":
-      return originalEnvelope(metadata, format);
+      return originalEnvelope(audio.metadata ?? [], format);
     case "aiff":
     case "aifc":
     case "aifc-sowt":

@@ -1,9 +1,8 @@
+import { isTargetFormat, type TargetFormat } from "../convert/target.ts";
 import { oneOf, type OptionChecks } from "../format/arguments.ts";
 import { type AudioFormat, formatOf } from "../format/audio_format.ts";
+import type { DecodedAudio } from "../formats/input_format.ts";
 import { toPlanar, toPlanarFloat } from "../kernel/pcm.ts";
-import { isTargetFormat, type TargetFormat } from "../convert/target.ts";
-import type { Audio } from "../decode/flac_event.ts";
-import type { Renderer } from "./renderer.ts";
 
 /** The kind of array that each `sampleType` gives. */
 export interface SampleTypes {
@@ -37,16 +36,9 @@ export const SAMPLE_CHECKS: OptionChecks<SampleOptions<keyof SampleTypes>> = {
 };
 
 export function sampleBlockOf<Type extends keyof SampleTypes = "int32">(
-  { format, sample, pcm }: Audio,
+  { format, sample, pcm }: DecodedAudio,
   type?: Type,
 ): SampleBlock<Type> {
   const samples = (type === "float32" ? toPlanarFloat : toPlanar)(pcm, format);
   return { format: formatOf(format), firstSample: sample, samples: samples as SampleTypes[Type][] };
-}
-
-/** Renders each piece of audio as a block. */
-export function sampleRenderer<Type extends keyof SampleTypes>(
-  type: Type | undefined,
-): Renderer<SampleBlock<Type>> {
-  return { render: (audio) => [sampleBlockOf(audio, type)] };
 }

@@ -10,3 +10,8 @@ export interface PcmLayout extends AudioFormat {
   /** Where an integer lies in bytes that are wider than it: WAV and AIFF put it high. */
   align: "low" | "high";
 }
+
+/** The bytes that one sample of all channels takes. */
+export function strideOf({ bytesPerSample, channels }: PcmLayout): number {
+  return bytesPerSample * channels;
+}

@@ -1,11 +1,11 @@
-/** Finds the samples in a source with the encoder's own reader, so that the two cannot disagree. */
-import type { AudioHeader } from "../formats/input_format.ts";
-import { findAlignment } from "../formats/iff/find_alignment.ts";
-import { mayLieLow } from "../formats/iff/format_chunk.ts";
-import { readAudio } from "../reader/encoder_input.ts";
+/** Finds the samples in a source with the one reader, so that ranges cannot disagree with `encode`. */
 import type { EncodeOptions } from "../encode/options/encode_options.ts";
 import { FlacError } from "../format/error.ts";
-import type { PcmLayout } from "../pcm/pcm_layout.ts";
+import { findAlignment } from "../formats/iff/find_alignment.ts";
+import { mayLieLow } from "../formats/iff/format_chunk.ts";
+import type { AudioDescription } from "../formats/input_format.ts";
+import { type PcmLayout, strideOf } from "../pcm/pcm_layout.ts";
+import { describeAudio, readStored } from "../reader/audio_reader.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { ParserCore } from "../streams/core.ts";
 import { HEAD_BYTES, type OpenSource, READ_BYTES } from "./source.ts";
@@ -23,14 +23,21 @@ export interface LocatedAudio {
 export async function locateAudio(
   source: OpenSource,
   options: EncodeOptions,
-): Promise<LocatedAudio> {
+): Promise<LocatedAudio & { described: AudioDescription }> {
   // Samples that the reader neither holds in doubt nor moves pass as they lie in the source.
   const { validBits, onWarning } = options;
   const passing = { ...options, validBits: validBits === "all" ? "all" : "high" } as const;
-  const { header: { layout, alignmentUnsure }, offset, length } = await survey(source, passing);
-  const audio = { layout, offset, totalSamples: length / strideOf(layout), liesLow: false };
+  const { described, offset, length } = await survey(source, passing);
+  const { stored: layout, hasChunks, alignmentUnsure } = described;
+  const audio = {
+    described,
+    layout,
+    offset,
+    totalSamples: length / strideOf(layout),
+    liesLow: false,
+  };
   // Raw PCM lies as its format says, and floats fill their bytes whatever depth they are given.
-  if (alignmentUnsure === undefined || layout.encoding === "float") return audio;
+  if (!hasChunks || layout.encoding === "float") return audio;
   if (validBits === "low") {
     return mayLieLow(layout)
       ? { ...audio, liesLow: true }
@@ -45,14 +52,9 @@ export async function locateAudio(
   return { ...audio, liesLow: align === "low" };
 }
 
-/** The bytes of one sample of all channels, in the source. */
-export function strideOf({ bytesPerSample, channels }: PcmLayout): number {
-  return bytesPerSample * channels;
-}
-
 /** What the reader has found so far. */
 interface Found {
-  header: AudioHeader;
+  described: AudioDescription;
   offset: number;
   /** In bytes. */
   length: number;
@@ -83,10 +85,11 @@ async function survey(source: OpenSource, options: EncodeOptions): Promise<Found
 }
 
 /** Believed audio from `at`, up to a read's worth. It ends between samples, which saves a copy. */
-function believedAfter(at: number, { header, offset, length }: Found): number {
+function believedAfter(at: number, { described, offset, length }: Found): number {
   if (length === 0) return 0;
-  const stride = strideOf(header.layout), reach = Math.floor((at + READ_BYTES - offset) / stride);
-  return Math.max(0, offset + Math.min(reach, header.totalSamples ?? 0) * stride - at);
+  const stride = strideOf(described.stored),
+    reach = Math.floor((at + READ_BYTES - offset) / stride);
+  return Math.max(0, offset + Math.min(reach, described.totalSamples) * stride - at);
 }
 
 /** Runs the reader, and takes note in `found` of where its pieces lie. */
@@ -94,12 +97,12 @@ function* follow(
   input: ByteQueue,
   { options, found }: { options: EncodeOptions; found: Found },
 ): Parser {
-  for (const event of readAudio(input, options)) {
+  const events = readStored(input, options);
+  found.described = yield* describeAudio(events, options);
+  if (found.described.isCompressed) throw unrangeable("it is FLAC already", 0);
+  for (const event of events as Parser<void, Uint8Array>) {
     if (!event) yield;
-    else if ("layout" in event) {
-      if (event.metadata) throw unrangeable("it is FLAC already", 0);
-      found.header = event;
-    } else if (event.length > 0) {
+    else if (event.length > 0) {
       const { bytes, position } = input, offset = position - event.length;
       // Only a piece that has just left the queue is known to lie right before its position.
       if (event.buffer !== bytes.buffer || event.byteOffset + event.length !== bytes.byteOffset) {

@@ -1,11 +1,10 @@
-import type { StreamStart } from "../encode/blocks.ts";
-import { ChunkerCore } from "../encode/chunker/core.ts";
 import { SampleRange } from "../convert/sample_range.ts";
-import type { EncodeOptions } from "../encode/options/encode_options.ts";
+import { streamStartOf } from "../encode/chunker/core.ts";
 import { sampleStride } from "../format/audio_format.ts";
-import type { WarningHandler } from "../format/warning.ts";
+import { strideOf } from "../pcm/pcm_layout.ts";
+import { LengthCheck } from "../reader/length_check.ts";
 import { framesBuild, headerBuild } from "./build.ts";
-import { locateAudio, strideOf } from "./locate_audio.ts";
+import { locateAudio } from "./locate_audio.ts";
 import { type Plan, type RangePlan, seal } from "./messages.ts";
 import {
   carriedOptions,
@@ -13,7 +12,7 @@ import {
   DEFAULT_RANGE_BYTES,
   type PlanRangesOptions,
 } from "./plan_options.ts";
-import { HEAD_BYTES, identify, type OpenSource, openSource, type RangeSource } from "./source.ts";
+import { identify, openSource, type RangeSource } from "./source.ts";
 
 /**
  * Cuts a WAV, RF64, Wave64, AIFF or raw source into ranges, or refuses it. It reads little but what
@@ -27,15 +26,12 @@ export async function planRanges(
   const { rangeBytes = DEFAULT_RANGE_BYTES, signal, ...given } = options;
   const opened = await openSource(source, signal);
   const identity = await identify(opened);
-  const onWarning = onceEach(given.onWarning);
-  const reading = { ...given, onWarning, patchable: true, inputSize: opened.size };
+  const reading = { ...given, patchable: true, inputSize: opened.size };
 
-  const audio = await locateAudio(opened, reading), { layout, totalSamples } = audio;
-  const { coding, ...stream } = await announce(opened, reading);
-  // The chunker's own verdict on audio that is shorter or longer than its header declares.
-  const whole = new SampleRange({ ...stream, ...stream.format }, reading);
-  whole.take(totalSamples);
-  whole.finish(opened.size);
+  const { described, ...audio } = await locateAudio(opened, reading),
+    { layout, totalSamples } = audio;
+  const { coding, ...stream } = streamStartOf({ ...described, trimmed: false }, reading);
+  new LengthCheck(new SampleRange(described, {}), reading).finish(totalSamples, opened.size);
 
   // µ-law grows as it is converted, and floats shrink. The larger form is what must fit.
   const stride = Math.max(strideOf(layout), sampleStride(stream.format));
@@ -48,29 +44,6 @@ export async function planRanges(
     rangeSamples,
     source: identity,
     ...recipe,
-    build: { frames: framesBuild(recipe), header: headerBuild(recipe, onWarning) },
+    build: { frames: framesBuild(recipe), header: headerBuild(recipe, given.onWarning) },
   });
-}
-
-/** What a single encoder would know of the stream before its first frame. */
-async function announce(source: OpenSource, options: EncodeOptions): Promise<StreamStart> {
-  const chunker = new ChunkerCore(options);
-  for (let at = 0; at < source.size;) {
-    const [start] = chunker.push(
-      await source.read(at, at = Math.min(at + HEAD_BYTES, source.size)),
-    );
-    if (start) return start as StreamStart;
-  }
-  const [start] = chunker.finish();
-  return start as StreamStart;
-}
-
-/** The header is read twice, and its faults are worth one warning each. */
-function onceEach(onWarning: WarningHandler | undefined): WarningHandler {
-  const heard = new Set<string>();
-  return (warning) => {
-    if (heard.has(warning.message)) return;
-    heard.add(warning.message);
-    onWarning?.(warning);
-  };
 }

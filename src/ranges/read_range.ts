@@ -1,13 +1,12 @@
-/** The audio of one range, through the chunker's own cutter and converter. */
-import { Aligner } from "../formats/iff/aligner.ts";
+/** The audio of one range, unpacked as the reader does it and cut as the chunker does. */
 import { BlockCutter } from "../encode/chunker/block_cutter.ts";
-import { RunConverter } from "../reader/unpacker.ts";
-import { SampleRange } from "../convert/sample_range.ts";
 import type { WarningHandler } from "../format/warning.ts";
+import { Aligner } from "../formats/iff/aligner.ts";
 import { startJob } from "../kernel/load.ts";
+import { strideOf } from "../pcm/pcm_layout.ts";
+import { Unpacker } from "../reader/unpacker.ts";
 import { startOf } from "./build.ts";
 import { checksumOfJson } from "./checksum.ts";
-import { strideOf } from "./locate_audio.ts";
 import type { Plan } from "./messages.ts";
 import { checkSource, openSource, type RangeSource, READ_BYTES } from "./source.ts";
 
@@ -32,17 +31,17 @@ export async function readRange(given: RangeSource, reading: RangeReading): Prom
   const source = await openSource(given, signal);
   await checkSource(source, plan.source);
 
-  const { layout } = plan, { format, coding } = startOf(plan);
+  const { layout } = plan, { coding } = startOf(plan);
   const stride = strideOf(layout);
   const start = index * plan.rangeSamples;
   const end = plan.offset + stride * Math.min(start + plan.rangeSamples, plan.totalSamples);
-  const range = new SampleRange({ ...format, totalSamples: 0, metadata: [] }, { start });
   const cutter = new BlockCutter(coding.blockSize * stride);
-  const converter = new RunConverter({ layout, range }, { ...plan.options, onWarning });
+  const unpacker = new Unpacker(layout, { ...plan.options, onWarning });
   const aligner = new Aligner(layout, { validBits: plan.liesLow ? "low" : "high", isStated: true });
   let firstSample = start;
   const convert = (run: Uint8Array, runEnd: number): void => {
-    onRun(converter.convert(aligner.push(run), runEnd), firstSample);
+    const place = { sample: firstSample, offset: runEnd - run.length };
+    onRun(unpacker.unpack(aligner.push(run), place), firstSample);
     firstSample += run.length / stride;
   };
 
@@ -56,6 +55,6 @@ export async function readRange(given: RangeSource, reading: RangeReading): Prom
     for (const { run, left } of cutter.cut(bytes)) convert(run, at - left);
   }
   if (cutter.rest.length > 0) convert(cutter.rest, end);
-  converter.finish();
+  unpacker.finish();
   return checksumOfJson(crcs);
 }

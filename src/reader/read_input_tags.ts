@@ -1,32 +1,16 @@
-/** The ways to run a scan for tags: on bytes, on a source that seeks, and on a passing stream. */
-import {
-  checkOptions,
-  isBoolean,
-  isFunction,
-  isInstance,
-  type OptionChecks,
-  unwrapBuffer,
-} from "../format/arguments.ts";
+/** Finds all the tags of a source that can seek, also those that follow its audio. */
+import { checkOptions, isFunction } from "../format/arguments.ts";
+import type { FlacError } from "../format/error.ts";
 import { isLimits } from "../format/limits.ts";
+import { findFormat } from "../formats/table.ts";
+import { type InputTagOptions, TagChunks } from "../formats/tags/tag_chunks.ts";
 import type { MetadataBlock } from "../metadata/blocks/block.ts";
 import { isEncoding } from "../metadata/decode_text.ts";
+import { skipLeader } from "../metadata/id3v2.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
-import { ParserCore } from "../streams/core.ts";
-import { type LocalSource, seekableSource } from "../streams/seekable_source.ts";
-import { type InputTagOptions, type Scan, TagChunks } from "../formats/tags/tag_chunks.ts";
-
-/** The options of `encode`, `encodeTo` and `splitAudio` for the tags of a WAV or AIFF file. */
-export interface TagsFromInputOptions extends InputTagOptions {
-  /**
-   * Carries the text and cover art of a WAV or AIFF input over, as {@linkcode readInputTags} reads
-   * them. Of a stream, those that follow the audio come too late, and get a warning. Default: false.
-   */
-  tagsFromInput?: boolean;
-}
-
-export const TAGS_FROM_INPUT_CHECKS: OptionChecks<
-  Pick<TagsFromInputOptions, "tagsFromInput" | "textEncoding">
-> = { tagsFromInput: isBoolean, textEncoding: isEncoding };
+import { ParserCore, runCore } from "../streams/core.ts";
+import { type LocalSource, parseSeeking, seekableSource } from "../streams/seekable_source.ts";
+import type { ReadOptions } from "./read_options.ts";
 
 /**
  * Reads the LIST/INFO, ID3v2, bext and AIFF text of a WAV, RF64, Wave64 or AIFF file, and its cover
@@ -47,56 +31,40 @@ export async function readInputTags(
   options: InputTagOptions = {},
 ): Promise<MetadataBlock[]> {
   checkOptions(options, { textEncoding: isEncoding, onWarning: isFunction, limits: isLimits });
-  const chunks = new TagChunks(options);
-  await scanSource(chunks.scan(), source);
-  return chunks.blocks();
+  return (await scanTags(source, options)).blocks();
 }
 
-/** As {@linkcode readInputTags}, in memory. */
-export function tagsInBytes(bytes: Uint8Array, options: InputTagOptions): MetadataBlock[] {
-  const chunks = new TagChunks(options), scan = chunks.scan();
-  for (let step = scan.next(); !step.done;) {
-    step = scan.next(bytes.subarray(step.value.at, step.value.at + step.value.length));
+/** The tags of a source, for the reader's `tagChunks` option. */
+export async function scanTags(source: LocalSource, options: InputTagOptions): Promise<TagChunks> {
+  const tags = new TagChunks(options);
+  for await (const _ of parseSeeking(await seekableSource(source), (input) => scan(input, tags)));
+  return tags;
+}
+
+/** As {@linkcode scanTags}, if they are wanted and `source` is bytes or a Blob. */
+export async function scanTagsAhead(
+  source: unknown,
+  options: ReadOptions,
+): Promise<TagChunks | undefined> {
+  if (!options.tagsFromInput || options.format || !("slice" in Object(source))) return undefined;
+  return await scanTags(source as LocalSource, options);
+}
+
+/** As {@linkcode scanTagsAhead}, in memory. */
+export function scanTagsIn(bytes: Uint8Array, options: ReadOptions): TagChunks | undefined {
+  if (!options.tagsFromInput || options.format) return undefined;
+  const tags = new TagChunks(options);
+  Array.from(runCore(new ParserCore((input) => scan(input, tags)), bytes));
+  return tags;
+}
+
+function* scan(input: ByteQueue, tags: TagChunks): Parser {
+  try {
+    yield* skipLeader(input, tags.keepLeader);
+  } catch (error) {
+    // It is for the reader of the audio to say that a tag is cut short.
+    if ((error as FlacError).code !== "truncated") throw error;
   }
-  return chunks.blocks();
-}
-
-/** Reads the tags of an input beside whoever reads its audio. */
-export interface TagListener {
-  /** Takes each chunk before the reader of the audio does. */
-  hear(chunk: Uint8Array): void | Promise<void>;
-  /** Called once, when the audio's header has been read. */
-  blocks(): MetadataBlock[];
-}
-
-/** Bytes and Blobs give all their tags. Other sources give those that precede the audio. */
-export function listenForTags(given: unknown, options: InputTagOptions): TagListener {
-  const source = unwrapBuffer(given), chunks = new TagChunks(options);
-  const blocks = (): MetadataBlock[] => chunks.blocks();
-  if (isInstance(source, Uint8Array) || "slice" in Object(source)) {
-    let scanned: Promise<void> | undefined;
-    return { hear: () => scanned ??= scanSource(chunks.scan(), source as LocalSource), blocks };
-  }
-  const message = "Left out the tags that follow the audio: in a stream they come too late for " +
-    "FLAC's header, so give the input as a file";
-  const scan = chunks.scan(() => options.onWarning?.({ code: "metadata_dropped", message }));
-  const core = new ParserCore((input) => scanQueue(scan, input));
-  return { hear: (chunk) => void Array.from(core.push(chunk)), blocks };
-}
-
-async function scanSource(scan: Scan, source: LocalSource): Promise<void> {
-  const input = await seekableSource(source);
-  for (let step = scan.next(); !step.done;) {
-    const { at } = step.value, length = Math.min(step.value.length, input.size - at);
-    step = scan.next(length > 0 ? await input.read(at, length) : new Uint8Array(0));
-  }
-}
-
-function* scanQueue(scan: Scan, input: ByteQueue): Parser {
-  for (let step = scan.next(); !step.done;) {
-    const { at, length } = step.value;
-    yield* input.skip(at - input.position);
-    yield* input.fill(length);
-    step = scan.next(input.bytes.subarray(0, length));
-  }
+  yield* input.fill(16);
+  yield* findFormat(input.bytes)?.scanTags?.(input, tags) ?? [];
 }

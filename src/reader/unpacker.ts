@@ -1,47 +1,26 @@
 import { FlacError } from "../format/error.ts";
 import { toCanonical } from "../kernel/pcm.ts";
 import type { PcmLayout } from "../pcm/pcm_layout.ts";
-import type { EncodeOptions } from "../encode/options/encode_options.ts";
-import type { SampleRange } from "../convert/sample_range.ts";
+import type { ReadOptions } from "./read_options.ts";
 
-/** Whole blocks of canonical PCM, of which only the stream's last may be short. */
-export interface PcmRun {
-  /** Valid until the next event. */
-  pcm: Uint8Array;
-  firstSample: number;
-  /** The input's bytes up to the end of the run. */
-  inputBytes: number;
-  /** Whether it is already certain that more audio follows. */
-  more: boolean;
-}
-
-/** Turns runs of the input's samples into canonical PCM, and refuses what must not be encoded. */
-export class RunConverter {
+/** Turns the input's own samples into canonical PCM, and refuses those that do not fit. */
+export class Unpacker {
   readonly #layout: PcmLayout;
-  readonly #range: SampleRange;
-  readonly #options: EncodeOptions;
-  #samples = 0;
+  readonly #options: Pick<ReadOptions, "format" | "onWarning">;
   #clipped = 0;
 
-  constructor(
-    stream: { layout: PcmLayout; range: SampleRange },
-    options: EncodeOptions,
-  ) {
-    this.#layout = stream.layout;
-    this.#range = stream.range;
+  constructor(layout: PcmLayout, options: Pick<ReadOptions, "format" | "onWarning">) {
+    this.#layout = layout;
     this.#options = options;
   }
 
-  /** `inputBytes` is the place in the input at which `run` ends. */
-  convert(run: Uint8Array, inputBytes: number): Uint8Array {
+  /** `place` is where in the input `bytes` start. The result may be `bytes` itself. */
+  unpack(bytes: Uint8Array, place: { sample: number; offset: number }): Uint8Array {
     const { bytesPerSample, channels, bitsPerSample, encoding, align } = this.#layout;
-    const firstSample = this.#samples;
-    this.#samples += run.length / bytesPerSample / channels;
-    this.#range.admit(this.#samples, inputBytes);
-    const { pcm, clipped, badIndex } = toCanonical(run, this.#layout);
+    const { pcm, clipped, badIndex } = toCanonical(bytes, this.#layout);
     if (badIndex >= 0) {
-      const sample = this.#range.start + firstSample + Math.floor(badIndex / channels);
-      const offset = inputBytes - run.length + badIndex * bytesPerSample;
+      const sample = place.sample + Math.floor(badIndex / channels);
+      const offset = place.offset + badIndex * bytesPerSample;
       const option = align === "high" && encoding !== "float" && !this.#options.format
         ? "validBits"
         : undefined;

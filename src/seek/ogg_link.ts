@@ -1,10 +1,15 @@
 /** One link of an Ogg file as a seek sees it: its header, and a way to find its frames anywhere. */
+import { blockOptions, type FlacInfo, type FlacInputOptions, infoOf } from "../decode/flac_info.ts";
 import { sampleStride } from "../format/audio_format.ts";
 import {
   type FrameHeader,
   MAX_FRAME_HEADER_BYTES,
   readFrameHeader,
 } from "../format/frame_header.ts";
+import { withTagsSecond } from "../metadata/blocks/block.ts";
+import { serializeBlocks } from "../metadata/blocks/block_bytes.ts";
+import { parseOggMetadata } from "../metadata/parse_metadata.ts";
+import { piecesOf } from "../ogg/packets.ts";
 import {
   CONTINUED,
   FIRST_PAGE,
@@ -13,15 +18,9 @@ import {
   peekPageHeader,
   takeJunk,
 } from "../ogg/page.ts";
-import { piecesOf } from "../ogg/packets.ts";
 import { writeHeaderPages } from "../ogg/write_header_pages.ts";
-import { withTagsSecond } from "../metadata/blocks/block.ts";
-import { serializeBlocks } from "../metadata/blocks/block_bytes.ts";
-import { parseOggMetadata } from "../metadata/parse_metadata.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { viewOf } from "../streams/bytes.ts";
-import type { FlacInputOptions } from "../output/decode_options.ts";
-import { blockOptions, type FlacInfo, infoOf } from "../decode/flac_info.ts";
 import type { FrameMap, Landmark } from "./locate_sample.ts";
 import { numberingOf } from "./numbering.ts";
 

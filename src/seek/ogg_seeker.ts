@@ -1,4 +1,7 @@
 /** Seeking in Ogg: the link that holds a sample, the page in that link, and decoding from there. */
+import type { FlacEvent } from "../decode/flac_event.ts";
+import type { FlacInputOptions } from "../decode/flac_info.ts";
+import { type ReadFlacOptions, readOgg } from "../decode/read_flac.ts";
 import { FlacError } from "../format/error.ts";
 import { isIntact } from "../ogg/checksum.ts";
 import {
@@ -10,9 +13,6 @@ import {
 } from "../ogg/page.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { ParserCore } from "../streams/core.ts";
-import type { FlacInputOptions } from "../output/decode_options.ts";
-import type { FlacEvent } from "../decode/flac_event.ts";
-import { type ReadFlacOptions, readOgg } from "../decode/read_flac.ts";
 import { type ByteSource, parseAt, readOnward } from "./byte_source.ts";
 import {
   type Approach,

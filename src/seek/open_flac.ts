@@ -1,31 +1,31 @@
+import type { FlacEvent } from "../decode/flac_event.ts";
+import type { FlacInputOptions } from "../decode/flac_info.ts";
+import type { ReadFlacOptions } from "../decode/read_flac.ts";
+import { openLink } from "../decode/recovery/recovering_link.ts";
 import { checkOptions, integerIn, isFunction, isSignal, satisfying } from "../format/arguments.ts";
 import type { AudioFormat } from "../format/audio_format.ts";
 import type { StreamInfo } from "../format/stream_info.ts";
+import { audioOfFlac } from "../formats/flac.ts";
 import type { MetadataBlock } from "../metadata/blocks/block.ts";
-import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
-import type { LocalSource } from "../streams/seekable_source.ts";
 import {
   checkRangeOptions,
   FLAC_INPUT_CHECKS,
-  type FlacInputOptions,
   OUTPUT_CHECKS,
   type OutputOptions,
   RANGE_CHECKS,
   type RangeOptions,
 } from "../output/decode_options.ts";
-import { DecoderCore } from "../output/decoder_core.ts";
-import type { FlacEvent } from "../decode/flac_event.ts";
+import { DecoderCore, flacReading, type Renderer } from "../output/decoder_core.ts";
+import { sampleRenderer } from "../output/flac_sample_stream.ts";
 import { PcmRenderer } from "../output/pcm_renderer.ts";
-import type { Renderer } from "../output/renderer.ts";
 import {
   SAMPLE_CHECKS,
   type SampleBlock,
   type SampleOptions,
-  sampleRenderer,
   type SampleTypes,
 } from "../output/sample_block.ts";
-import type { ReadFlacOptions } from "../decode/read_flac.ts";
-import { openLink } from "../decode/recovery/recovering_link.ts";
+import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
+import type { LocalSource } from "../streams/seekable_source.ts";
 import { type ByteSource, openLocalSource, parseAt, readOnward } from "./byte_source.ts";
 import { type HttpOptions, openHttpSource } from "./http_source.ts";
 import { locateSample } from "./locate_sample.ts";
@@ -177,14 +177,15 @@ async function* decodeRange<Output>(
     const { offset, bytesToTarget, bytesPerSample, frameBytes, read } = landing;
     const { preamble = new Uint8Array(0) } = landing;
     core = new DecoderCore(renderer, {
-      ...options,
-      resume: { offset: offset - preamble.length, read },
+      ...flacReading(options),
+      offset: offset - preamble.length,
+      read: (input, options) => audioOfFlac((reading) => read(input, reading), options),
     });
     yield* core.push(preamble);
     const length = bytesToTarget + (end - start) * bytesPerSample + 2 * frameBytes;
     chunks = readOnward(source, { start: offset, length, signal });
   } else {
-    core = new DecoderCore(renderer, options);
+    core = new DecoderCore(renderer, flacReading(options));
     chunks = source.read(0, Infinity, signal);
   }
   for await (const chunk of chunks) {

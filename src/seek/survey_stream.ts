@@ -1,25 +1,25 @@
+import { blockOptions, type FlacInfo, type FlacInputOptions, infoOf } from "../decode/flac_info.ts";
+import { readFlac } from "../decode/read_flac.ts";
+import { readFrame } from "../decode/read_frame.ts";
 import { sampleStride } from "../format/audio_format.ts";
 import {
   type FrameHeader,
   MAX_FRAME_HEADER_BYTES,
   readFrameHeader,
 } from "../format/frame_header.ts";
-import { FrameDecoder } from "../kernel/frame_decoder.ts";
 import { FLAC_MARKER } from "../format/stream_info.ts";
+import { findFlac } from "../formats/recognise.ts";
+import { FrameDecoder } from "../kernel/frame_decoder.ts";
 import {
   BLOCK_HEADER_BYTES,
   BLOCK_TYPES,
   findBlock,
   type MetadataBlock,
 } from "../metadata/blocks/block.ts";
-import { MetadataMeter, putStreamInfoFirst } from "../metadata/parse_metadata.ts";
 import { parseBlock, parseBlockHeader } from "../metadata/blocks/block_bytes.ts";
+import { MetadataMeter, putStreamInfoFirst } from "../metadata/parse_metadata.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { spells } from "../streams/bytes.ts";
-import type { FlacInputOptions } from "../output/decode_options.ts";
-import { findStart, readFlac } from "../decode/read_flac.ts";
-import { blockOptions, type FlacInfo, infoOf } from "../decode/flac_info.ts";
-import { readFrame } from "../decode/read_frame.ts";
 import { type ByteSource, HEAD_BYTES, parseAt } from "./byte_source.ts";
 import type { FrameMap } from "./locate_sample.ts";
 import { numberingOf } from "./numbering.ts";
@@ -63,7 +63,7 @@ export async function surveyStream(
     atAudio: false,
   };
   let found = await parseAt(function* (input: ByteQueue): Parser<Survey | number | undefined> {
-    yield* findStart(input, options);
+    yield* findFlac(input, options);
     if (source.seekable && spells(input.bytes, "OggS")) return yield* surveyOgg(input, options);
     if (!source.seekable || !spells(input.bytes, FLAC_MARKER)) {
       return { info: yield* readInfo(input, options) };
@@ -88,6 +88,7 @@ function* surveyOgg(input: ByteQueue, options: FlacInputOptions): Parser<Survey 
 
 /** Reads all of the metadata, in any container. */
 export function* readInfo(input: ByteQueue, options: FlacInputOptions): Parser<FlacInfo> {
+  yield* findFlac(input, options);
   const events = readFlac(input, options);
   for (;;) {
     const { value } = events.next();

@@ -1,9 +1,9 @@
-import { listenForTags } from "../reader/read_input_tags.ts";
-import type { ChunkerOptions } from "../encode/chunker/core.ts";
-import { bytesOf, type EncoderInput } from "../reader/encoder_input.ts";
 import { enforceLimit } from "../format/limits.ts";
 import type { StreamInfo } from "../format/stream_info.ts";
 import type { MetadataBlock } from "../metadata/blocks/block.ts";
+import type { EncoderInput } from "../reader/encoder_input.ts";
+import { scanTagsAhead } from "../reader/read_input_tags.ts";
+import type { ReaderOptions } from "../reader/read_options.ts";
 import { concat } from "../streams/bytes.ts";
 import { chunksOf } from "../streams/parse_start.ts";
 import { openSource, type Source } from "../streams/source.ts";
@@ -51,15 +51,12 @@ export function splitAudio(
 /** Runs a splitter over a source, for callers that write each part as it is made. */
 export async function* splitEvents(
   source: Source,
-  options: SplitOptions & Pick<ChunkerOptions, "inputTags">,
+  options: SplitOptions & ReaderOptions,
 ): AsyncGenerator<SplitEvent> {
   const opened = openSource(source), { inputSize = opened.size, signal } = options;
-  const tags = options.tagsFromInput && !options.format
-    ? listenForTags(source, options)
-    : undefined;
-  const splitter = new Splitter({ inputTags: tags?.blocks, ...options, inputSize });
+  const tagChunks = options.tagChunks ?? await scanTagsAhead(source, options);
+  const splitter = new Splitter({ ...options, inputSize, tagChunks });
   for await (const chunk of chunksOf(opened, signal)) {
-    await tags?.hear(bytesOf(chunk, options));
     for (const event of splitter.push(chunk)) {
       signal?.throwIfAborted();
       yield event;

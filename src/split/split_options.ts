@@ -1,4 +1,3 @@
-import { TAGS_FROM_INPUT_CHECKS, type TagsFromInputOptions } from "../reader/read_input_tags.ts";
 import { checkEncodeOptions, type EncodeOptions } from "../encode/options/encode_options.ts";
 import { type Check, integerIn, isNumber, isSignal } from "../format/arguments.ts";
 import { isText } from "../metadata/decode_text.ts";
@@ -7,8 +6,7 @@ import { isText } from "../metadata/decode_text.ts";
  * The options of {@linkcode splitAudio}: just one of `bytes`, `seconds` and `cue`, and any of the
  * encoder's. `tags`, `metadata`, `padding` and `seekPoints` are for each part.
  */
-export interface SplitOptions
-  extends Omit<EncodeOptions, "patchable" | "threads">, TagsFromInputOptions {
+export interface SplitOptions extends Omit<EncodeOptions, "patchable" | "threads"> {
   /** The most bytes in a part. Such parts have no padding by default, and cannot be Ogg. */
   bytes?: number;
   /** The length of every part but the last. Each cut is at the nearest sample. */
@@ -34,7 +32,6 @@ const isRefused: Check = (_, name) => {
 
 export function checkSplitOptions(options: SplitOptions): void {
   checkEncodeOptions(options, {
-    ...TAGS_FROM_INPUT_CHECKS,
     bytes: integerIn(1),
     seconds: isDuration,
     cue: isText,

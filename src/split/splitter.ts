@@ -1,17 +1,18 @@
 /** The core of splitting: from the chunker's audio to the bytes of one part after another. */
+import { followAudio } from "../convert/follow_audio.ts";
+import { samplesAfter } from "../convert/target.ts";
 import type { StreamStart } from "../encode/blocks.ts";
-import { ChunkerCore, type ChunkerEvent, type ChunkerOptions } from "../encode/chunker/core.ts";
-import type { EncoderInput } from "../reader/encoder_input.ts";
+import { ChunkerCore, type ChunkerEvent } from "../encode/chunker/core.ts";
 import type { EncodeResult } from "../encode/finalizer/encode_result.ts";
-import type { AudioInfo, EncodeOptions } from "../encode/options/encode_options.ts";
-import { type AudioFormat, sampleStride } from "../format/audio_format.ts";
+import type { EncodeOptions } from "../encode/options/encode_options.ts";
+import { sampleStride } from "../format/audio_format.ts";
 import { FlacError } from "../format/error.ts";
 import type { MetadataBlock } from "../metadata/blocks/block.ts";
 import { setTags } from "../metadata/tags/set_tags.ts";
+import type { EncoderInput } from "../reader/encoder_input.ts";
+import type { ReaderOptions } from "../reader/read_options.ts";
 import { concat } from "../streams/bytes.ts";
 import type { Core } from "../streams/core.ts";
-import { followAudio } from "../convert/follow_audio.ts";
-import { samplesAfter } from "../convert/target.ts";
 import { readTracks, type SheetTrack } from "./cue_tracks.ts";
 import { PartWriter } from "./part_writer.ts";
 import type { SplitOptions } from "./split_options.ts";
@@ -39,8 +40,6 @@ const BYTES_PER_SEEK_POINT = 1 << 17;
 export class Splitter implements Core<EncoderInput, SplitEvent> {
   readonly #options: SplitOptions;
   readonly #chunker: ChunkerCore;
-  /** The input's format, in which a cue sheet counts. */
-  #source!: AudioFormat;
   #start!: StreamStart;
   #tracks: SheetTrack[] = [];
   /** Audio that waits for the rest of its block. */
@@ -53,17 +52,9 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
   /** What is wrong with one part's metadata is wrong with that of all, and is said once. */
   readonly #warned = new Set<string>();
 
-  constructor(options: SplitOptions & Pick<ChunkerOptions, "inputTags">) {
-    const { start = 0 } = options;
+  constructor(options: SplitOptions & ReaderOptions) {
     this.#options = options;
-    this.#chunker = new ChunkerCore({
-      ...options,
-      patchable: true,
-      start: (input: AudioInfo): number => {
-        this.#source = input;
-        return typeof start === "function" ? start(input) : start;
-      },
-    });
+    this.#chunker = new ChunkerCore({ ...options, patchable: true });
   }
 
   get done(): boolean {
@@ -123,8 +114,10 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
     const metadata = followAudio(start.metadata, SPLITTING, onWarning);
     this.#start = { ...start, metadata: this.#affordable(metadata) };
     if (cue !== undefined) {
-      this.#tracks = readTracks(cue, this.#source.sampleRate, options)
-        .map((track) => ({ ...track, start: samplesAfter(track.start, this.#source, format) }));
+      // A cue sheet counts at the input's own rate.
+      const { stored } = this.#chunker.audio;
+      this.#tracks = readTracks(cue, stored.sampleRate, options)
+        .map((track) => ({ ...track, start: samplesAfter(track.start, stored, format) }));
       if (totalSamples) this.#checkTracks(totalSamples);
     } else if (seconds && seconds * format.sampleRate < 1) {
       const message = `${seconds} seconds are less than a sample at ${format.sampleRate} Hz: ` +

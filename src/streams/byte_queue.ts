@@ -13,6 +13,8 @@ export class ByteQueue {
   #store: Uint8Array = this.#bytes;
   #position: number;
   #ended = false;
+  /** Where the latest `skip` ends. */
+  #skipEnd = 0;
 
   /** `position` is the offset of the first byte, for input that does not start at 0. */
   constructor(position: number = 0) {
@@ -76,8 +78,18 @@ export class ByteQueue {
 
   /** Passes over `count` bytes without holding them. Returns false if the input ends first. */
   *skip(count: number): Parser<boolean> {
-    while (count > 0 && (yield* this.fill(1))) count -= this.take(count).length;
-    return count <= 0;
+    const end = this.#skipEnd = this.#position + count;
+    while (this.#position < end && (yield* this.fill(1))) this.take(end - this.#position);
+    return this.#position >= end;
+  }
+
+  /**
+   * For a source that can seek and ends at `size`: passes over what the parser is skipping, so that
+   * it need not be read. Returns the position of the next byte to push.
+   */
+  jump(size: number): number {
+    this.#position = Math.max(this.#position, Math.min(this.#skipEnd, size));
+    return this.#position + this.length;
   }
 
   /** The error for input that ends inside `what`: "the WAV header". */

@@ -20,7 +20,7 @@ export interface PumpWork extends PacedWork<Uint8Array, Uint8Array> {
 
 interface PumpOptions {
   /** Makes the work, once it is known what lies at either end. */
-  start(ends: Ends): PumpWork;
+  start(ends: Ends): PumpWork | Promise<PumpWork>;
   signal?: AbortSignal;
 }
 
@@ -79,7 +79,9 @@ export async function pump(source: Source, sink: Sink, options: PumpOptions): Pr
     if (signal?.aborted) throw signal.reason;
     if (error) throw error;
     const patchable = await unlessFailed(output.canPatch);
-    const job = work = options.start({ patchable, inputSize: size, copies });
+    const job = work = await unlessFailed(() =>
+      options.start({ patchable, inputSize: size, copies })
+    );
     job.start?.(emit, fail);
     while (!job.done) {
       const { done, value } = await unlessFailed(() => reader.read());

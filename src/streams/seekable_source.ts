@@ -1,5 +1,6 @@
 import { isInstance, show, unwrapBuffer } from "../format/arguments.ts";
 import { FlacError } from "../format/error.ts";
+import { ByteQueue, type Parser } from "./byte_queue.ts";
 import { type DenoFile, isRegular, type NodeFile, type OpenFile, SEEK_START } from "./open_file.ts";
 
 /** A source of your own, whose bytes can be read in any order. */
@@ -37,6 +38,29 @@ export function seekableSource(given: LocalSource): SeekableSource | Promise<See
     "The source must be a Blob, Uint8Array, ArrayBuffer, open file, SeekableSource or, for " +
       `openFlac, a URL, not ${show(source)}`,
   );
+}
+
+const LEAST_READ = 1 << 12;
+
+/** Runs a parser over `source` from `start`, and gives its events. What it skips is not read. */
+export async function* parseSeeking<Event>(
+  source: SeekableSource,
+  parse: (input: ByteQueue) => Parser<void, Event>,
+  { start = 0 }: { start?: number } = {},
+): AsyncGenerator<Event> {
+  const input = new ByteQueue(start);
+  for (const event of parse(input)) {
+    input.release();
+    if (event !== undefined) {
+      yield event;
+      continue;
+    }
+    const at = input.jump(source.size);
+    const length = Math.min(LEAST_READ + input.length, source.size - at);
+    if (length <= 0) input.end();
+    else input.push((await source.read(at, length)).subarray(0, length));
+    if (length > 0 && input.position + input.length === at) throw sourceChanged("source", at);
+  }
 }
 
 async function fileSource(file: DenoFile | NodeFile): Promise<SeekableSource> {

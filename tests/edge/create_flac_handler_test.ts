@@ -120,7 +120,6 @@ Deno.test("The handler refuses what it cannot read with a 415", async () => {
   await assertRefused(post("", bytesOf("<html><body>404</body></html>")), 415, /HTML/);
   await assertRefused(post("", PCM), 415, /with sampleRate, channels and bitsPerSample/);
   await assertRefused(post("", new Uint8Array(0)), 415, /empty/);
-  await assertRefused(post("output=wav", WAV), 415, /WAV, not FLAC/);
   const form = { "content-type": "multipart/form-data; boundary=x" };
   await assertRefused(post(RAW, PCM, { headers: form }), 415, /form/);
   await assertRefused(

@@ -1,30 +1,36 @@
 import assert from "node:assert/strict";
-import type { AudioHeader } from "../../src/formats/input_format.ts";
-import { readFlacAudio } from "../../src/formats/flac.ts";
+import { AudioReader, type ReadAudio } from "../../src/reader/audio_reader.ts";
 import { concat } from "../../src/streams/bytes.ts";
-import { ParserCore, runCore } from "../../src/streams/core.ts";
+import { runCore } from "../../src/streams/core.ts";
 import { CD } from "../support/signals.ts";
 import { flacError, flacOf, UNSTATED } from "../decode/fixtures.ts";
 
 function read(bytes: Uint8Array) {
-  const [header, ...pieces] = runCore(new ParserCore((input) => readFlacAudio(input)), bytes);
-  return { ...header as AudioHeader, pcm: concat(pieces as Uint8Array[]) };
+  const [audio, ...pieces] = runCore(new AudioReader({}), bytes);
+  const { format, totalSamples, metadata, isCompressed } = audio as ReadAudio;
+  return {
+    format,
+    totalSamples,
+    metadata,
+    isCompressed,
+    pcm: concat(pieces.map(({ pcm }) => pcm)),
+  };
 }
 
-Deno.test("readFlacAudio gives the length, the metadata and the audio", () => {
+Deno.test("The reader of FLAC gives the length, the metadata and the audio", () => {
   const { flac, pcm, blocks } = flacOf({ blocks: [{ type: "padding", length: 5 }] });
-  const layout = { ...CD, encoding: "signed", endian: "little", bytesPerSample: 2, align: "low" };
-  assert.deepEqual(read(flac), { layout, totalSamples: 1000, metadata: blocks, pcm });
+  const audio = { format: CD, totalSamples: 1000, isCompressed: true };
+  assert.deepEqual(read(flac), { ...audio, metadata: blocks.slice(1), pcm });
 });
 
-Deno.test("readFlacAudio declares no length for bare frames, or for Ogg, which may be a chain", () => {
+Deno.test("The reader of FLAC declares no length for bare frames, or for Ogg, which may be a chain", () => {
   const { frames, pcm, pages } = flacOf();
   const [bare, chain] = [read(concat(frames)), read(concat([...pages(1), ...pages(2)]))];
-  assert.deepEqual([bare.totalSamples, bare.pcm], [undefined, pcm]);
-  assert.deepEqual([chain.totalSamples, chain.pcm], [undefined, concat([pcm, pcm])]);
+  assert.deepEqual([bare.totalSamples, bare.pcm], [0, pcm]);
+  assert.deepEqual([chain.totalSamples, chain.pcm], [0, concat([pcm, pcm])]);
 });
 
-Deno.test("readFlacAudio refuses a wrong MD5 and a change of format", () => {
+Deno.test("The reader of FLAC refuses a wrong MD5 and a change of format", () => {
   assert.throws(
     () => read(flacOf({ info: { md5: "a".repeat(32) } }).flac),
     flacError("md5_mismatch"),

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import type { AudioHeader } from "../../src/formats/input_format.ts";
+import type { AudioDescription } from "../../src/formats/input_format.ts";
 import { readRawPcm } from "../../src/formats/raw.ts";
 import { bytesOf, parseInPieces } from "../support/containers.ts";
 
@@ -12,7 +12,7 @@ Deno.test("raw PCM comes in whole samples, with its length from inputSize", () =
     { file: bytesOf([1, 2, 3, 4, 5, 6, 7]), size: 3 },
   );
   const [header, ...pieces] = Array.from(events, (e) => e instanceof Uint8Array ? [...e] : e);
-  assert.equal((header as AudioHeader).totalSamples, 3);
+  assert.equal((header as AudioDescription).totalSamples, 3);
   assert.deepEqual(pieces, [[1, 2], [3, 4, 5, 6]]);
   assert.deepEqual(warnings, ["Ignored 1 byte at byte 6: less than a whole sample"]);
 });

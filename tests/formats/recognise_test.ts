@@ -1,22 +1,27 @@
 import assert from "node:assert/strict";
-import { sniff } from "../../src/formats/recognise.ts";
+import { recognise } from "../../src/formats/recognise.ts";
 import { ParserCore } from "../../src/streams/core.ts";
 import { bytesOf, form, ID3V2, le, w64, wav } from "../support/containers.ts";
+import { flacOf } from "../decode/fixtures.ts";
 import { music } from "../support/signals.ts";
 
 function kindOf(file: Uint8Array) {
-  const core = new ParserCore<never, string>(sniff);
+  const core = new ParserCore(recognise);
   for (const byte of file) Array.from(core.push(Uint8Array.of(byte)));
   Array.from(core.finish());
-  return core.outcome?.value;
+  return core.outcome?.value?.name;
 }
 
-Deno.test("sniff tells what can be read from its bytes, after any ID3v2 tag", () => {
-  const frame = bytesOf([0xff, 0xf8, 0x69, 0x18, 0x00, 0x00, 0xbf, 0x03]);
+Deno.test("recognise tells what can be read from its bytes, after any ID3v2 tag", () => {
+  // The frame of the first example in RFC 9639.
+  const frame = Uint8Array.fromHex("fff869180000bf0358fd03128baa9a"), { flac } = flacOf();
   const kinds = {
-    pcm: [wav([]), w64([]), form("AIFC", []), bytesOf("BW64", le(0), "WAVE")],
-    flac: [bytesOf("fLaC"), frame],
-    ogg: [bytesOf("OggS")],
+    "WAV": [wav([])],
+    "Wave64": [w64([])],
+    "AIFF-C": [form("AIFC", [])],
+    "RF64": [bytesOf("BW64", le(0), "WAVE")],
+    "FLAC": [bytesOf("fLaC"), frame, bytesOf("ICY 200 OK\r\n\r\n", flac)],
+    "Ogg FLAC": [bytesOf("OggS")],
   };
   for (const [kind, files] of Object.entries(kinds)) {
     for (const file of files) {
@@ -27,7 +32,7 @@ Deno.test("sniff tells what can be read from its bytes, after any ID3v2 tag", ()
   }
 });
 
-Deno.test("sniff names what cannot be read", () => {
+Deno.test("recognise names what cannot be read", () => {
   const cases: [string, Uint8Array][] = [
     ["MP3", bytesOf([0xff, 0xfb, 0x90, 0x64])],
     ["MP3", bytesOf(ID3V2, [0xff, 0xf3, 0x44, 0xc4])],
@@ -47,11 +52,11 @@ Deno.test("sniff names what cannot be read", () => {
   assert.throws(() => kindOf(bytesOf()), { code: "unknown_format", message: /empty/ });
 });
 
-Deno.test("sniff quotes a short message in plain text", () => {
+Deno.test("recognise quotes a short message in plain text", () => {
   assert.throws(() => kindOf(bytesOf("Unauthorized\n")), { message: /text.*"Unauthorized"/ });
 });
 
-Deno.test("sniff says how to describe unknown bytes as raw PCM", () => {
+Deno.test("recognise says how to describe unknown bytes as raw PCM", () => {
   const quiet = bytesOf([0xff, 0xff, 0xfe, 0xff, 0, 0]);
   for (const file of [music({ channels: 2, bitsPerSample: 16 }, 50), new Uint8Array(99), quiet]) {
     assert.throws(() => kindOf(file), { code: "unknown_format", option: "format", message: /raw/ });

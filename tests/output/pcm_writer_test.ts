@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { isPcmOutput, type PcmOutput } from "../../src/output/pcm_output.ts";
+import { speakersIn } from "../../src/formats/speakers.ts";
 import { PcmWriter } from "../../src/output/pcm_writer.ts";
 import type { MetadataBlock } from "../../src/metadata/blocks/block.ts";
 import { bytesOf, comm, form, le, readAudio, ssnd, wav } from "../support/containers.ts";
@@ -18,7 +19,9 @@ const CONTAINERS: PcmOutput[] = [
 function write(output: PcmOutput, pcm: number[], { bitsPerSample = 16, tag = "" } = {}) {
   const comments = tag ? [`waveformatextensible_channel_mask=${tag}`] : [];
   const metadata: MetadataBlock[] = [{ type: "vorbis-comment", vendor: "", comments }];
-  const writer = new PcmWriter(output, { format: { ...MONO, bitsPerSample }, metadata });
+  const writer = new PcmWriter({ format: { ...MONO, bitsPerSample }, ...speakersIn(metadata) }, {
+    output,
+  });
   const audio = writer.write(bytesOf(pcm));
   const { header, trailer } = writer.finish(true);
   assert.equal(header.length, writer.header.length);
@@ -69,25 +72,34 @@ Deno.test("raw output takes any sign, byte order and width that holds the sample
 
 Deno.test("an unknown length that is never patched reads back whole, with no padding", () => {
   for (const output of CONTAINERS) {
-    const writer = new PcmWriter(output, { format: { ...MONO, bitsPerSample: 8 } });
+    const writer = new PcmWriter({ format: { ...MONO, bitsPerSample: 8 } }, { output });
     const audio = writer.write(bytesOf([1, 2, 3]));
     const found = readAudio(bytesOf(writer.header, audio, writer.finish().trailer));
-    assert.deepEqual([found.audio, found.totalSamples, found.warnings], [audio, undefined, []]);
+    assert.deepEqual([found.audio, found.totalSamples, found.warnings], [audio, 0, []]);
   }
 });
 
 Deno.test("a known length past 4 GiB is refused at once, but by RF64 and Wave64", () => {
   const options = { format: MONO, totalSamples: 2 ** 31 };
   for (const output of ["wav", "aiff", "aifc"] as const) {
-    assert.throws(() => new PcmWriter(output, options), { code: "too_large", message: /rf64/ });
+    assert.throws(() => new PcmWriter(options, { output }), { code: "too_large", message: /rf64/ });
   }
-  assert.deepEqual([...new PcmWriter("rf64", options).header.subarray(28, 36)], le(2 ** 32, 8));
-  assert.deepEqual([...new PcmWriter("w64", options).header.subarray(-8)], le(2 ** 32 + 24, 8));
+  assert.deepEqual(
+    [...new PcmWriter(options, { output: "rf64" }).header.subarray(28, 36)],
+    le(2 ** 32, 8),
+  );
+  assert.deepEqual(
+    [...new PcmWriter(options, { output: "w64" }).header.subarray(-8)],
+    le(2 ** 32 + 24, 8),
+  );
 });
 
 Deno.test("an unknown length that passes 4 GiB keeps its placeholders, with one warning", () => {
   const warnings: string[] = [];
-  const writer = new PcmWriter("wav", { format: MONO, onWarning: (w) => warnings.push(w.message) });
+  const writer = new PcmWriter({ format: MONO }, {
+    output: "wav",
+    onWarning: (w) => warnings.push(w.message),
+  });
   const piece = new Uint8Array(2 ** 20);
   for (let i = 0; i < 4100; i++) assert.equal(writer.write(piece).length, piece.length);
   assert.deepEqual(writer.finish(true).header, writer.header);

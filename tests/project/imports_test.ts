@@ -3,13 +3,17 @@ import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { ROOT } from "../support/tools.ts";
 
-/** Each folder of src may import from itself and from earlier rows. */
+/** Each folder of src may import from itself and from earlier rows, but not from its own row. */
 const LAYERS = [
   ["format"],
-  ["bits", "streams"],
-  ["ogg"],
-  ["metadata", "pcm", "kernel"],
-  ["decode", "formats", "convert", "reader", "encode", "output"],
+  ["streams"],
+  ["bits", "ogg", "pcm"],
+  ["metadata", "kernel"],
+  ["decode"],
+  ["formats"],
+  ["convert"],
+  ["reader"],
+  ["encode", "output"],
   ["seek", "inspect", "replaygain", "split"],
   ["cram", "edge", "fs", "ranges", "mediabunny"],
   ["cli"],
@@ -51,9 +55,8 @@ Deno.test("Imports run one way between folders", () => {
   const wrong = [...modules].filter(([file]) => file !== "mod.ts").flatMap(
     ([file, { imports }]) => {
       assert.ok(layerOf(file) >= 0, `${file} is in no layer`);
-      return imports.filter((next) => layerOf(next) > layerOf(file)).map((next) =>
-        `${file} → ${next}`
-      );
+      return imports.filter((next) => next.split("/")[1] !== file.split("/")[1])
+        .filter((next) => layerOf(next) >= layerOf(file)).map((next) => `${file} → ${next}`);
     },
   );
   assert.deepEqual(wrong, []);

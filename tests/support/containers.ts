@@ -1,7 +1,6 @@
 /** WAV, Wave64 and AIFF files built byte by byte, and a way to read them without the encoder. */
-import type { AudioHeader, AudioInputOptions } from "../../src/formats/input_format.ts";
-import { readPcmContainer } from "../../src/formats/iff/read_pcm.ts";
-import { sniff } from "../../src/formats/recognise.ts";
+import type { AudioDescription, AudioInputOptions } from "../../src/formats/input_format.ts";
+import { readStored } from "../../src/reader/audio_reader.ts";
 import type { FlacWarning } from "../../src/format/warning.ts";
 import type { ByteQueue, Parser } from "../../src/streams/byte_queue.ts";
 import { concat, toLatin1 } from "../../src/streams/bytes.ts";
@@ -136,18 +135,16 @@ export function* parseInPieces<Event>(
 /** What the readers make of `file`, fed in pieces of `size`. */
 export function readAudio(file: Uint8Array, options: AudioInputOptions = {}, size = file.length) {
   const warnings: FlacWarning[] = [];
-  const headers: AudioHeader[] = [];
+  const headers: AudioDescription[] = [];
   const pieces: Uint8Array[] = [];
-  const parse = function* (input: ByteQueue) {
-    yield* sniff(input);
-    yield* readPcmContainer(input, { ...options, onWarning: (warning) => warnings.push(warning) });
-  };
+  const parse = (input: ByteQueue) =>
+    readStored(input, { ...options, onWarning: (warning) => warnings.push(warning) });
   for (const event of parseInPieces(parse, { file, size })) {
     if (!(event instanceof Uint8Array)) headers.push(event);
-    else if (event.length % (headers[0].layout.bytesPerSample * headers[0].layout.channels)) {
+    else if (event.length % (headers[0].stored.bytesPerSample * headers[0].stored.channels)) {
       throw new Error("A piece of audio is not whole samples");
     } else pieces.push(event.slice());
   }
   if (headers.length !== 1) throw new Error(`${headers.length} headers were yielded`);
-  return { ...headers[0], audio: concat(pieces), warnings };
+  return { ...headers[0], layout: headers[0].stored, audio: concat(pieces), warnings };
 }

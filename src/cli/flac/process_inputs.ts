@@ -121,7 +121,7 @@ async function processInput(
     const outcome = await enterContainer(job).then(() => action.run(job, place))
       .finally(() => {
         console.deferInterrupt?.();
-        if (origin.wasStopped) onStopped?.();
+        if (origin.stopped?.aborted) onStopped?.();
         return job.input.origin.close();
       });
     display.summary(`${origin.name}: ${describeOutcome(outcome)}`);

@@ -9,6 +9,7 @@ import {
   SeekTableBuilder,
 } from "../../metadata/blocks/seek_table_builder.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
+import { skipLeader } from "../../metadata/id3v2.ts";
 import { parseStart } from "../../streams/parse_start.ts";
 import { CommandError } from "../shared/flags.ts";
 import { files } from "../shared/own_files.ts";
@@ -73,6 +74,7 @@ async function addSeekPoints(
   const { readFlac } = await import("../../decode/read_flac.ts");
   await parseStart(fileStream(file), function* (input: ByteQueue): Parser {
     let offset = head.audioOffset;
+    yield* skipLeader(input);
     for (const event of readFlac(input, {})) {
       if (event === undefined) yield;
       else if (event.type === "frame") {

@@ -1,8 +1,11 @@
+import { FLAC, OGG_FLAC } from "../../formats/flac.ts";
+import { fileNames } from "../../formats/table.ts";
+
 /** `--recursive`: from folders to the files in them. */
 import fs from "node:fs/promises";
 import { dirname, join, sep } from "node:path";
 
-export const FLAC_NAMES = /\.(flac|oga)$/i;
+export const FLAC_NAMES: RegExp = fileNames((format) => format === FLAC || format === OGG_FLAC);
 
 /** A file to work on. */
 export interface FoundFile {

@@ -1,6 +1,9 @@
 /** The chunks of a RIFF or IFF file, found by seeking from header to header. */
-import { type Dialect, paddingAfter, readChunkHeader } from "../../formats/iff/dialect.ts";
+import { ChunkWalker } from "../../formats/iff/chunk_walker.ts";
+import type { Dialect } from "../../formats/iff/dialect.ts";
+import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import { fromLatin1 } from "../../streams/bytes.ts";
+import { parseSeeking } from "../../streams/seekable_source.ts";
 import type { Input } from "../input.ts";
 
 /** A stretch of a file. */
@@ -45,16 +48,13 @@ export class ChunkFile {
 
   /** The chunks in `extent`, up to the first bytes that are none. */
   async *chunks({ start, end }: Extent): AsyncGenerator<Chunk> {
-    const { dialect } = this, { chunkHeaderLength } = dialect;
-    while (start < end && this.#chunksLeft-- > 0) {
-      const bytes = await this.read({ start, end }, chunkHeaderLength + 4);
-      const header = readChunkHeader(bytes, dialect);
-      if (!header) return;
-      const body = start + chunkHeaderLength, bodyEnd = Math.min(body + header.size, end);
-      yield header.id === "LIST" && bodyEnd - body >= 4
-        ? { id: fromLatin1(bytes.subarray(chunkHeaderLength)), start: body + 4, end: bodyEnd }
-        : { id: header.id, start: body, end: bodyEnd };
-      start = bodyEnd + await this.#paddingAt({ start: bodyEnd, end }, header.size);
+    const { dialect } = this;
+    const read = (start: number, most: number): Promise<Uint8Array> =>
+      this.read({ start, end }, most);
+    const parse = (input: ByteQueue): Parser<void, Chunk> => chunksIn(input, { dialect, end });
+    for await (const chunk of parseSeeking({ size: end, read }, parse, { start })) {
+      if (this.#chunksLeft-- <= 0) return;
+      yield chunk;
     }
   }
 
@@ -67,16 +67,17 @@ export class ChunkFile {
     }
     return ids.map((id) => found.get(id));
   }
+}
 
-  /** Some writers leave the pad byte out, and some fill it with what came to hand. */
-  async #paddingAt(rest: Extent, size: number): Promise<number> {
-    const due = paddingAfter(size, this.dialect);
-    if (due !== 1 || this.dialect.alignment !== 2) return due;
-    const next = await this.read(rest, 1 + this.dialect.chunkHeaderLength);
-    const fits = (skip: number): boolean =>
-      (readChunkHeader(next.subarray(skip), this.dialect)?.size ?? Infinity) <=
-        rest.end - rest.start;
-    const isMissing = readChunkHeader(next, this.dialect) && (fits(0) || !fits(1));
-    return isMissing ? 0 : 1;
+function* chunksIn(
+  input: ByteQueue,
+  { dialect, end }: { dialect: Dialect; end: number },
+): Parser<void, Chunk> {
+  const walker = new ChunkWalker(input, dialect);
+  for (let chunk; (chunk = yield* walker.next()) && chunk.kind === "chunk";) {
+    const { id, start } = chunk, length = Math.min(chunk.size, end - start);
+    yield id === "LIST" && length >= 4 && (yield* input.fill(4))
+      ? { id: fromLatin1(input.bytes.subarray(0, 4)), start: start + 4, end: start + length }
+      : { id, start, end: start + length };
   }
 }

@@ -1,13 +1,13 @@
 import { type AudioFormat, sameFormat, sampleStride } from "../../format/audio_format.ts";
 import { MAX_FRAME_HEADER_BYTES, readFrameHeader } from "../../format/frame_header.ts";
-import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import type { StreamInfo } from "../../format/stream_info.ts";
+import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import type { FlacEvent, Frame } from "../flac_event.ts";
-import { FrameSearch } from "./frame_search.ts";
 import { Link, type LinkOptions, type RepeatedHeader } from "../link.ts";
-import { Timeline } from "../timeline.ts";
-import type { Recovery } from "./recovery.ts";
 import { skipTag } from "../skip_non_audio.ts";
+import { Timeline } from "../timeline.ts";
+import { FrameSearch } from "./frame_search.ts";
+import type { Recovery } from "./recovery.ts";
 
 /** A header, one constant subframe and the CRC-16. */
 const MIN_FRAME_BYTES = 10;
@@ -179,7 +179,7 @@ class RecoveringLink extends Link {
       const sample = this.position;
       this.samples += length;
       left -= length;
-      yield { type: "made", format, sample, pcm };
+      yield { type: "silence", format, sample, pcm };
     }
   }
 }

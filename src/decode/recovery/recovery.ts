@@ -29,7 +29,7 @@ const MAX_LISTED_GAPS = 10_000;
 /** The account of damage in one input, through all of its links. */
 export class Recovery {
   /** The first gaps: an endless broadcast must not fill memory with them. */
-  readonly gaps: Gap[] = [];
+  readonly #gaps: Gap[];
   readonly budget: SearchBudget = new SearchBudget();
   /** Whether the latest link has had its last Ogg page, so that no header can resume it. */
   hasLinkEnded = false;
@@ -41,7 +41,8 @@ export class Recovery {
    */
   #allowance = FIRST_ALLOWANCE;
 
-  constructor(onWarning: WarningHandler | undefined) {
+  constructor(gaps: Gap[], onWarning: WarningHandler | undefined) {
+    this.#gaps = gaps;
     this.#onWarning = onWarning;
   }
 
@@ -76,7 +77,7 @@ export class Recovery {
       sampleCount: samples,
     };
     this.#damagedAt = undefined;
-    if (this.gaps.length < MAX_LISTED_GAPS) this.gaps.push(gap);
+    if (this.#gaps.length < MAX_LISTED_GAPS) this.#gaps.push(gap);
 
     const message = `Damage at byte ${gap.offset}, sample ${sample}: passed over ${byteLength} ` +
       (samples < missing

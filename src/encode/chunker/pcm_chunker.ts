@@ -1,11 +1,11 @@
 import { formatOf, sampleStride } from "../../format/audio_format.ts";
 import { toPlanar } from "../../kernel/pcm.ts";
+import type { EncoderInput } from "../../reader/encoder_input.ts";
 import type { Core } from "../../streams/core.ts";
 import { coreWork, PacedStream } from "../../streams/paced_stream.ts";
 import type { PcmBlock, StreamHeader, StreamStart } from "../blocks.ts";
 import { checkEncodeOptions, type EncodeOptions } from "../options/encode_options.ts";
-import { ChunkerCore, type ChunkerEvent, limitExpansion } from "./core.ts";
-import type { EncoderInput } from "../../reader/encoder_input.ts";
+import { ChunkerCore, type ChunkerEvent } from "./core.ts";
 
 /**
  * The first stage: reads the input and cuts its audio into blocks, each with the MD5 so far.
@@ -65,7 +65,7 @@ class BlockCore implements Core<EncoderInput, PcmBlock> {
         this.#header = header;
         continue;
       }
-      limitExpansion(this.#chunker, queued += event.pcm.length);
+      this.#chunker.limitExpansion(queued += event.pcm.length);
       const { format, coding: { blockSize } } = this.#start!;
       const stride = sampleStride(format);
       for (let at = 0; at * stride < event.pcm.length; at += blockSize) {

@@ -1,13 +1,13 @@
 import { MAX_TOTAL_SAMPLES } from "../../format/audio_format.ts";
 import { type StreamInfo, UNKNOWN_MD5 } from "../../format/stream_info.ts";
 import type { MetadataBlock } from "../../metadata/blocks/block.ts";
+import { serializeMetadata } from "../../metadata/blocks/block_bytes.ts";
 import {
   type SeekPointRequest,
   SeekTableBuilder,
 } from "../../metadata/blocks/seek_table_builder.ts";
-import { serializeMetadata } from "../../metadata/blocks/block_bytes.ts";
+import { unpatchable } from "../../reader/length_check.ts";
 import type { StreamStart } from "../blocks.ts";
-import { unpatchable } from "../../convert/sample_range.ts";
 import type { EncodeResult } from "./encode_result.ts";
 
 /** The metadata of an output, but for what only its frames can tell. */

@@ -1,16 +1,17 @@
-import { isSerialNumber } from "../../ogg/page.ts";
-import { AUDIO_INPUT_CHECKS, type AudioInputOptions } from "../../formats/input_format.ts";
+import { SINGLE_BLOCKS } from "../../convert/follow_audio.ts";
+import type { AudioInfo } from "../../convert/sample_range.ts";
+import { formatAfter } from "../../convert/target.ts";
 import {
   arrayOf,
   type Check,
-  checkOptions,
   integerIn,
   isBoolean,
   isFunction,
   oneOf,
   type OptionChecks,
+  orFunction,
 } from "../../format/arguments.ts";
-import { type AudioFormat, MAX_TOTAL_SAMPLES } from "../../format/audio_format.ts";
+import type { AudioFormat } from "../../format/audio_format.ts";
 import { MAX_BLOCK_BYTES, type MetadataBlock } from "../../metadata/blocks/block.ts";
 import { isBlock } from "../../metadata/blocks/is_block.ts";
 import {
@@ -18,18 +19,10 @@ import {
   type SeekPointRequest,
 } from "../../metadata/blocks/seek_table_builder.ts";
 import { isTags, type Tags } from "../../metadata/tags/tags.ts";
-import { isPcmFormat, type PcmFormat } from "../../pcm/pcm_format.ts";
+import { isSerialNumber } from "../../ogg/page.ts";
+import { checkReadOptions, type ReadOptions } from "../../reader/read_options.ts";
 import type { Progress } from "../../streams/progress.ts";
-import { formatAfter, isTargetFormat, type TargetFormat } from "../../convert/target.ts";
 import { checkCodingRules, CODING_CHECKS, type CodingOptions } from "./coding_options.ts";
-
-/** What is known of some audio once its header has been read. */
-export interface AudioInfo extends AudioFormat {
-  /** Samples in each channel, or 0 if that is unknown. */
-  totalSamples: number;
-  /** The blocks that the input brings along, without STREAMINFO. */
-  metadata: MetadataBlock[];
-}
 
 /**
  * The options of every way to encode. The four stages take the same object, and each uses its part.
@@ -48,30 +41,7 @@ export interface AudioInfo extends AudioFormat {
  * encode(new Uint8Array(80000), options);
  * ```
  */
-export interface EncodeOptions extends CodingOptions, AudioInputOptions {
-  /** Takes the input as raw PCM of this format. By default its container is recognised. */
-  format?: PcmFormat;
-  /** Takes the input as raw PCM of this format only if it has no header of its own. */
-  fallbackFormat?: PcmFormat;
-  /**
-   * Changes the sample rate, channels or depth. `start`, `end`, `totalSamples` and `channelMask`
-   * are of the audio before the change, and all else of the audio after it.
-   */
-  to?: TargetFormat;
-  /** The first sample of the input to encode, or a function that picks it. Default: 0. */
-  start?: number | ((input: AudioInfo) => number);
-  /** The sample of the input to stop before, if it gets that far, or a function that picks it. */
-  end?: number | ((input: AudioInfo) => number);
-  /** The samples that will be encoded, whatever the input declares. Another count is an error. */
-  totalSamples?: number;
-  /**
-   * Gives a warning in place of an error for audio that is shorter than its header declares, if the
-   * output can be patched. Default: false.
-   */
-  allowTruncated?: boolean;
-  /** The speakers, as in WAVEFORMATEXTENSIBLE, for a tag; 0 for none. Default: the input's. */
-  channelMask?: number;
-
+export interface EncodeOptions extends CodingOptions, ReadOptions {
   /** Tags to write. They replace those of the same names in a FLAC input, and join the rest. */
   tags?: Tags;
   /**
@@ -119,9 +89,6 @@ export interface EncodeOptions extends CodingOptions, AudioInputOptions {
   onPcm?: (pcm: Uint8Array, format: AudioFormat) => void;
 }
 
-/** The kinds of block that a stream may have only one of. */
-export const SINGLE_BLOCKS: readonly string[] = ["seektable", "vorbis-comment", "cuesheet"];
-
 /** Accepts the blocks that a caller may supply. */
 export const isBlockList: Check = (value, name) => {
   arrayOf(isBlock)(value, name);
@@ -135,23 +102,10 @@ export const isBlockList: Check = (value, name) => {
   }
 };
 
-function orFunction(check: Check): Check {
-  return (value, name) => typeof value === "function" || check(value, name);
-}
-
 /** Throws for options that are bad in themselves or together. `more` checks an entry's own. */
 export function checkEncodeOptions(options: EncodeOptions, more?: Record<string, Check>): void {
-  const checks: OptionChecks<EncodeOptions> = {
+  const checks: OptionChecks<Omit<EncodeOptions, keyof ReadOptions>> = {
     ...CODING_CHECKS,
-    ...AUDIO_INPUT_CHECKS,
-    format: isPcmFormat,
-    fallbackFormat: isPcmFormat,
-    to: isTargetFormat,
-    start: orFunction(integerIn(0)),
-    end: orFunction(integerIn(0)),
-    totalSamples: integerIn(0, MAX_TOTAL_SAMPLES),
-    allowTruncated: isBoolean,
-    channelMask: integerIn(0, 2 ** 32 - 1),
     tags: isTags,
     metadata: orFunction(isBlockList),
     padding: integerIn(0, MAX_BLOCK_BYTES),
@@ -165,13 +119,9 @@ export function checkEncodeOptions(options: EncodeOptions, more?: Record<string,
     onProgress: isFunction,
     onPcm: isFunction,
   };
-  checkOptions(options, { ...checks, ...more });
+  checkReadOptions(options, { ...checks, ...more });
 
-  const { start, end, output, format } = options;
-  if (typeof start === "number" && typeof end === "number") integerIn(start)(end, "end");
-  if (format && options.fallbackFormat) {
-    throw new TypeError("Give format or fallbackFormat, not both");
-  }
+  const { output, format } = options;
   if (output !== "ogg" && options.serialNumber !== undefined) {
     throw new TypeError('serialNumber is for Ogg: set output to "ogg"');
   }

@@ -1,10 +1,9 @@
 import { sampleStride } from "../../format/audio_format.ts";
+import type { EncoderInput } from "../../reader/encoder_input.ts";
 import type { Emit, PacedWork } from "../../streams/paced_stream.ts";
 import { type Room, roomAfter } from "../../streams/reuse.ts";
+import type { ChunkerEvent, PcmRun } from "../chunker/core.ts";
 import type { Pipeline } from "../pipeline.ts";
-import type { EncoderInput } from "../../reader/encoder_input.ts";
-import type { ChunkerEvent } from "../chunker/core.ts";
-import type { PcmRun } from "../../reader/unpacker.ts";
 import { WorkerPool } from "./worker_pool.ts";
 
 /** Workers take 20 to 90 ms to start, about as long as one thread needs for this much PCM. */

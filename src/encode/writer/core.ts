@@ -3,7 +3,7 @@ import { serializeBlocks } from "../../metadata/blocks/block_bytes.ts";
 import { OggWriter } from "../../ogg/ogg_writer.ts";
 import { DEFAULT_SERIAL_NUMBER } from "../../ogg/page.ts";
 import type { StreamStart } from "../blocks.ts";
-import type { PcmRun } from "../../reader/unpacker.ts";
+import type { PcmRun } from "../chunker/core.ts";
 import { Finalizer } from "../finalizer/core.ts";
 import type { EncodeOptions } from "../options/encode_options.ts";
 import type { FrameBatch } from "../frame_encoder.ts";

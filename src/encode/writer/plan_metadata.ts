@@ -1,9 +1,11 @@
+import type { AudioInfo } from "../../convert/sample_range.ts";
 import {
   CHANNEL_MASK_TAG,
   CHANNEL_ORDER_TAG,
   channelMaskOf,
   maskText,
   needsMaskTag,
+  speakersIn,
 } from "../../formats/speakers.ts";
 import {
   BLOCK_TYPES,
@@ -17,10 +19,10 @@ import { cuePoints } from "../../metadata/blocks/cue_sheet.ts";
 import { brokenRule, ruleError } from "../../metadata/blocks/rules.ts";
 import type { SeekPointRequest } from "../../metadata/blocks/seek_table_builder.ts";
 import { tagsToBlock, tagValues, VENDOR } from "../../metadata/tags/tags.ts";
-import { notSubset } from "../options/coding_options.ts";
-import { type AudioInfo, type EncodeOptions, isBlockList } from "../options/encode_options.ts";
 import type { StreamStart } from "../blocks.ts";
 import type { MetadataPlan } from "../finalizer/core.ts";
+import { notSubset } from "../options/coding_options.ts";
+import { type EncodeOptions, isBlockList } from "../options/encode_options.ts";
 
 /** The padding of an output that can be patched, if neither input nor caller has a say. */
 export function defaultPadding({ sampleRate, totalSamples }: AudioInfo): number {
@@ -130,23 +132,27 @@ function isSound(
 function placeTags(blocks: MetadataBlock[], { start, options }: Context): void {
   const old = findBlock(blocks, "vorbis-comment");
   let tags = tagsToBlock(options.tags ?? {}, old);
-  // The speakers belong to the audio, so their tag outlives the replacement of all the others.
-  // Where channels may have been mixed, the chunker has judged whether a given mask still holds.
+  // The speakers belong to the audio, so their tags outlive the replacement of all the others.
+  // Where channels may have been mixed, the reader has judged whether a given mask still holds.
   const given = options.channelMask && options.to?.channels
     ? start.channelMask
     : options.channelMask;
   const channelMask = given ?? start.channelMask;
-  const { channelOrder, format: { channels } } = start;
+  const { channelOrder, format: { channels } } = start, inputSays = speakersIn(start.metadata);
   const mask = channelMask || given === undefined && channelOrder !== undefined
     ? [maskText(channelMask)]
     : [];
   if (given !== undefined) tags = tagsToBlock({ [CHANNEL_MASK_TAG]: mask }, tags);
   else if (tagValues(tags, CHANNEL_MASK_TAG).length === 0) {
+    // A tag that the input has already is kept as it is spelled.
     const carried = tagValues(findBlock(start.metadata, "vorbis-comment"), CHANNEL_MASK_TAG);
-    tags = tagsToBlock({ [CHANNEL_MASK_TAG]: [...mask, ...carried] }, tags);
+    const isAsCarried = mask.length === 0 || inputSays.channelMask === channelMask;
+    tags = tagsToBlock({ [CHANNEL_MASK_TAG]: isAsCarried ? carried : mask }, tags);
   }
-  if (channelOrder && !given) {
+  if (channelOrder && !given && speakersIn([tags]).channelOrder !== channelOrder) {
     tags = tagsToBlock({ [CHANNEL_ORDER_TAG]: channelOrder }, tags);
+  }
+  if (channelOrder && !given && inputSays.channelOrder !== channelOrder) {
     const message =
       `AIFF's order of channels may not be FLAC's: it is kept, with a ${CHANNEL_ORDER_TAG} tag`;
     options.onWarning?.({ code: "channel_order", message });

@@ -2,26 +2,20 @@ import { checkOptions, integerIn } from "../../format/arguments.ts";
 import { FlacError, type FlacErrorCode } from "../../format/error.ts";
 import { enforceLimit, isLimits, type Limits } from "../../format/limits.ts";
 import { MAX_BLOCK_BYTES, type MetadataBlock } from "../../metadata/blocks/block.ts";
+import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import { viewOf } from "../../streams/bytes.ts";
 import { ParserCore } from "../../streams/core.ts";
 import {
   type LocalSource,
+  parseSeeking,
   type SeekableSource,
   seekableSource,
 } from "../../streams/seekable_source.ts";
-import type { AudioEvent } from "../input_format.ts";
+import type { FormatEvent } from "../input_format.ts";
+import { findFormat } from "../table.ts";
+import { ChunkWalker } from "./chunk_walker.ts";
+import { dialectOf } from "./dialect.ts";
 import { findAlignment } from "./find_alignment.ts";
-import {
-  audioSize,
-  type Dialect,
-  dialectOf,
-  paddingAfter,
-  readChunkHeader,
-  readSize64,
-} from "./dialect.ts";
-import { paddingIn } from "./lookahead.ts";
-import { readPcmContainer } from "./read_pcm.ts";
-import { TAG_LOOKAHEAD, tagLength } from "../../metadata/non_audio.ts";
 import { FOREIGN_IDS, storedAudio, type StoredFile, storedFile } from "./stored_file.ts";
 
 /** The options of {@linkcode readForeignMetadata}. */
@@ -64,11 +58,9 @@ export async function readForeignMetadata(
   const blocks: MetadataBlock[] = [];
   let total = 0;
   let audio: Span | undefined;
-  for await (const span of spansOf(input, dialect)) {
+  for await (const span of parseSeeking(input, spansOf)) {
     const { at, length } = span;
-    if (at + length > input.size) {
-      throw refusal("truncated", { why: `the chunk at byte ${at} runs past the end`, at });
-    } else if (span.isAudio) audio = span;
+    if (span.isAudio) audio = span;
     else if (length + 4 > MAX_BLOCK_BYTES) {
       throw refusal("too_large", { why: `the chunk at byte ${at} is larger than 16 MiB`, at });
     } else {
@@ -103,44 +95,29 @@ interface Span {
 }
 
 /** Cuts the whole file into spans. */
-async function* spansOf(input: SeekableSource, dialect: Dialect): AsyncGenerator<Span> {
-  const { fileHeaderLength, chunkHeaderLength, audioId } = dialect;
-  const look = (at: number): Promise<Uint8Array> => readAt(input, { at, length: TAG_LOOKAHEAD });
-  let longSize: number | undefined;
-  let hasAudio = false;
-  yield { at: 0, length: fileHeaderLength };
-
-  for (let at = fileHeaderLength, end: number; at < input.size; at = end) {
-    const bytes = await look(at);
-    const tag = tagLength(bytes);
-    const chunk = readChunkHeader(bytes, dialect);
-    if (tag) {
-      end = at + tag;
-      yield { at, length: tag };
-      continue;
+function* spansOf(input: ByteQueue): Parser<void, Span> {
+  yield* input.fill(16);
+  const walker = new ChunkWalker(input), { audioId } = walker.dialect;
+  let open: Omit<Span, "length"> | undefined, hasAudio = false;
+  for (let chunk; (chunk = yield* walker.next());) {
+    const { kind, id, size, offset: at } = chunk;
+    if (kind === "cut") {
+      throw refusal("truncated", { why: `the chunk at byte ${at} runs past the end`, at });
     }
-    if (dialectOf(bytes) || hasAudio && chunk?.id === audioId) {
+    if (kind === "junk") throw refusal("malformed", { why: `no chunk starts at byte ${at}`, at });
+    if (open && kind === "file" || hasAudio && id === audioId) {
       throw refusal("unsupported", { why: `more audio starts at byte ${at}`, at });
     }
-    if (!chunk) throw refusal("malformed", { why: `no chunk starts at byte ${at}`, at });
-
-    if (chunk.id === "ds64" && bytes.length >= 24) longSize = readSize64(bytes, 16);
-    const isAudio = chunk.id === audioId;
-    const size = isAudio ? audioSize(chunk.size, longSize) : chunk.size;
-    end = at + chunkHeaderLength + size;
-    const due = paddingAfter(size, dialect);
-    if (due > 0) end += paddingIn(await look(end), due, dialect);
-    if (!isAudio) {
-      yield { at, length: end - at };
-      continue;
-    }
+    if (open) yield { ...open, length: at - open.at };
+    open = { at };
+    if (id !== audioId) continue;
     hasAudio = true;
-    const gap = audioId === "SSND" ? 8 + (bytes.length < 12 ? 0 : viewOf(bytes).getUint32(8)) : 0;
-    const length = chunkHeaderLength + gap;
+    const gap = id === "SSND" && (yield* input.fill(4)) ? 8 + viewOf(input.bytes).getUint32(0) : 0;
     if (gap > size) throw refusal("malformed", { why: `the size at byte ${at} is too small`, at });
-    yield { at, length };
-    yield { at: at + length, length: end - at - length, isAudio };
+    open = { at: chunk.start + gap, isAudio: true };
+    yield { at, length: open.at - at };
   }
+  yield { ...open!, length: input.position - open!.at };
 }
 
 /** A copy of the bytes of `span` that lie within the input. */
@@ -166,12 +143,17 @@ function readsAsStored(file: StoredFile, limits: Limits | undefined): boolean {
   const { layout, size, padding } = storedAudio(file);
   const room = size + padding, silence = new Uint8Array(Math.min(room, SILENCE_BYTES));
   const inputSize = file.parts.reduce((sum, part) => sum + part.length, room);
-  const core = new ParserCore((input) => readPcmContainer(input, { inputSize, limits }));
+  const core = new ParserCore(function* (input): Parser<void, FormatEvent> {
+    yield* input.fill(16);
+    yield* findFormat(input.bytes)!.read!(input, { inputSize, limits });
+  });
   let found = 0, sameLayout = false;
-  const note = (events: Iterable<AudioEvent>): void => {
+  const note = (events: Iterable<FormatEvent>): void => {
     for (const event of events) {
       if (event instanceof Uint8Array) found += event.length;
-      else sameLayout = JSON.stringify(event.layout) === JSON.stringify(layout);
+      else if ("stored" in event) {
+        sameLayout = JSON.stringify(event.stored) === JSON.stringify(layout);
+      }
     }
   };
   for (const [index, part] of file.parts.entries()) {

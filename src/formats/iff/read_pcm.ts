@@ -1,13 +1,22 @@
-import { warnIgnored } from "../../format/warning.ts";
-import { describeFormat, sampleWidth } from "../../format/audio_format.ts";
+import { describeFormat, formatOf, sampleWidth } from "../../format/audio_format.ts";
 import { FlacError } from "../../format/error.ts";
 import { enforceLimit } from "../../format/limits.ts";
+import { warnIgnored } from "../../format/warning.ts";
 import { layoutOf } from "../../pcm/pcm_format.ts";
-import type { PcmLayout } from "../../pcm/pcm_layout.ts";
+import { type PcmLayout, strideOf } from "../../pcm/pcm_layout.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import { toHex, viewOf } from "../../streams/bytes.ts";
-import type { AudioEvent, AudioHeader, AudioInputOptions } from "../input_format.ts";
-import { maskOfLayout, needsMaskTag } from "../speakers.ts";
+import {
+  type FormatEvent,
+  type FormatOptions,
+  type InputFormat,
+  PARTIAL_SAMPLE,
+} from "../input_format.ts";
+import { maskOfLayout, needsMaskTag, type Speakers } from "../speakers.ts";
+import type { TagChunks } from "../tags/tag_chunks.ts";
+import { Aligner } from "./aligner.ts";
+import { type Chunk, ChunkWalker } from "./chunk_walker.ts";
+import { type Dialect, dialectOf, paddingAfter } from "./dialect.ts";
 import {
   fillingOf,
   FORMAT_CHUNK_LENGTH,
@@ -15,11 +24,8 @@ import {
   mayLieLow,
   readFormatChunk,
 } from "./format_chunk.ts";
-import { Aligner } from "./aligner.ts";
-import { ChunkWalker } from "./chunk_walker.ts";
-import { paddingAfter } from "./dialect.ts";
+import { findMarker, peek } from "./lookahead.ts";
 import { readSamples } from "./read_samples.ts";
-import { PARTIAL_SAMPLE } from "../raw.ts";
 
 /** Writers that cannot seek put all sorts of large numbers where a size belongs. */
 const SMALLEST_PLACEHOLDER = 1e9;
@@ -27,19 +33,34 @@ const SMALLEST_PLACEHOLDER = 1e9;
 const MAX_CHANNEL_LAYOUT = 12 + 8 * 20;
 
 /**
- * Reads the WAV, RF64, Wave64, AIFF or AIFF-C file that starts the input, and any more of them that
- * follow it. It yields all the audio that it finds, however much was declared.
+ * The row for one dialect. Its reader takes the file that starts the input, and any more of them
+ * that follow it. It yields all the audio that it finds, however much was declared.
  */
-export function readPcmContainer(
-  input: ByteQueue,
-  options: AudioInputOptions = {},
-): Parser<void, AudioEvent> {
-  return new PcmReader(input, options).read();
+export function iffFormat(name: Dialect["name"], extensions: string[]): InputFormat {
+  return {
+    name,
+    extensions,
+    recognises: (head) => dialectOf(head)?.name === name,
+    read: (input, options) => new PcmReader(input, options).read(),
+    scanTags,
+  };
+}
+
+/** Ends without a word at damage, which is for the reader of the audio to report. */
+function* scanTags(input: ByteQueue, tags: TagChunks): Parser {
+  const walker = new ChunkWalker(input);
+  yield* walker.next();
+  for (let chunk, hasAudio = false; (chunk = yield* walker.next());) {
+    if (chunk.kind === "junk" && !hasAudio && input.bytes[0] === 0) input.take(1);
+    else if (chunk.kind !== "chunk" && chunk.kind !== "tag") return;
+    else yield* tags.offer(input, { ...chunk, littleEndian: walker.dialect.littleEndian });
+    hasAudio ||= chunk.id === walker.dialect.audioId;
+  }
 }
 
 class PcmReader {
   readonly #input: ByteQueue;
-  readonly #options: AudioInputOptions;
+  readonly #options: FormatOptions;
   readonly #walker: ChunkWalker;
   /** The latest format chunk. */
   #described: FormatChunk | undefined;
@@ -51,43 +72,63 @@ class PcmReader {
   /** Audio chunks so far that were not empty. */
   #parts = 0;
 
-  constructor(input: ByteQueue, options: AudioInputOptions) {
+  constructor(input: ByteQueue, options: FormatOptions) {
     this.#input = input;
     this.#options = options;
-    this.#walker = new ChunkWalker(input, options.onWarning);
+    this.#walker = new ChunkWalker(input);
   }
 
-  *read(): Parser<void, AudioEvent> {
-    const walker = this.#walker;
+  *read(): Parser<void, FormatEvent> {
+    const input = this.#input, walker = this.#walker, { tagChunks } = this.#options;
     /** Audio that came before its format chunk, as AIFF allows. */
     let early: Uint8Array | undefined;
     for (let chunk; (chunk = yield* walker.next());) {
-      if (chunk === "file") {
+      const { kind, id, size } = chunk, { formatId, audioId, littleEndian } = walker.dialect;
+      if (kind === "junk" || kind === "cut") {
+        yield* this.#passDamage(chunk, this.#layout !== undefined && !early);
+      } else if (kind === "file") {
         if (early) break;
         this.#described = undefined;
-      } else if (chunk.id === walker.dialect.formatId) {
-        yield* this.#readFormat(chunk.size);
+      } else if (id === formatId) {
+        yield* this.#readFormat(size);
         if (early) yield* this.#handOver(early);
         early = undefined;
-      } else if (chunk.id === "CHAN" && chunk.size <= MAX_CHANNEL_LAYOUT) {
-        yield* this.#input.fill(chunk.size);
-        this.#channelLayout = this.#input.bytes.slice(0, chunk.size);
-        yield* walker.skipBody(chunk.size);
-      } else if (chunk.id !== walker.dialect.audioId) yield* walker.skipBody(chunk.size);
-      else if (this.#described) yield* this.#readAudio(chunk.size);
+      } else if (id === "CHAN" && size <= MAX_CHANNEL_LAYOUT) {
+        yield* input.fill(size);
+        this.#channelLayout = input.bytes.slice(0, size);
+      } else if (id !== audioId) {
+        if (tagChunks) yield* tagChunks.offer(input, { ...chunk, littleEndian });
+      } else if (this.#described) yield* this.#readAudio(size);
       else if (early) break;
-      else early = yield* this.#holdAudio(chunk.size);
-      walker.lenient = this.#layout !== undefined && !early;
+      else early = yield* this.#holdAudio(size);
     }
-    if (walker.lenient) return;
+    if (this.#layout && !early) return;
     const { name, formatId, audioId } = walker.dialect;
-    const { position: offset } = this.#input;
-    if (!early && offset < walker.fileEnd) throw this.#input.truncated(`the ${name} header`);
+    const offset = input.position;
+    if (!early && offset < walker.fileEnd) throw input.truncated(`the ${name} header`);
     // AIFF leaves out the audio chunk when there are no samples.
     if (this.#described?.sampleCount === 0) return yield* this.#announce(0);
     const missing = this.#described ? audioId : formatId;
     const message = `The ${name} file has no "${missing}" chunk before byte ${offset}`;
     throw new FlacError("malformed", message, { offset });
+  }
+
+  /** Once there is audio, damage around it is worth a warning. Before that, only stray zeros are. */
+  *#passDamage({ kind, offset, start }: Chunk, hasAudio: boolean): Parser {
+    const input = this.#input, { name, chunkHeaderLength } = this.#walker.dialect;
+    if (hasAudio) {
+      while (!dialectOf(yield* peek(input, 0, 12)) && input.length > 0) {
+        input.take(findMarker(input.bytes, { from: 1, fits: () => false }));
+      }
+    } else if (input.length < chunkHeaderLength) throw input.truncated(`the ${name} header`);
+    else if (input.bytes[0] !== 0) {
+      const message = `The ${name} file is damaged: no chunk starts at byte ${offset}`;
+      throw new FlacError("malformed", message, { offset });
+    } else while ((yield* input.fill(1)) && input.bytes[0] === 0) input.take(1);
+    const why = kind === "cut"
+      ? "a chunk after the audio that is cut short"
+      : "neither audio nor a chunk";
+    warnIgnored(this.#options.onWarning, { count: input.position - start, offset: start, why });
   }
 
   *#readFormat(size: number): Parser {
@@ -104,7 +145,6 @@ class PcmReader {
     }
     if (validBits === "low" && !mayLieLow(format)) format.align = "low";
     if (repair && !this.#layout) this.#warnRepaired(repair);
-    yield* this.#walker.skipBody(size, body.length);
   }
 
   /** Passes over what precedes the samples in an `SSND` chunk. Returns what is left of `size`. */
@@ -116,12 +156,12 @@ class PcmReader {
     return { size: Math.max(0, size - 8 - gap), blockSize: fields.getUint32(4) };
   }
 
-  *#readAudio(chunkSize: number): Parser<void, AudioEvent> {
+  *#readAudio(chunkSize: number): Parser<void, FormatEvent> {
     const input = this.#input;
     const { dialect, fileEnd } = this.#walker;
     const { format, sampleCount } = this.#described!;
     const { floatToBits, ignoreDeclaredLength, inputSize = 0, onWarning } = this.#options;
-    const stride = layoutOf(format, floatToBits).bytesPerSample * format.channels;
+    const stride = strideOf(layoutOf(format, floatToBits));
     const body = yield* this.#enterAudio(chunkSize);
 
     const excess = sampleCount ? body.size - sampleCount * stride : 0;
@@ -141,6 +181,7 @@ class PcmReader {
     const isReal = fileEnd - end < SMALLEST_PLACEHOLDER;
     const span = { dialect, stride, size, padding, believed, onWarning };
     yield* this.#aligned(readSamples(input, { ...span, fileEnd: isReal ? fileEnd : 0 }));
+    this.#walker.leave();
     if (input.position - start >= stride) this.#countPart(start);
   }
 
@@ -150,15 +191,13 @@ class PcmReader {
     const { size } = yield* this.#enterAudio(chunkSize);
     const what = "Audio that precedes its format chunk";
     enforceLimit("maxMetadataBytes", size, { limits, what, offset: input.position });
-    const audio = yield* input.read(size, "the audio");
-    yield* this.#walker.skipBody(chunkSize, chunkSize);
-    return audio;
+    return yield* input.read(size, "the audio");
   }
 
-  *#handOver(audio: Uint8Array): Parser<void, AudioEvent> {
+  *#handOver(audio: Uint8Array): Parser<void, FormatEvent> {
     const { format, sampleCount } = this.#described!;
     const { floatToBits, ignoreDeclaredLength, onWarning } = this.#options;
-    const stride = layoutOf(format, floatToBits).bytesPerSample * format.channels;
+    const stride = strideOf(layoutOf(format, floatToBits));
     const padded = sampleCount !== undefined && audio.length === sampleCount * stride + 1;
     const count = padded ? 1 : audio.length % stride;
     const size = audio.length - count;
@@ -178,21 +217,25 @@ class PcmReader {
     yield aligner.finish();
   }
 
-  /** Yields the header for the first audio, and checks that later audio can be joined to it. */
-  *#announce(totalSamples: number): Parser<void, AudioEvent> {
-    const { format, channelMask, sampleCount, alignmentUnsure = false } = this.#described!;
+  /** Yields the description of the first audio, and checks that later audio can be joined to it. */
+  *#announce(totalSamples: number): Parser<void, FormatEvent> {
+    const { format, channelMask, sampleCount, alignmentUnsure } = this.#described!;
     const layout = layoutOf(format, this.#options.floatToBits);
     const first = this.#layout;
     if (!first) {
       this.#layout = layout;
       this.#lengthDeclared = totalSamples > 0;
-      const order = sampleCount !== undefined && this.#aiffOrder(layout.channels);
+      const metadata = this.#options.tagChunks?.blocks() ?? [];
       yield {
-        layout,
-        totalSamples: totalSamples || undefined,
+        format: formatOf(layout),
+        totalSamples,
         channelMask,
+        ...sampleCount !== undefined && this.#aiffOrder(layout.channels),
+        metadata,
+        hasChunks: true,
+        isCompressed: false,
+        stored: layout,
         alignmentUnsure,
-        ...order,
       };
     } else if (JSON.stringify(layout) !== JSON.stringify(first)) {
       const offset = this.#input.position;
@@ -207,8 +250,8 @@ class PcmReader {
     }
   }
 
-  /** What a header must add, unless AIFF's channels are sure to be in FLAC's order. */
-  #aiffOrder(channels: number): Partial<AudioHeader> | undefined {
+  /** What the description must add, unless AIFF's channels are sure to be in FLAC's order. */
+  #aiffOrder(channels: number): Speakers | undefined {
     const layout = this.#channelLayout, channelMask = maskOfLayout(layout);
     // By itself, AIFF orders three or five channels as FLAC does.
     const agrees = [3, 5].includes(channels) &&

@@ -1,6 +1,6 @@
 import { warnIgnored, type WarningHandler } from "../../format/warning.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
-import { PARTIAL_SAMPLE, passSamples } from "../raw.ts";
+import { PARTIAL_SAMPLE, passSamples } from "../input_format.ts";
 import { type Dialect, dialectOf, paddingAfter, readChunkHeader } from "./dialect.ts";
 import { findMarker, isTrailer, peek, startsWithMarker } from "./lookahead.ts";
 

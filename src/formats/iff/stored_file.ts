@@ -1,12 +1,9 @@
-/** A file as foreign metadata keeps it, and how it is put back around its audio. */
-import { type AudioFormat, describeFormat, sameFormat } from "../../format/audio_format.ts";
-import { FlacError, type FlacErrorCode } from "../../format/error.ts";
+/** A file as foreign metadata keeps it, and the hole that its audio leaves. */
+import { FlacError } from "../../format/error.ts";
 import type { MetadataBlock } from "../../metadata/blocks/block.ts";
 import { layoutOf } from "../../pcm/pcm_format.ts";
-import type { PcmLayout } from "../../pcm/pcm_layout.ts";
-import { concat, spells, viewOf } from "../../streams/bytes.ts";
-import type { Envelope } from "../../output/pcm_output.ts";
-import { fillingOf, readFormatChunk } from "./format_chunk.ts";
+import { type PcmLayout, strideOf } from "../../pcm/pcm_layout.ts";
+import { spells, viewOf } from "../../streams/bytes.ts";
 import {
   audioSize,
   type Dialect,
@@ -15,6 +12,7 @@ import {
   readChunkHeader,
   readSize64,
 } from "./dialect.ts";
+import { fillingOf, readFormatChunk } from "./format_chunk.ts";
 
 /** The ids of the APPLICATION blocks in which `flac` keeps the chunks of each dialect. */
 export const FOREIGN_IDS: Readonly<Record<Dialect["name"], string>> = {
@@ -81,7 +79,7 @@ export function storedAudio({ dialect, parts, audioAt, formatChunk }: StoredFile
     throw new FlacError("unsupported", message, { offset });
   }
   const layout = layoutOf(format);
-  const stride = layout.bytesPerSample * layout.channels;
+  const stride = strideOf(layout);
 
   let fileSize = readChunkHeader(parts[0], dialect)?.size ?? 0;
   let chunkSize = readChunkHeader(parts[audioAt], dialect)!.size;
@@ -99,39 +97,4 @@ export function storedAudio({ dialect, parts, audioAt, formatChunk }: StoredFile
   const unpadded = chunkHeaderLength + fileSize === lengthOf(parts) + room;
   const padding = room - size + (unpadded ? 0 : paddingAfter(chunkSize, dialect));
   return { layout, samples, size, padding };
-}
-
-/** The file that was encoded, from the foreign metadata among `blocks`. */
-export function originalEnvelope(blocks: readonly MetadataBlock[], format: AudioFormat): Envelope {
-  const file = storedFile(blocks);
-  if (!file) throw refusal("unsupported", "the stream has no foreign metadata");
-  const { dialect, parts, audioAt } = file;
-  const { layout, samples, padding } = storedAudio(file);
-  if (!sameFormat(layout, format)) {
-    throw refusal("format_changed", `it was ${describeFormat(layout)}, and the audio is not`);
-  }
-  const check = (count: number = samples): void => {
-    if (count === samples) return;
-    throw refusal("length_mismatch", `it had ${samples} samples, and the audio has ${count}`);
-  };
-
-  return {
-    name: dialect.name,
-    layout,
-    capacity: Infinity,
-    fixed: true,
-    header(count: number | undefined): Uint8Array {
-      check(count);
-      return concat(parts.slice(0, audioAt + 1));
-    },
-    trailer(count: number): Uint8Array {
-      check(count);
-      return concat([new Uint8Array(padding), ...parts.slice(audioAt + 1)]);
-    },
-  };
-}
-
-function refusal(code: FlacErrorCode, why: string): FlacError {
-  const message = `Cannot restore the original file, since ${why}: choose another output`;
-  return new FlacError(code, message, { option: "output" });
 }

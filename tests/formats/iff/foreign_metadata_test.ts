@@ -59,7 +59,7 @@ Deno.test("the blocks and the audio restore a file byte for byte", async () => {
   for (const file of files) {
     const { layout, audio } = readAudio(file);
     const metadata = await readForeignMetadata(file);
-    const writer = new PcmWriter("original", { format: layout, metadata });
+    const writer = new PcmWriter({ format: layout, metadata }, { output: "original" });
     const samples = writer.write(toCanonical(audio, layout).pcm);
     assert.deepEqual(bytesOf(writer.header, samples, writer.finish().trailer), file);
   }
@@ -97,7 +97,8 @@ Deno.test("a file that could not be restored is refused", async () => {
 Deno.test("foreign metadata is never put around other audio", async () => {
   const metadata = await readForeignMetadata(FILE);
   const format = { sampleRate: 8000, channels: 1, bitsPerSample: 16 };
-  const restore = (options: object) => new PcmWriter("original", { format, metadata, ...options });
+  const restore = (options: object) =>
+    new PcmWriter({ format, metadata, ...options }, { output: "original" });
   assert.throws(() => restore({ metadata: [] }), { code: "unsupported" });
   assert.throws(() => restore({ metadata: metadata.slice(1) }), { code: "malformed" });
   assert.throws(() => restore({ format: { ...format, channels: 2 } }), { code: "format_changed" });

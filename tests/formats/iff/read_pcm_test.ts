@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { readPcmContainer } from "../../../src/formats/iff/read_pcm.ts";
+import { readStored } from "../../../src/reader/audio_reader.ts";
 import type { AudioInputOptions } from "../../../src/formats/input_format.ts";
 import { FlacError } from "../../../src/format/error.ts";
 import { ParserCore } from "../../../src/streams/core.ts";
@@ -42,7 +42,7 @@ type Expected = {
 function expectAudio(file: Uint8Array, { audio, total, warns = [], options }: Expected) {
   const whole = readAudio(file, options);
   assert.deepEqual(whole.audio, audio);
-  assert.equal(whole.totalSamples, total);
+  assert.equal(whole.totalSamples, total ?? 0);
   assert.deepEqual(whole.warnings.map(({ code }) => code), warns);
   for (const size of [1, 7, 64]) assert.deepEqual(readAudio(file, options, size), whole);
 }
@@ -212,7 +212,7 @@ Deno.test("a size of 10⁹ or more is believed only if the input's size confirms
   const head = riff([fmt(), chunk("data", [], { size: 2e9 })], 2e9 + 36);
   const totalFor = (inputSize?: number) => readAudio(head, { inputSize }).totalSamples;
   assert.equal(totalFor(2e9 + 44), 1e9);
-  for (const size of [undefined, 1e6, 3e9]) assert.equal(totalFor(size), undefined);
+  for (const size of [undefined, 1e6, 3e9]) assert.equal(totalFor(size), 0);
 });
 
 Deno.test("RF64 takes its size from ds64, which a pipe leaves at zero", () => {
@@ -276,7 +276,7 @@ Deno.test("a missing chunk is named", () => {
 
 Deno.test("samples are handed on as they arrive, as views of the input", () => {
   for (const size of [600, 0, 0xffffffff]) {
-    const core = new ParserCore(readPcmContainer);
+    const core = new ParserCore((input) => readStored(input, {}));
     assert.equal([...core.push(pipedWav([], size))].length, 1);
     const quiet = bytesOf([1, 0, 2, 0, 3, 0, 4, 0, 5, 0, 6, 0, 7, 0]);
     const [piece] = [...core.push(quiet)] as Uint8Array[];
@@ -291,7 +291,7 @@ Deno.test("chunks of any size around the audio are not buffered", () => {
   let buffered = () => 0;
   const core = new ParserCore((input) => {
     buffered = () => input.length;
-    return readPcmContainer(input);
+    return readStored(input, {});
   });
   const events: unknown[] = [];
   const push = (piece: Uint8Array) => {

@@ -1,7 +1,6 @@
 /** Encoding, with the CD sectors that may span files. */
-import { ChunkerCore, type ChunkerEvent } from "../../../encode/chunker/core.ts";
-import { WAS_STOPPED } from "../../../reader/encoder_input.ts";
-import { encodeTo } from "../../../encode/encode_to.ts";
+import { encodeWith } from "../../../encode/encode_to.ts";
+import { checkEncodeOptions, type EncodeOptions } from "../../../encode/options/encode_options.ts";
 import { describeFormat, sameFormat, sampleStride } from "../../../format/audio_format.ts";
 import { CD_SAMPLE_RATE, SECTOR_SAMPLES } from "../../../metadata/cue/cue_time.ts";
 import { concat } from "../../../streams/bytes.ts";
@@ -10,9 +9,9 @@ import { CommandError } from "../../shared/flags.ts";
 import type { Outcome } from "../display/display.ts";
 import { checkReached, isPartial, type Range, rangeOf } from "../flags/range.ts";
 import type { Settings } from "../flags/settings.ts";
-import { type Audio, openAudio } from "../input/audio.ts";
-import { encodingWarnings } from "../input/warnings.ts";
+import { type Audio, madeAudio, openAudio, pcmOf } from "../input/audio.ts";
 import { Conversion } from "../input/conversion.ts";
+import { encodingWarnings } from "../input/warnings.ts";
 import type { Job, Place, Session } from "../job.ts";
 import { type Output, outputName, saveOutput } from "../output/save.ts";
 import type { Track } from "./album.ts";
@@ -56,7 +55,7 @@ export class FileEncoder {
     if (kept !== path) {
       const message = `Interrupted: ${path} is left as it was, and the recording is in ${kept}`;
       job.session.display.warning({ message }, job.input.origin.name);
-    } else if (job.input.origin.wasStopped) job.note("Interrupted: what had arrived is kept");
+    } else if (job.input.origin.stopped?.aborted) job.note("Interrupted: what had arrived is kept");
     return { ...outcome, path: kept };
   }
 
@@ -96,27 +95,29 @@ export class FileEncoder {
         : undefined;
       track({ fraction, seconds: sampleCount / audio.sampleRate, ratio });
     };
-    const { streamInfo, outputBytes } = await encodeTo(audio.open({ lends: true }), sink, {
-      ...audio.reading,
+    const options: EncodeOptions = {
       ...settings.coding,
       ...metadata,
       ...range,
       ...settings.ogg && { output: "ogg", serialNumber },
       to: settings.to,
-      totalSamples: audio.isTotalOurs ? totalSamples : undefined,
       allowTruncated: true,
       verify: settings.verify ?? (settings.deleteInput || job.replacesInput),
       threads: threadsFor(settings, { conversion, totalSamples }),
-      signal: console.signal,
       onWarning: encodingWarnings(job),
       onPcm: meter?.add.bind(meter),
       onProgress,
-      ...{ [WAS_STOPPED]: () => origin.wasStopped },
+    };
+    checkEncodeOptions({ ...options, format: audio.reading.format });
+    const { streamInfo, outputBytes } = await encodeWith(audio.open({ lends: true }), sink, {
+      ...audio.reading,
+      ...options,
+      signal: console.signal,
     });
-    if (!audio.totalSamples && !origin.wasStopped) {
+    if (!audio.totalSamples && !origin.stopped?.aborted) {
       checkReached(range, conversion.before(streamInfo.totalSamples, range));
     }
-    if (settings.mustCompress && !origin.wasStopped && ratio !== undefined && ratio >= 1) {
+    if (settings.mustCompress && !origin.stopped?.aborted && ratio !== undefined && ratio >= 1) {
       throw new CommandError(`The output is no smaller than the input: ratio ${ratio.toFixed(3)}`);
     }
     return { path, bytes: outputBytes, ratio, loudness: meter?.tally };
@@ -149,8 +150,8 @@ function ratioOf(
 ): number | undefined {
   if (sampleCount === 0) return undefined;
   const { size } = job.input.origin;
-  // The encoder takes FLAC in large chunks, or does not see it at all.
-  const bytesPerSample = audio.kind === "flac" && size && audio.totalSamples
+  // The encoder takes compressed input in large chunks.
+  const bytesPerSample = audio.isCompressed && size && audio.totalSamples
     ? size / audio.totalSamples
     : inputBytes / (range.start + sampleCount) || sampleStride(audio);
   return outputBytes / (sampleCount * bytesPerSample);
@@ -168,34 +169,16 @@ class SectorAligner {
 
   /** `audio` after what was carried over, cut to whole sectors or, if it is the last, filled. */
   align(audio: Audio, { job, isLast }: { job: Job; isLast: boolean }): Audio {
-    if (audio.kind === "flac") throw new CommandError("--sector-align cannot take a FLAC input");
+    if (audio.isCompressed) throw new CommandError("--sector-align cannot take a FLAC input");
     if (!sameFormat(audio, CD)) {
       throw new CommandError(`--sector-align needs CD audio, not ${describeFormat(audio)}`);
     }
     const sectors = (this.#carried.length + audio.totalSamples * STRIDE) / SECTOR_BYTES;
-    const size = audio.totalSamples && (isLast ? Math.ceil : Math.floor)(sectors) * SECTOR_BYTES;
-    const chunker = new ChunkerCore({
-      ...audio.reading,
-      patchable: true,
-      allowTruncated: true,
-      lax: true,
-      onWarning: encodingWarnings(job),
-    });
-    const cutter = new TransformStream<Uint8Array, Uint8Array>({
-      start: () => void (this.#rest = this.#carried),
-      transform: (chunk, output) => this.#cut(chunker.push(chunk), output),
-      flush: (output) => {
-        this.#cut(chunker.finish(), output);
-        const rest = this.#rest, missing = SECTOR_BYTES - rest.length;
-        if (rest.length > 0 && isLast) output.enqueue(concat([rest, new Uint8Array(missing)]));
-        else if (rest.length > 0) job.lose("its last samples go to the next file");
-      },
-    });
+    const totalSamples = audio.totalSamples &&
+      (isLast ? Math.ceil : Math.floor)(sectors) * SECTOR_SAMPLES;
     return {
-      ...audio,
-      totalSamples: size / STRIDE,
-      reading: { format: CD, inputSize: size || undefined, channelMask: audio.channelMask },
-      open: () => audio.open().pipeThrough(cutter),
+      ...madeAudio({ ...audio, totalSamples }, () => this.#cut(audio, { job, isLast })),
+      hasChunks: audio.hasChunks,
     };
   }
 
@@ -204,13 +187,18 @@ class SectorAligner {
     this.#carried = this.#rest;
   }
 
-  #cut(events: Iterable<ChunkerEvent>, output: TransformStreamDefaultController<Uint8Array>): void {
-    for (const event of events) {
-      if (!("pcm" in event)) continue;
-      const pcm = concat([this.#rest, event.pcm]);
-      const whole = pcm.length - pcm.length % SECTOR_BYTES;
-      output.enqueue(pcm.subarray(0, whole));
-      this.#rest = pcm.slice(whole);
+  async *#cut(
+    audio: Audio,
+    { job, isLast }: { job: Job; isLast: boolean },
+  ): AsyncGenerator<Uint8Array> {
+    let rest = this.#carried;
+    for await (const piece of pcmOf(audio, encodingWarnings(job))) {
+      const pcm = concat([rest, piece]), whole = pcm.length - pcm.length % SECTOR_BYTES;
+      yield pcm.subarray(0, whole);
+      rest = pcm.slice(whole);
     }
+    this.#rest = rest;
+    if (rest.length > 0 && isLast) yield concat([rest, new Uint8Array(SECTOR_BYTES - rest.length)]);
+    else if (rest.length > 0) job.lose("its last samples go to the next file");
   }
 }

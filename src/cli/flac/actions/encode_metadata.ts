@@ -1,24 +1,25 @@
 /** The metadata of an encoded file: what flags add, what a FLAC input had, and foreign chunks. */
-import { readForeignMetadata } from "../../../formats/iff/read_foreign_metadata.ts";
-import { type EncodeOptions, SINGLE_BLOCKS } from "../../../encode/options/encode_options.ts";
+import { SINGLE_BLOCKS } from "../../../convert/follow_audio.ts";
+import type { EncodeOptions } from "../../../encode/options/encode_options.ts";
 import { defaultPadding } from "../../../encode/writer/plan_metadata.ts";
 import { FlacError } from "../../../format/error.ts";
+import { readForeignMetadata } from "../../../formats/iff/read_foreign_metadata.ts";
 import { fs } from "../../../fs/builtins.ts";
 import { findBlock, MAX_BLOCK_BYTES, type MetadataBlock } from "../../../metadata/blocks/block.ts";
-import { OTHER_ICON, STANDARD_ICON } from "../../../metadata/tags/create_picture.ts";
 import { cuePoints, type CueSheetBlock } from "../../../metadata/blocks/cue_sheet.ts";
-import { parseCueSheet } from "../../../metadata/cue/parse_cue_sheet.ts";
 import type { PictureBlock } from "../../../metadata/blocks/picture.ts";
 import { brokenRule } from "../../../metadata/blocks/rules.ts";
 import type { SeekPointRequest } from "../../../metadata/blocks/seek_table_builder.ts";
+import { parseCueSheet } from "../../../metadata/cue/parse_cue_sheet.ts";
+import { OTHER_ICON, STANDARD_ICON } from "../../../metadata/tags/create_picture.ts";
 import { tagsToBlock, VENDOR } from "../../../metadata/tags/tags.ts";
 import { fromLatin1 } from "../../../streams/bytes.ts";
 import { CommandError } from "../../shared/flags.ts";
 import { loadPicture, readTagValue, readWholeFile } from "../../shared/metadata_files.ts";
 import { isPartial, type Range } from "../flags/range.ts";
 import type { Audio } from "../input/audio.ts";
-import { encodingWarnings } from "../input/warnings.ts";
 import type { Conversion } from "../input/conversion.ts";
+import { encodingWarnings } from "../input/warnings.ts";
 import type { Job, Session } from "../job.ts";
 
 /** The metadata that the command line adds to every output. */
@@ -85,7 +86,7 @@ function isKept(
 ): boolean {
   const { audio, isPartial, isFile, additions } = context, { settings } = job;
   const drop = (message: string): false => (job.warn({ message }), false);
-  if (block.type === "streaminfo" || block.type === "padding") return false;
+  if (block.type === "padding") return false;
   // The encoder warns of a repeated block.
   if (SINGLE_BLOCKS.includes(block.type) && block !== findBlock(audio.metadata, block.type)) {
     return false;
@@ -97,7 +98,7 @@ function isKept(
     return !rule;
   }
   // Tags that were asked for with --tags-from-input or --join are added to, not replaced.
-  if (block.type === "vorbis-comment" && additions.tags.length > 0 && audio.kind === "flac") {
+  if (block.type === "vorbis-comment" && additions.tags.length > 0 && audio.isCompressed) {
     const message = "The input's tags are replaced by those given";
     if (block.comments.length > 0) return drop(message);
     return settings.warningsAreErrors ? drop(message) : false;
@@ -155,7 +156,7 @@ export async function foreignBlocks(
   { audio, range, conversion }: { audio: Audio; range: Range; conversion: Conversion },
 ): Promise<MetadataBlock[]> {
   const { foreignMetadata, warningsAreErrors, deleteInput } = job.settings;
-  const path = audio.kind === "container" ? job.input.origin.path : undefined;
+  const path = audio.hasChunks ? job.input.origin.path : undefined;
   if (!foreignMetadata) {
     if (path && (warningsAreErrors || deleteInput)) await tellOfDroppedChunks(job, path);
     return [];

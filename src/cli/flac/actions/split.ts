@@ -30,7 +30,6 @@ export async function splitFile(
     seconds: settings.splitSeconds,
     cue: additions.splitCueText,
     textEncoding: settings.textEncoding,
-    inputTags: () => audio.metadata,
     tags: additions.tags,
     metadata: additions.pictures,
     padding: settings.padding,

@@ -1,115 +1,119 @@
-/** An input to encode: raw samples, a container of them, or FLAC. */
-import type { AudioHeader } from "../../../formats/input_format.ts";
-import { channelMaskOf } from "../../../formats/speakers.ts";
-import { kindOf, mediaKindOf } from "../../../formats/recognise.ts";
-import type { AudioInfo, EncodeOptions } from "../../../encode/options/encode_options.ts";
-import { readAudio } from "../../../reader/encoder_input.ts";
-import { formatOf, sampleStride } from "../../../format/audio_format.ts";
-import { findBlock } from "../../../metadata/blocks/block.ts";
-import { mergeTags } from "../../../metadata/tags/tags.ts";
-import type { PcmFormat } from "../../../pcm/pcm_format.ts";
-import type { ByteQueue, Parser } from "../../../streams/byte_queue.ts";
+/** Describes an input through the reader, with the options that the flags call for. */
+import type { AudioInfo } from "../../../convert/sample_range.ts";
+import { sampleStride } from "../../../format/audio_format.ts";
+import type { WarningHandler } from "../../../format/warning.ts";
+import type { AudioDescription } from "../../../formats/input_format.ts";
+import type { Speakers } from "../../../formats/speakers.ts";
+import { fileNames, findFormat, MATROSKA, MP4 } from "../../../formats/table.ts";
+import { TagChunks } from "../../../formats/tags/tag_chunks.ts";
+import { fs } from "../../../fs/builtins.ts";
+import { layoutOf, type PcmFormat } from "../../../pcm/pcm_format.ts";
+import { AudioReader, type ReaderEvent } from "../../../reader/audio_reader.ts";
+import { scanTags } from "../../../reader/read_input_tags.ts";
+import type { ReaderOptions } from "../../../reader/read_options.ts";
 import { spells } from "../../../streams/bytes.ts";
+import { chunksOf } from "../../../streams/parse_start.ts";
+import { openSource } from "../../../streams/source.ts";
 import { CommandError } from "../../shared/flags.ts";
 import { RAW_FLAG_NAMES } from "../flags/format.ts";
 import { modeOf, type Settings } from "../flags/settings.ts";
 import type { Job } from "../job.ts";
-import { countOggStreams, peekFlac } from "./decoding.ts";
+import { countOggStreams, peekAudio } from "./decoding.ts";
 import type { StreamOptions } from "./input.ts";
-import { encodingWarnings } from "./warnings.ts";
 
 /** An input to encode, as its header describes it. */
-export interface Audio extends AudioInfo {
-  kind: "raw" | "container" | "flac";
-  channelMask?: number;
-  /** Whether only we know the total, and the encoder must be told. */
-  isTotalOurs?: boolean;
-  /** The options with which the encoder reads `open()`. */
-  reading: EncodeOptions;
+export interface Audio extends AudioInfo, AudioDescription {
+  /** The options with which the reader takes `open()`. */
+  reading: ReaderOptions;
   open(options?: Pick<StreamOptions, "lends">): ReadableStream<Uint8Array>;
 }
 
 /** Only MP4 and Matroska load the code that reads their tracks. */
 export async function enterContainer(job: Job): Promise<void> {
   if (modeOf(job.settings) === "encode" && isRawInput(job.settings)) return;
-  const kind = mediaKindOf(await job.input.head(16));
+  const format = findFormat(await job.input.head(16));
+  const kind = format === MP4 ? "MP4" : format === MATROSKA ? "Matroska" : undefined;
   if (kind) job.input.switchTo(await (await import("./track.ts")).openTrackOrigin(job, kind));
 }
 
 /** Reads the header of an input to encode, so that all choices are made before any output. */
 export async function openAudio(job: Job): Promise<Audio> {
-  const { input, settings } = job, { size, stats } = input.origin;
-  const samples = input.origin.track?.pcm, format = await rawFormat(job) ?? samples?.format;
-  const head = format ? new Uint8Array(0) : await input.head(16);
-  if (spells(head, "ID3")) job.lose("its ID3v2 tag is not kept");
-  if (!format && settings.recover && kindOf(head) !== "pcm") return await openDamaged(job);
-
-  const reading: EncodeOptions = {
+  const { input, settings } = job, { size, stats, track, stopped } = input.origin;
+  const format = await rawFormat(job) ?? track?.format;
+  if (!format && spells(await input.head(3), "ID3")) job.lose("its ID3v2 tag is not kept");
+  const reading: ReaderOptions = {
     format,
+    known: track?.known,
     // To a container the size only confirms a header's, so an uncertain one does no harm.
     inputSize: settings.inputSize ?? size ?? (format ? undefined : stats?.size),
     ignoreDeclaredLength: settings.ignoreChunkSizes,
     floatToBits: settings.floatToBits,
     validBits: settings.validBits,
+    recover: settings.recover,
+    tagChunks: settings.tagsFromInput && !format ? await tagChunksOf(job) : undefined,
+    stopped,
   };
-  let headerBytes = 0;
-  const header = await input.peek(function* (bytes: ByteQueue): Parser<AudioHeader> {
-    const events = readAudio(bytes, reading);
-    let header: AudioHeader | undefined;
-    while (!(header = events.next().value as AudioHeader | undefined)) yield;
-    headerBytes = bytes.position;
-    return header;
-  });
-  const { layout, totalSamples = 0, channelMask, metadata } = header;
-  if (layout.encoding === "float") job.lose("its float samples are rounded");
+  const audio = await peekAudio(job, reading);
+  if (audio.stored.encoding === "float") job.lose("its float samples are rounded");
   else if (settings.floatToBits) job.note("--float-to-bits has no effect: it holds no floats");
-  if (settings.recover && !samples) {
+  if (settings.recover && !audio.isCompressed && !track) {
     job.note("--decode-through-errors has no effect: it is not FLAC");
   }
-  if (settings.validBits && (format || metadata)) {
+  if (settings.validBits && !audio.hasChunks) {
     job.note("--valid-bits has no effect: it is not WAV or AIFF");
   }
   if (settings.ignoreChunkSizes && format) {
     job.note("--ignore-chunk-sizes has no effect: it has no chunks");
   }
-
-  const audio: Audio = {
-    ...formatOf(layout),
-    totalSamples,
-    metadata: mergeTags(metadata ?? samples?.metadata ?? []),
-    kind: format ? "raw" : metadata ? "flac" : "container",
-    channelMask,
-    reading,
-    open: (options) => input.stream({ ...options, limit: settings.inputSize }),
-  };
-  if (settings.tagsFromInput && audio.kind === "container") {
-    const { metadata, watcher } = await (await import("./tags.ts")).openTags(job, headerBytes);
-    return { ...audio, metadata, ...watcher && { open: () => audio.open().pipeThrough(watcher) } };
-  }
-  if (kindOf(head) !== "ogg" || await countOggStreams(job) !== "one") return audio;
-  const stated = findBlock(audio.metadata, "streaminfo")?.totalSamples ?? 0;
-  return { ...audio, totalSamples: stated, isTotalOurs: stated > 0 };
+  if (audio.mayGoOn && await countOggStreams(job) === "one") reading.links = "first";
+  else if (audio.mayGoOn) audio.totalSamples = 0;
+  const open: Audio["open"] = (options) => input.stream({ ...options, limit: settings.inputSize });
+  return { ...audio.format, ...audio, reading, open };
 }
 
-/** The encoder reads only sound FLAC, so a damaged input goes through the decoder first. */
-async function openDamaged(job: Job): Promise<Audio> {
-  const { container, format, streamInfo, metadata } = await peekFlac(job);
-  const isWhole = container === "flac" || await countOggStreams(job) === "one";
-  const totalSamples = isWhole && streamInfo?.totalSamples || 0;
-  const { FlacDecoderStream } = await import("../../../output/flac_decoder_stream.ts");
-  const options = { output: "raw", recover: true, onWarning: encodingWarnings(job) } as const;
+/** An input of canonical PCM that the command makes itself, out of others that it has read. */
+export function madeAudio(
+  audio: Pick<AudioDescription, "format" | "totalSamples" | "metadata" | keyof Speakers>,
+  pcm: () => AsyncIterable<Uint8Array>,
+): Audio {
+  const { format, totalSamples, metadata, channelMask, channelOrder } = audio;
+  const known = { metadata, channelMask, channelOrder };
   return {
     ...format,
+    ...known,
+    format,
     totalSamples,
-    metadata: mergeTags(metadata),
-    kind: "flac",
-    reading: {
-      format,
-      inputSize: totalSamples * sampleStride(format) || undefined,
-      channelMask: channelMaskOf(metadata) || undefined,
-    },
-    open: () => job.input.stream().pipeThrough(new FlacDecoderStream(options)),
+    isCompressed: false,
+    stored: layoutOf(format),
+    reading: { format, known, inputSize: totalSamples * sampleStride(format) || undefined },
+    open: () => openSource(pcm()).stream,
   };
+}
+
+/** All the samples of `audio`, though they be more or fewer than it declares. Each piece is lent. */
+export async function* pcmOf(audio: Audio, onWarning: WarningHandler): AsyncGenerator<Uint8Array> {
+  const reader = new AudioReader({
+    ...audio.reading,
+    patchable: true,
+    allowTruncated: true,
+    onWarning,
+  });
+  const pieces = function* (events: Iterable<ReaderEvent>): Generator<Uint8Array> {
+    for (const event of events) if ("pcm" in event) yield event.pcm;
+  };
+  for await (const chunk of chunksOf({ stream: audio.open({ lends: true }) })) {
+    yield* pieces(reader.push(chunk));
+  }
+  yield* pieces(reader.finish());
+}
+
+/** A file gives all its tags. A pipe or URL gives those before its audio, as it is read. */
+async function tagChunksOf(job: Job): Promise<TagChunks> {
+  const options = { textEncoding: job.settings.textEncoding, onWarning: job.warn.bind(job) };
+  const { path, track } = job.input.origin;
+  if (!path || track) return new TagChunks(options);
+  const file = await fs.open(path, "r");
+  return await scanTags(file, options).finally(() => file.close());
 }
 
 /** Whether the flags say that what is to be encoded is raw samples. */
@@ -127,12 +131,12 @@ async function rawFormat(job: Job): Promise<PcmFormat | undefined> {
 
   if (!forcedFormats.has("raw")) {
     const head = await job.input.head(16);
-    if (kindOf(head) || spells(head, "ID3")) {
+    if (findFormat(head)?.read || spells(head, "ID3")) {
       throw new CommandError(
         `The input has a header: leave out ${RAW_FLAG_NAMES}, or add --force-raw-format`,
       );
     }
-    if (/\.(wav|rf64|w64|aiff?|flac|og[ag])$/i.test(job.argument)) {
+    if (fileNames().test(job.argument) || /\.ogg$/i.test(job.argument)) {
       job.warn({
         message: "The input lacks the header that its name suggests, and is taken as raw",
       });

@@ -1,6 +1,6 @@
-import { type AudioFormat, formatOf, sameFormat } from "../../../format/audio_format.ts";
 import { changeOfFormat, followAudio } from "../../../convert/follow_audio.ts";
 import { formatAfter, samplesAfter } from "../../../convert/target.ts";
+import { type AudioFormat, formatOf, sameFormat } from "../../../format/audio_format.ts";
 import type { Range } from "../flags/range.ts";
 import type { Job } from "../job.ts";
 import type { Audio } from "./audio.ts";
@@ -10,11 +10,9 @@ export class Conversion {
   readonly from: AudioFormat;
   readonly to: AudioFormat;
   readonly changes: boolean;
-  readonly #job: Job;
 
   /** Records that changed audio cannot take the input's place. */
   constructor(job: Job, from: AudioFormat) {
-    this.#job = job;
     this.from = formatOf(from);
     this.to = formatAfter(from, job.settings.to);
     this.changes = !sameFormat(from, this.to);
@@ -24,11 +22,8 @@ export class Conversion {
   /** `audio` as it will be encoded. */
   describe(audio: Audio): Audio {
     if (!this.changes) return audio;
-    // Of blocks that it reads itself, the encoder warns.
-    const onWarning = audio.kind === "flac" && !audio.reading.format
-      ? undefined
-      : this.#job.onWarning;
-    const metadata = followAudio(audio.metadata, changeOfFormat(this.from, this.to), onWarning);
+    // The encoder warns of what is dropped.
+    const metadata = followAudio(audio.metadata, changeOfFormat(this.from, this.to));
     return { ...audio, ...this.to, totalSamples: this.after(audio.totalSamples), metadata };
   }
 

@@ -1,18 +1,19 @@
 /** A FLAC input: what it says of itself, and which part of it will be read. */
-import { type DecodeToOptions, decodeWith } from "../../../output/decode_to.ts";
-import { countStreams } from "../../../ogg/page.ts";
-import type { FlacInputOptions, RangeOptions } from "../../../output/decode_options.ts";
-import type { DecodeResult } from "../../../output/decoder_core.ts";
-import type { FlacInfo } from "../../../decode/flac_info.ts";
-import { readFlac } from "../../../decode/read_flac.ts";
-import { Recovery } from "../../../decode/recovery/recovery.ts";
+import { bareInfo, type FlacInfo, type FlacInputOptions } from "../../../decode/flac_info.ts";
+import { FlacLog } from "../../../decode/flac_log.ts";
 import { sampleStride } from "../../../format/audio_format.ts";
-import { FlacError } from "../../../format/error.ts";
+import type { AudioDescription } from "../../../formats/input_format.ts";
 import { fileStream } from "../../../fs/file_stream.ts";
 import { lendingStream } from "../../../fs/read_ahead.ts";
 import { findBlock } from "../../../metadata/blocks/block.ts";
 import { skipLeader } from "../../../metadata/id3v2.ts";
-import type { ByteQueue, Parser } from "../../../streams/byte_queue.ts";
+import { countStreams } from "../../../ogg/page.ts";
+import type { RangeOptions } from "../../../output/decode_options.ts";
+import { type DecodeToOptions, decodeWith } from "../../../output/decode_to.ts";
+import { type DecodeResult, flacReading } from "../../../output/decoder_core.ts";
+import { describeAudio, readStored } from "../../../reader/audio_reader.ts";
+import type { ReaderOptions } from "../../../reader/read_options.ts";
+import type { ByteQueue } from "../../../streams/byte_queue.ts";
 import { parseStart } from "../../../streams/parse_start.ts";
 import type { Sink } from "../../../streams/sink.ts";
 import { CommandError } from "../../shared/flags.ts";
@@ -35,7 +36,10 @@ export interface Decoding {
 /** Reads the metadata of a FLAC input, and settles how the rest will be read. */
 export async function openDecoding(job: Job): Promise<Decoding> {
   const { ogg, serialNumber, decodeChain, recover } = job.settings;
-  const info = await peekFlac(job, { serialNumber });
+  const { size, name, track: media } = job.input.origin, log = new FlacLog();
+  const samples = media?.format && { ...media, inputSize: size };
+  const audio = await peekAudio(job, flacReading({ ...samples, serialNumber, recover, log }));
+  const info = log.info ?? bareInfo(audio.format, audio.metadata);
   const { sampleRate, channels, bitsPerSample } = info.format;
   if (info.container === "flac") {
     if (ogg) throw new CommandError("This is native FLAC, not Ogg: leave out --ogg");
@@ -44,11 +48,9 @@ export async function openDecoding(job: Job): Promise<Decoding> {
     job.note("Only one of its Ogg streams is read: --decode-chained-stream reads all of a chain");
   }
 
-  const totalSamples = info.streamInfo?.totalSamples ?? 0;
-  const range = chooseRange(job, info);
+  const { totalSamples } = audio, range = chooseRange(job, audio);
   if (isPartial(range)) job.lose("only a part of it is decoded");
   const expected = (range.end ?? totalSamples) - range.start;
-  const { name, size } = job.input.origin;
   const ratio = size && totalSamples && !decodeChain
     ? 8 * size / (totalSamples * channels * bitsPerSample)
     : undefined;
@@ -57,7 +59,7 @@ export async function openDecoding(job: Job): Promise<Decoding> {
   return {
     info,
     range,
-    options: { ...range, serialNumber, links, recover, onWarning: job.onWarning },
+    options: { ...samples, ...range, serialNumber, links, recover, onWarning: job.onWarning },
     advance(sampleCount: number): void {
       const fraction = expected > 0 && sampleCount <= expected ? sampleCount / expected : undefined;
       track({ fraction, seconds: sampleCount / sampleRate, ratio });
@@ -67,7 +69,7 @@ export async function openDecoding(job: Job): Promise<Decoding> {
       if (md5Status === "not-stated") {
         const message = "It states no MD5 to check its audio by";
         // Few tracks have one, since a muxer writes the header first.
-        if (job.input.origin.track) job.note(message);
+        if (media) job.note(message);
         else job.warn({ message });
       } else if (!totalSamples && sampleCount > 0) job.caution("It does not state its length");
     },
@@ -86,7 +88,8 @@ export async function decodeInput(
   const { format, streamInfo } = info, size = input.origin.stats?.size ?? 0;
   const expansion = (streamInfo?.totalSamples ?? 0) * sampleStride(format) / size;
   const ahead =
-    size >= WORTH_THREADS && threads > 1 && entry && info.container === "flac" && !recover
+    size >= WORTH_THREADS && threads > 1 && entry && info.container === "flac" && !recover &&
+      !input.origin.track?.format
       ? new FramesAhead(input.read, { format, threads, entry, expansion })
       : undefined;
   try {
@@ -101,8 +104,8 @@ export async function decodeInput(
   }
 }
 
-function chooseRange(job: Job, { format, streamInfo, metadata }: FlacInfo): Range {
-  const { cue } = job.settings, totalSamples = streamInfo?.totalSamples ?? 0;
+function chooseRange(job: Job, { format, totalSamples, metadata }: AudioDescription): Range {
+  const { cue } = job.settings;
   if (!cue) return rangeOf(job.settings, { ...format, totalSamples });
   const sheet = findBlock(metadata, "cuesheet");
   if (sheet) return cueRange(cue, { sheet, totalSamples });
@@ -110,16 +113,9 @@ function chooseRange(job: Job, { format, streamInfo, metadata }: FlacInfo): Rang
   return { start: 0 };
 }
 
-/** What a FLAC input says of itself. Warnings are left for the reading that follows. */
-export function peekFlac(job: Job, { serialNumber }: FlacInputOptions = {}): Promise<FlacInfo> {
-  const recovery = job.settings.recover ? new Recovery(undefined) : undefined;
-  return job.input.peek(function* (input: ByteQueue): Parser<FlacInfo> {
-    for (const event of readFlac(input, { serialNumber, recovery })) {
-      if (event === undefined) yield;
-      else if (event.type === "start") return event.info;
-    }
-    throw new FlacError("malformed", "The input holds no FLAC stream");
-  });
+/** What an input says of itself. Warnings are left for the reading that follows. */
+export function peekAudio(job: Job, reading: ReaderOptions): Promise<AudioDescription> {
+  return job.input.peek((input) => describeAudio(readStored(input, reading), reading));
 }
 
 /**

@@ -1,6 +1,6 @@
 import type { FileStats } from "../../../fs/files.ts";
 import { lendingStream, type ReadChunk } from "../../../fs/read_ahead.ts";
-import type { TrackStream } from "../../../mediabunny/read_track.ts";
+import type { ReaderOptions } from "../../../reader/read_options.ts";
 import type { ByteQueue, Parser } from "../../../streams/byte_queue.ts";
 import { parseStart } from "../../../streams/parse_start.ts";
 
@@ -19,10 +19,10 @@ export interface Origin {
   path?: string;
   /** Present if a server offers parts of it. */
   rangeUrl?: URL;
-  /** Set once Ctrl-C has ended a pipe early. */
-  wasStopped?: boolean;
-  /** Present if what is read is a track of the file, not its own bytes: FLAC, or else `pcm`. */
-  track?: Pick<TrackStream, "pcm">;
+  /** Fires when Ctrl-C ends a pipe early. */
+  stopped?: AbortSignal;
+  /** Present if what is read is a track of the file: FLAC, or else raw samples that this describes. */
+  track?: Pick<ReaderOptions, "format" | "known">;
 }
 
 export interface StreamOptions {

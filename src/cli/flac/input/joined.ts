@@ -1,27 +1,19 @@
 /** `--join`: several inputs as the audio of one. */
 import fs from "node:fs/promises";
-import { channelMaskOf, DEFAULT_MASKS } from "../../../formats/speakers.ts";
-import { ChunkerCore, type ChunkerEvent } from "../../../encode/chunker/core.ts";
-import {
-  describeFormat,
-  formatOf,
-  sameFormat,
-  sampleStride,
-} from "../../../format/audio_format.ts";
+import { Converter, type Convertible, describeAfter, isAlike } from "../../../convert/converter.ts";
+import { followAudio } from "../../../convert/follow_audio.ts";
+import { formatAfter, samplesAfter } from "../../../convert/target.ts";
+import { describeFormat } from "../../../format/audio_format.ts";
+import { CHANNEL_MASK_TAG, CHANNEL_ORDER_TAG, DEFAULT_MASKS } from "../../../formats/speakers.ts";
 import type { MetadataBlock } from "../../../metadata/blocks/block.ts";
 import { getTags } from "../../../metadata/tags/get_tags.ts";
 import { commentName } from "../../../metadata/tags/tags.ts";
-import { chunksOf } from "../../../streams/parse_start.ts";
-import { openSource } from "../../../streams/source.ts";
-import { followAudio } from "../../../convert/follow_audio.ts";
-import { type JoinedFormat, type JoinedPiece, Joiner } from "../../../convert/converter.ts";
-import { formatAfter, samplesAfter } from "../../../convert/target.ts";
 import { CommandError } from "../../shared/flags.ts";
 import { regularFileAt } from "../console.ts";
 import { Display } from "../display/display.ts";
 import { Job, type Session } from "../job.ts";
 import { isInput } from "../output/protect_input.ts";
-import { type Audio, enterContainer, openAudio } from "./audio.ts";
+import { type Audio, enterContainer, madeAudio, openAudio, pcmOf } from "./audio.ts";
 import { Input } from "./input.ts";
 import { isUrl, nameOfInput, openOrigin } from "./origin.ts";
 
@@ -53,7 +45,7 @@ export class JoinedInputs {
   readonly #arguments: readonly string[];
   /** The inputs that are open, by their places. */
   readonly #open = new Map<number, Opened>();
-  #first: (JoinedFormat & { name: string }) | undefined;
+  #first: { audio: Audio; name: string } | undefined;
 
   constructor(session: Session, inputs: readonly string[]) {
     this.#session = session;
@@ -67,38 +59,28 @@ export class JoinedInputs {
   /** The audio of all, in the format that the flags ask for. */
   async open(): Promise<Audio> {
     const { job } = this, { to } = job.settings;
-    const stretches: { format: JoinedFormat; samples: number }[] = [];
+    const stretches: (Convertible & { samples: number })[] = [];
     const tags = new SharedTags();
     let isCounted = true;
     for (const index of this.#arguments.keys()) {
       const { job: { argument, input: { origin } }, audio } = await this.#openInput(index, true);
-      const format = speakersOf(audio), last = stretches.at(-1);
-      const goesOn = last && sameFormat(last.format, format) &&
-        last.format.channelMask === format.channelMask;
-      if (goesOn) last.samples += audio.totalSamples;
-      else stretches.push({ format, samples: audio.totalSamples });
+      const from = convertible(audio), last = stretches.at(-1);
+      if (last && isAlike(last, from)) last.samples += audio.totalSamples;
+      else stretches.push({ ...from, samples: audio.totalSamples });
       isCounted &&= audio.totalSamples > 0;
       tags.add(audio.metadata);
       if (origin.path || isUrl(argument)) await this.#close(index);
     }
 
-    const first = this.#first!, format = formatAfter(first, to);
-    const joiner = new Joiner(first, { to, onWarning: job.onWarning });
+    const first = this.#first!.audio, joined = describeAfter(first, to), { format } = joined;
+    const converter = new Converter(convertible(first), { to, onWarning: job.onWarning });
     this.current = undefined;
     const totalSamples = isCounted
       ? stretches.reduce((sum, each) => sum + samplesAfter(each.samples, each.format, format), 0)
       : 0;
-    const isDefault = first.channelMask === DEFAULT_MASKS[first.channels];
-    const channelMask = isDefault || format.channels !== first.channels ? 0 : first.channelMask;
-    const inputSize = totalSamples * sampleStride(format) || undefined;
-    return {
-      ...format,
-      totalSamples,
-      metadata: tags.blocks(job),
-      kind: "raw",
-      reading: { format, channelMask, inputSize },
-      open: () => openSource(this.#read(joiner)).stream,
-    };
+    const stale = first.channels === format.channels ? [] : [CHANNEL_MASK_TAG, CHANNEL_ORDER_TAG];
+    const metadata = tags.blocks(job, stale);
+    return madeAudio({ ...joined, totalSamples, metadata }, () => this.#read(converter));
   }
 
   /** Closes whatever is still open. */
@@ -123,7 +105,7 @@ export class JoinedInputs {
       await checkNotOutput(job);
       await enterContainer(job);
       const opened = { job, audio: await openAudio(job) };
-      this.#checkFit(speakersOf(opened.audio));
+      this.#checkFit(opened.audio);
       this.#open.set(index, opened);
       return opened;
     } catch (error) {
@@ -132,61 +114,46 @@ export class JoinedInputs {
     }
   }
 
-  /** Throws unless audio in `format` comes out as that of the first input does. */
-  #checkFit(format: JoinedFormat): void {
-    const first = this.#first ??= { ...format, name: this.current! },
-      { to } = this.#session.settings;
-    const [wanted, found] = [formatAfter(first, to), formatAfter(format, to)];
+  /** Throws unless `audio` comes out as that of the first input does. */
+  #checkFit(audio: Audio): void {
+    const { audio: first, name } = this.#first ??= { audio, name: this.current! };
+    const { to } = this.#session.settings;
+    const [wanted, found] = [formatAfter(first, to), formatAfter(audio, to)];
     const flags = (Object.keys(FLAGS) as (keyof typeof FLAGS)[])
       .flatMap((key) => wanted[key] === found[key] ? [] : `${FLAGS[key]}=${wanted[key]}`);
     if (flags.length > 0) {
       throw new CommandError(
-        `It is ${describeFormat(format)}, and ${first.name} is ${describeFormat(first)}: ` +
+        `It is ${describeFormat(audio)}, and ${name} is ${describeFormat(first)}: ` +
           `to join them, add ${flags.join(" ")}`,
       );
     }
-    if (found.channels > 2 && format.channelMask !== first.channelMask) {
+    const agrees = convertible(audio).channelMask === convertible(first).channelMask &&
+      audio.channelOrder === first.channelOrder;
+    if (found.channels > 2 && !agrees) {
       throw new CommandError(
-        `Its speakers are not those of ${first.name}: to join them, add --to-channels=2`,
+        `Its speakers are not those of ${name}: to join them, add --to-channels=2`,
       );
     }
   }
 
-  async *#read(joiner: Joiner): AsyncGenerator<Uint8Array> {
-    const bytesOf = function* (pieces: Iterable<JoinedPiece>): Generator<Uint8Array> {
-      for (const { pcm } of pieces) yield pcm;
-    };
+  async *#read(converter: Converter): AsyncGenerator<Uint8Array> {
     for (const [index, argument] of this.#arguments.entries()) {
       this.current = nameOfInput(argument);
       const { job, audio } = this.#open.get(index) ?? await this.#openInput(index, false);
-      const chunker = new ChunkerCore({
-        ...audio.reading,
-        patchable: true,
-        allowTruncated: true,
-        lax: true,
-        onWarning: job.onWarning,
-      });
-      const format = speakersOf(audio);
-      const joined = function* (events: Iterable<ChunkerEvent>): Generator<Uint8Array> {
-        for (const event of events) {
-          if ("pcm" in event) yield* bytesOf(joiner.push(event.pcm, format));
-        }
-      };
-      for await (const chunk of chunksOf({ stream: audio.open({ lends: true }) })) {
-        yield* joined(chunker.push(chunk));
+      const from = convertible(audio);
+      for await (const piece of pcmOf(audio, job.onWarning)) {
+        for (const { pcm } of converter.push(piece, from)) yield pcm;
       }
-      yield* joined(chunker.finish());
       await this.#close(index);
     }
     this.current = undefined;
-    yield* bytesOf(joiner.finish());
+    for (const { pcm } of converter.finish()) yield pcm;
   }
 }
 
 /** The format of `audio`, with its speakers spelled out so that they can be compared. */
-function speakersOf(audio: Audio): JoinedFormat {
-  const stated = audio.channelMask || channelMaskOf(audio.metadata);
-  return { ...formatOf(audio), channelMask: stated ?? DEFAULT_MASKS[audio.channels] };
+function convertible({ format, channelMask }: Audio): Convertible {
+  return { format, channelMask: channelMask || DEFAULT_MASKS[format.channels] };
 }
 
 async function checkNotOutput(job: Job): Promise<void> {
@@ -211,10 +178,11 @@ class SharedTags {
     }
   }
 
-  blocks(job: Job): MetadataBlock[] {
+  /** Tags with `stale` names are left out too. */
+  blocks(job: Job, stale: string[]): MetadataBlock[] {
     const names = [...this.#differing];
     if (names.length > 0) job.note(`Tags that differ are left out: ${names.join(", ")}`);
-    const isShared = (tag: string): boolean => !this.#differing.has(commentName(tag)!);
+    const isShared = (tag: string): boolean => ![...names, ...stale].includes(commentName(tag)!);
     const shared = this.#blocks!.map((block) =>
       block.type === "vorbis-comment"
         ? { ...block, comments: block.comments.filter(isShared) }

@@ -15,19 +15,21 @@ export function asRecording(pipe: Origin, terminal: Terminal): Origin {
   /** Ends the read that is in progress. */
   let giveUp: (() => void) | undefined;
   let clock: ReturnType<typeof setInterval> | undefined;
+  const stopping = new AbortController();
   const stop = (): void => {
-    recording.wasStopped = true;
+    stopping.abort();
     clock = setInterval(() => giveUp && --waits <= 0 && giveUp(), WAIT_MILLISECONDS);
   };
-  const recording: Origin = {
+  return {
     ...pipe,
+    stopped: stopping.signal,
     async read(): Promise<Uint8Array | undefined> {
       if (waits <= 0 || bytesLeft <= 0) return undefined;
       const chunk = await new Promise<Uint8Array | undefined>((resolve, reject) => {
         giveUp = () => resolve(undefined);
         pipe.read().then(resolve, reject);
       }).finally(() => giveUp = undefined);
-      if (recording.wasStopped) bytesLeft -= chunk?.length ?? 0;
+      if (stopping.signal.aborted) bytesLeft -= chunk?.length ?? 0;
       else if (chunk) terminal.deferInterrupt?.(stop);
       return chunk;
     },
@@ -37,5 +39,4 @@ export function asRecording(pipe: Origin, terminal: Terminal): Origin {
       return waits > 0 ? pipe.close() : Promise.resolve();
     },
   };
-  return recording;
 }

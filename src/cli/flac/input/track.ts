@@ -3,7 +3,6 @@ import fs, { type FileHandle } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type * as Mediabunny from "mediabunny";
-import { FlacEncoderStream } from "../../../encode/flac_encoder_stream.ts";
 import { openTrack } from "../../../mediabunny/open_track.ts";
 import type { TrackStream } from "../../../mediabunny/read_track.ts";
 import { concat } from "../../../streams/bytes.ts";
@@ -11,7 +10,7 @@ import { seekableSource } from "../../../streams/seekable_source.ts";
 import { CommandError } from "../../shared/flags.ts";
 import { modeOf } from "../flags/settings.ts";
 import type { Job } from "../job.ts";
-import { Input, type Origin } from "./input.ts";
+import type { Input, Origin } from "./input.ts";
 import { encodingWarnings } from "./warnings.ts";
 
 /** Packets are a few kilobytes, and each chunk costs a turn of every stream that it passes. */
@@ -28,15 +27,23 @@ export async function openTrackOrigin(job: Job, kind: string): Promise<Origin> {
     const track = await openTrack(await seekableSource(file), {
       media,
       // A recording that Ctrl-C has stopped may end anywhere.
-      recover: Boolean(job.settings.recover || origin.wasStopped),
+      recover: Boolean(job.settings.recover || origin.stopped?.aborted),
       onWarning: encodingWarnings(job),
       signal: job.session.console.signal,
     });
     const { number, audioTracks, holdsMore, size, pcm } = track;
     if (audioTracks > 1) job.note(`Only audio track ${number} of ${audioTracks} is read`);
     if (holdsMore) job.lose("it holds more than that audio");
-    const inner = { ...origin, read: joining(track), close, size, track: { pcm } };
-    return pcm && modeOf(job.settings) !== "encode" ? asFlac(inner, job) : inner;
+    if (pcm && job.settings.analyze) {
+      throw new CommandError("Its track is not one whole FLAC stream, so it cannot be analyzed");
+    }
+    if (pcm?.format.encoding === "float" && modeOf(job.settings) !== "encode") {
+      throw new CommandError(
+        "Its track holds floats: encode it, with --float-to-bits to round them",
+      );
+    }
+    const samples = pcm && { format: pcm.format, known: { metadata: pcm.metadata } };
+    return { ...origin, read: joining(track), close, size, track: samples ?? {} };
   } catch (error) {
     await close();
     throw error;
@@ -82,25 +89,5 @@ function joining({ chunks }: TrackStream): Origin["read"] {
       length += value.length;
     }
     return parts.length > 0 ? concat(parts) : undefined;
-  };
-}
-
-/** Decoding and testing take FLAC, so samples are put into that, at the fastest level. */
-function asFlac(origin: Origin, job: Job): Origin {
-  const { format, metadata } = origin.track!.pcm!;
-  if (job.settings.analyze) {
-    throw new CommandError("Its track is not one whole FLAC stream, so it cannot be analyzed");
-  }
-  if (format.encoding === "float") {
-    throw new CommandError("Its track holds floats: encode it, with --float-to-bits to round them");
-  }
-  const options = { format, metadata, inputSize: origin.size, level: 0, lax: true };
-  const reader = new Input(origin).stream().pipeThrough(new FlacEncoderStream(options)).getReader();
-  return {
-    ...origin,
-    size: undefined,
-    track: {},
-    read: async () => (await reader.read()).value,
-    close: () => reader.cancel().catch(() => {}).then(origin.close),
   };
 }

@@ -1,5 +1,6 @@
 /** `--recursive`: which files of a tree are inputs, and where their outputs go. */
 import { basename, dirname, join } from "node:path";
+import { fileNames } from "../../../formats/table.ts";
 import { CommandError } from "../../shared/flags.ts";
 import { byFolder, FLAC_NAMES, type FoundFile, walkTrees } from "../../shared/walk_tree.ts";
 import { modeOf, type Settings } from "../flags/settings.ts";
@@ -11,7 +12,7 @@ function namesFor(settings: Settings): RegExp {
   if (Object.keys(raw).length > 0) return /\.(raw|pcm)$/i;
   // Beside itself, a FLAC file is most likely the output of an earlier run.
   const takesFlac = outputPrefix !== undefined || force || settings.join;
-  return takesFlac ? /\.(wav|bwf|rf64|w64|aif[fc]?|flac|oga)$/i : /\.(wav|bwf|rf64|w64|aif[fc]?)$/i;
+  return fileNames(({ isCompressed }) => takesFlac || !isCompressed);
 }
 
 /**

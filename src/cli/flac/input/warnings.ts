@@ -1,5 +1,5 @@
-import { CHANNEL_MASK_TAG } from "../../../formats/speakers.ts";
 import type { FlacWarning, WarningHandler } from "../../../format/warning.ts";
+import { CHANNEL_MASK_TAG } from "../../../formats/speakers.ts";
 import type { Job } from "../job.ts";
 
 /** Hears the library's warnings about an input that is encoded. */
@@ -7,7 +7,7 @@ export function encodingWarnings(job: Job): WarningHandler {
   return (warning) => {
     const { origin } = job.input;
     // To fail a recording that has been stopped would be to delete it.
-    if (isAdvice(warning) || origin.wasStopped) {
+    if (isAdvice(warning) || origin.stopped?.aborted) {
       return job.session.display.warning(warning, origin.name);
     }
     job.onWarning(warning);

@@ -113,7 +113,7 @@ async function toPath<Result>(
   if (!isFile) job.lose(NOT_A_FILE);
   const model = isFile && preserveModtime && origin.path ? origin.stats : undefined;
   const divert = async (target: string): Promise<string | undefined> => {
-    if (!origin.wasStopped) return undefined;
+    if (!origin.stopped?.aborted) return undefined;
     const free = await freePathLike(target);
     if (free !== target) onDiverted?.(free);
     return free;

@@ -1,0 +1,98 @@
+import type { AudioInfo } from "../convert/sample_range.ts";
+import { isTargetFormat, type TargetFormat } from "../convert/target.ts";
+import {
+  type Check,
+  checkOptions,
+  integerIn,
+  isBoolean,
+  type OptionChecks,
+  orFunction,
+} from "../format/arguments.ts";
+import { type AudioFormat, MAX_TOTAL_SAMPLES } from "../format/audio_format.ts";
+import {
+  AUDIO_INPUT_CHECKS,
+  type AudioInputOptions,
+  type FormatOptions,
+  type InputFormat,
+} from "../formats/input_format.ts";
+import type { Speakers } from "../formats/speakers.ts";
+import type { InputTagOptions } from "../formats/tags/tag_chunks.ts";
+import type { MetadataBlock } from "../metadata/blocks/block.ts";
+import { isEncoding } from "../metadata/decode_text.ts";
+import { isPcmFormat, type PcmFormat } from "../pcm/pcm_format.ts";
+
+/** The options for the tags of a WAV or AIFF file. */
+export interface TagsFromInputOptions extends InputTagOptions {
+  /**
+   * Carries the text and cover art of a WAV or AIFF input over, as {@linkcode readInputTags} reads
+   * them. Of a stream, those that follow the audio come too late, and get a warning. Default: false.
+   */
+  tagsFromInput?: boolean;
+}
+
+/** How an input is read: the options that the encoder, the splitter and the transcoder share. */
+export interface ReadOptions extends AudioInputOptions, TagsFromInputOptions {
+  /** Takes the input as raw PCM of this format. By default its container is recognised. */
+  format?: PcmFormat;
+  /** Takes the input as raw PCM of this format only if it has no header of its own. */
+  fallbackFormat?: PcmFormat;
+  /**
+   * Changes the sample rate, channels or depth. `start`, `end`, `totalSamples` and `channelMask`
+   * are of the audio before the change, and all else of the audio after it.
+   */
+  to?: TargetFormat;
+  /** The first sample of the input to take, or a function that picks it. Default: 0. */
+  start?: number | ((input: AudioInfo) => number);
+  /** The sample of the input to stop before, if it gets that far, or a function that picks it. */
+  end?: number | ((input: AudioInfo) => number);
+  /** The samples that will be read, whatever the input declares. Another count is an error. */
+  totalSamples?: number;
+  /**
+   * Gives a warning in place of an error for audio that is shorter than its header declares, if the
+   * output can be patched. Default: false.
+   */
+  allowTruncated?: boolean;
+  /** The speakers, as in WAVEFORMATEXTENSIBLE, or 0 for none. Default: the input's. */
+  channelMask?: number;
+}
+
+const READ_CHECKS: OptionChecks<ReadOptions> = {
+  ...AUDIO_INPUT_CHECKS,
+  format: isPcmFormat,
+  fallbackFormat: isPcmFormat,
+  to: isTargetFormat,
+  start: orFunction(integerIn(0)),
+  end: orFunction(integerIn(0)),
+  totalSamples: integerIn(0, MAX_TOTAL_SAMPLES),
+  allowTruncated: isBoolean,
+  channelMask: integerIn(0, 2 ** 32 - 1),
+  tagsFromInput: isBoolean,
+  textEncoding: isEncoding,
+};
+
+/** Throws for options that are bad in themselves or together. `more` checks the caller's own. */
+export function checkReadOptions(options: ReadOptions, more: Record<string, Check>): void {
+  checkOptions(options, { ...READ_CHECKS, ...more });
+  const { start, end, format, fallbackFormat } = options;
+  if (typeof start === "number" && typeof end === "number") integerIn(start)(end, "end");
+  if (format && fallbackFormat) throw new TypeError("Give format or fallbackFormat, not both");
+}
+
+/** What the library's own callers may add. */
+export interface ReaderOptions extends ReadOptions, FormatOptions {
+  /** Reads the input in place of whichever format it would be recognised as. */
+  read?: InputFormat["read"];
+  /** Where the input starts, if that is in the middle of a file. */
+  offset?: number;
+  /** What the caller knows of raw samples, having taken them out of something else. */
+  known?: Speakers & { metadata?: MetadataBlock[] };
+  /** Whether the output's header will be corrected at the end. */
+  patchable?: boolean;
+  /**
+   * Gives the audio as it comes, as the decoders do: its format may change, its length is not
+   * judged, and a range may lie past its end.
+   */
+  asItComes?: boolean;
+  /** Is told of the audio before `to` changes it, and may throw to stop the work. */
+  inputMeter?: Record<"declare" | "add", (samples: number, format: AudioFormat) => void>;
+}
