@@ -65,7 +65,7 @@ export type { SampleBlock, SampleOptions, SampleTypes } from "./src/output/sampl
 export type { FlacInfo, FlacInputOptions } from "./src/decode/flac_info.ts";
 export type { DecodeResult, DecodeToResult } from "./src/output/decoder_core.ts";
 export type { Md5Status } from "./src/decode/flac_event.ts";
-export type { Gap } from "./src/decode/recovery/recovery.ts";
+export type { Gap } from "./src/decode/recovery/gaps.ts";
 
 // Seeking
 export { openFlac, type OpenFlacOptions } from "./src/seek/open_flac.ts";

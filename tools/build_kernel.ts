@@ -6,7 +6,7 @@
 import { build, stop } from "esbuild";
 import { readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { fromLatin1 } from "../src/streams/bytes.ts";
+import { wasmToText } from "../src/kernel/wasm_text.ts";
 import { compileKernel, type Field } from "./compile_kernel.ts";
 
 const ROOT = new URL("..", import.meta.url);
@@ -45,13 +45,9 @@ function structConstant(name: string, fields: Field[] = []): string {
     "} as const;\n";
 }
 
-/** A module that exports `text` as `name`. It is ASCII, so no tool can mistake its encoding. */
+/** A module that exports `text` as `name`. */
 function textModule(name: string, { text, source }: { text: string; source: string }): string {
-  const literal = JSON.stringify(text).replaceAll(
-    /[^ -~]/g,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
-  return `${banner(source)}export const ${name}: string =\n  ${literal};\n`;
+  return `${banner(source)}export const ${name}: string =\n  ${JSON.stringify(text)};\n`;
 }
 
 /** One script, which runs both as a module and as Node's `eval` worker. */
@@ -78,10 +74,9 @@ emit(
     SHARED_STRUCTS.map((name) => structConstant(name, classes.get(name))).join(""),
 );
 emit("src/kernel/generated/kernel.wasm", wasm);
-// A character for each byte. Base64 gzips 4 kB larger, since it spells a run of bytes in three ways.
 emit(
   "src/kernel/generated/kernel_text.ts",
-  textModule("KERNEL_TEXT", { text: fromLatin1(wasm), source: entry }),
+  textModule("KERNEL_TEXT", { text: wasmToText(wasm), source: entry }),
 );
 
 const source = "src/encode/threads/worker.ts", text = await bundleWorker(source);

@@ -1,7 +1,7 @@
 import { UNKNOWN_MD5 } from "../format/stream_info.ts";
 import type { Md5Status } from "./flac_event.ts";
 import type { FlacInfo } from "./flac_info.ts";
-import type { Gap } from "./recovery/recovery.ts";
+import type { Gap } from "./recovery/gaps.ts";
 
 /** The worst last. */
 const MD5_STATUSES: Md5Status[] = ["matched", "not-stated", "not-checked", "mismatched"];

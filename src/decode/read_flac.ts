@@ -1,7 +1,7 @@
 /** Reads FLAC and Ogg FLAC, one link after another. */
 import { FlacError } from "../format/error.ts";
 import { MAX_FRAME_HEADER_BYTES } from "../format/frame_header.ts";
-import { FLAC_MARKER } from "../format/stream_info.ts";
+import { FLAC_MARKER, type StreamInfo } from "../format/stream_info.ts";
 import { BLOCK_HEADER_BYTES } from "../metadata/blocks/block.ts";
 import { parseBlock } from "../metadata/blocks/block_bytes.ts";
 import { STREAM_INFO_BYTES } from "../metadata/blocks/stream_info.ts";
@@ -9,11 +9,10 @@ import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { spells } from "../streams/bytes.ts";
 import type { FlacEvent } from "./flac_event.ts";
 import { type FlacInfo, type FlacInputOptions, infoOf, readNativeStart } from "./flac_info.ts";
-import type { Link, LinkOptions } from "./link.ts";
+import { Link, type LinkOptions } from "./link.ts";
 import { readOggLinks } from "./read_ogg_links.ts";
 import { FrameSearch } from "./recovery/frame_search.ts";
-import { openLink } from "./recovery/recovering_link.ts";
-import type { Recovery } from "./recovery/recovery.ts";
+import type { Recovery } from "./recovery/recovering_link.ts";
 import { startsStream } from "./skip_non_audio.ts";
 
 export interface ReadFlacOptions extends FlacInputOptions, LinkOptions {
@@ -47,6 +46,11 @@ export function* readFlac(input: ByteQueue, options: ReadFlacOptions): Parser<vo
     yield* link.read(input);
   } while (yield* input.fill(START_BYTES));
   yield* link.end(input.position);
+}
+
+/** Makes a strict link or, in recovery mode, one that passes over damage. */
+export function openLink(streamInfo: StreamInfo | undefined, options: ReadFlacOptions): Link {
+  return options.recovery?.openLink(streamInfo, options) ?? new Link(streamInfo, options);
 }
 
 /** Reads Ogg from a first page. After a seek, `resumed` places the audio of the first link. */

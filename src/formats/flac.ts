@@ -3,7 +3,6 @@ import type { FlacEvent } from "../decode/flac_event.ts";
 import type { FlacInfo } from "../decode/flac_info.ts";
 import { FlacLog } from "../decode/flac_log.ts";
 import { readFlac, type ReadFlacOptions } from "../decode/read_flac.ts";
-import { Recovery } from "../decode/recovery/recovery.ts";
 import type { FlacError } from "../format/error.ts";
 import { FLAC_MARKER } from "../format/stream_info.ts";
 import { mergeTags } from "../metadata/tags/tags.ts";
@@ -33,8 +32,8 @@ export function* audioOfFlac(
   read: (options: ReadFlacOptions) => Parser<void, FlacEvent>,
   options: FormatOptions,
 ): Parser<void, FormatEvent> {
-  const { log = new FlacLog(), recover, onWarning, stopped } = options;
-  const recovery = recover ? new Recovery(log.gaps, onWarning) : undefined;
+  const { log = new FlacLog(), recoverWith, onWarning, stopped } = options;
+  const recovery = recoverWith && new recoverWith(log.gaps, onWarning);
   try {
     for (const event of read({ ...options, recovery })) {
       if (event?.type === "end") log.end(event.md5);

@@ -2,6 +2,7 @@
 import type { FlacInputOptions } from "../decode/flac_info.ts";
 import type { FlacLog } from "../decode/flac_log.ts";
 import type { LinkOptions } from "../decode/link.ts";
+import type { Recovery } from "../decode/recovery/recovering_link.ts";
 import { integerIn, isBoolean, isFunction, oneOf, type OptionChecks } from "../format/arguments.ts";
 import { AUDIO_FORMAT_CHECKS, type AudioFormat } from "../format/audio_format.ts";
 import { isLimits, type Limits } from "../format/limits.ts";
@@ -46,8 +47,11 @@ export const AUDIO_INPUT_CHECKS: OptionChecks<AudioInputOptions> = {
 
 /** What the reader of a format is given. */
 export interface FormatOptions extends AudioInputOptions, FlacInputOptions, LinkOptions {
-  /** Passes over damage where the format allows that, and puts silence where audio was lost. */
-  recover?: boolean;
+  /**
+   * Passes over damage in FLAC, and puts silence where audio was lost. It is the class itself, so
+   * that only the entry points that offer recovery carry its code.
+   */
+  recoverWith?: typeof Recovery;
   /** Is told what a FLAC input says of itself, and how its checks went. */
   log?: FlacLog;
   /** Collects the tags that FLAC does not hold as they are, if those are wanted. */

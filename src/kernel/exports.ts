@@ -36,7 +36,6 @@ export interface KernelExports {
   planOf(work: Address, stereo: Stereo, index: number): Address;
   startBlock(work: Address, length: number, stereo: Stereo): void;
   applyPlan(work: Address, stereo: Stereo, index: number): Misfit;
-  measurePlan(work: Address, stereo: Stereo, index: number): Misfit;
   applyValues(work: Address, stereo: Stereo, index: number, values: Address, depth: number): Misfit;
   writePlans(work: Address, stereo: Stereo): Address;
   writeHeader(

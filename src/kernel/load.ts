@@ -1,15 +1,15 @@
 import { satisfying } from "../format/arguments.ts";
 import { FlacError } from "../format/error.ts";
-import { toLatin1 } from "../streams/bytes.ts";
 import { KERNEL_TEXT } from "./generated/kernel_text.ts";
 import { Kernel } from "./kernel.ts";
+import { textToWasm } from "./wasm_text.ts";
 
 let kernel: Kernel | undefined;
 let refusal: unknown;
 
 // workerd compiles only during start-up, and only if nothing has been awaited. Others never do.
 try {
-  kernel = new Kernel(new WebAssembly.Module(toLatin1(KERNEL_TEXT)));
+  kernel = new Kernel(new WebAssembly.Module(textToWasm(KERNEL_TEXT)));
 } catch (error) {
   refusal = error;
 }

@@ -2,7 +2,8 @@
 import type { Md5Status } from "../decode/flac_event.ts";
 import { bareInfo, type FlacInfo } from "../decode/flac_info.ts";
 import { FlacLog } from "../decode/flac_log.ts";
-import type { Gap } from "../decode/recovery/recovery.ts";
+import type { Gap } from "../decode/recovery/gaps.ts";
+import { Recovery } from "../decode/recovery/recovering_link.ts";
 import { formatOf, sampleStride } from "../format/audio_format.ts";
 import { FLAC } from "../formats/flac.ts";
 import type { FormatEvent, FormatOptions } from "../formats/input_format.ts";
@@ -59,6 +60,7 @@ export function flacReading(options: DecodeOptions & ReaderOptions): ReaderOptio
     end: Math.min(end, Number.MAX_SAFE_INTEGER),
     // A decoder's mask is that of its output.
     channelMask: undefined,
+    recoverWith: options.recover ? Recovery : undefined,
     asItComes: true,
   };
 }

@@ -1,7 +1,6 @@
 import type { FlacEvent } from "../decode/flac_event.ts";
 import type { FlacInputOptions } from "../decode/flac_info.ts";
-import type { ReadFlacOptions } from "../decode/read_flac.ts";
-import { openLink } from "../decode/recovery/recovering_link.ts";
+import { openLink, type ReadFlacOptions } from "../decode/read_flac.ts";
 import { checkOptions, integerIn, isFunction, isSignal, satisfying } from "../format/arguments.ts";
 import type { AudioFormat } from "../format/audio_format.ts";
 import type { StreamInfo } from "../format/stream_info.ts";

@@ -3,6 +3,7 @@ import * as fc from "fast-check";
 import { decode, encode } from "../../mod.ts";
 import { readMetadata } from "../../src/metadata/mod.ts";
 import { KERNEL_TEXT } from "../../src/kernel/generated/kernel_text.ts";
+import { textToWasm } from "../../src/kernel/wasm_text.ts";
 import { startJob } from "../../src/kernel/load.ts";
 import { Md5 } from "../../src/kernel/md5.ts";
 import { crc16 } from "../support/crc.ts";
@@ -60,5 +61,5 @@ Deno.test("The embedded text is kernel.wasm", () => {
   const wasm = Deno.readFileSync(
     new URL("../../src/kernel/generated/kernel.wasm", import.meta.url),
   );
-  assert.deepEqual(Uint8Array.from(KERNEL_TEXT, (byte) => byte.charCodeAt(0)), wasm);
+  assert.deepEqual(textToWasm(KERNEL_TEXT), wasm);
 });

@@ -7,7 +7,7 @@ import { Link, type LinkOptions, type RepeatedHeader } from "../link.ts";
 import { skipTag } from "../skip_non_audio.ts";
 import { Timeline } from "../timeline.ts";
 import { FrameSearch } from "./frame_search.ts";
-import type { Recovery } from "./recovery.ts";
+import { GapAccount } from "./gaps.ts";
 
 /** A header, one constant subframe and the CRC-16. */
 const MIN_FRAME_BYTES = 10;
@@ -17,15 +17,11 @@ const SILENCE_BLOCK_SIZE = 4096;
 /** How far to look for the last frame, when the first is not numbered 0. */
 const MAX_LOOKAHEAD = 1 << 26;
 
-/** Makes a strict link or, given the account of a recovery, one that passes over damage. */
-export function openLink(
-  streamInfo: StreamInfo | undefined,
-  options: LinkOptions & { recovery?: Recovery },
-): Link {
-  const { recovery } = options;
-  return recovery
-    ? new RecoveringLink(streamInfo, { ...options, recovery })
-    : new Link(streamInfo, options);
+/** Recovery mode for one input: its links pass over damage, and share one account of it. */
+export class Recovery extends GapAccount {
+  openLink(streamInfo: StreamInfo | undefined, options: LinkOptions): Link {
+    return new RecoveringLink(streamInfo, { ...options, recovery: this });
+  }
 }
 
 /** A link that passes over damage, and puts silence where audio was lost. */

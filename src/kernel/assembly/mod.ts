@@ -17,14 +17,7 @@ export { parseFrame } from "./decode/parse.ts";
 export { restoreFrame } from "./decode/restore.ts";
 
 export { encodeFrames } from "./encode/encode_frames.ts";
-export {
-  applyPlan,
-  applyValues,
-  measurePlan,
-  planOf,
-  startBlock,
-  writePlans,
-} from "./encode/given_plans.ts";
+export { applyPlan, applyValues, planOf, startBlock, writePlans } from "./encode/given_plans.ts";
 export { planFrame } from "./encode/analyze/plan_frame.ts";
 export { frameLength, splitBlock } from "./encode/analyze/split_block.ts";
 export { createWorkspace, samplesOf } from "./encode/workspace.ts";

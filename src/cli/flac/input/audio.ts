@@ -1,5 +1,6 @@
 /** Describes an input through the reader, with the options that the flags call for. */
 import type { AudioInfo } from "../../../convert/sample_range.ts";
+import { Recovery } from "../../../decode/recovery/recovering_link.ts";
 import { sampleStride } from "../../../format/audio_format.ts";
 import type { WarningHandler } from "../../../format/warning.ts";
 import type { AudioDescription } from "../../../formats/input_format.ts";
@@ -49,7 +50,7 @@ export async function openAudio(job: Job): Promise<Audio> {
     ignoreDeclaredLength: settings.ignoreChunkSizes,
     floatToBits: settings.floatToBits,
     validBits: settings.validBits,
-    recover: settings.recover,
+    recoverWith: settings.recover ? Recovery : undefined,
     tagChunks: settings.tagsFromInput && !format ? await tagChunksOf(job) : undefined,
     stopped,
   };

@@ -23,7 +23,7 @@ export function startBlock(work: Workspace, length: i32, stereo: Stereo): void {
 }
 
 /** Counts the bits of the plan of subframe `index`, whose residual is in place. */
-export function measurePlan(work: Workspace, stereo: Stereo, index: i32): Misfit {
+function measurePlan(work: Workspace, stereo: Stereo, index: i32): Misfit {
   const signal = work.coded(stereo, index), plan = signal.best;
   const bits = f64(headBits(plan, signal)) +
     (plan.predicts ? countRice(work, plan, signal.length, 0, false) : 0);

@@ -27,7 +27,7 @@ const FIRST_ALLOWANCE = 1 << 22;
 const MAX_LISTED_GAPS = 10_000;
 
 /** The account of damage in one input, through all of its links. */
-export class Recovery {
+export class GapAccount {
   /** The first gaps: an endless broadcast must not fill memory with them. */
   readonly #gaps: Gap[];
   readonly budget: SearchBudget = new SearchBudget();
