@@ -73,11 +73,18 @@ export interface AudioDescription extends Speakers {
   hasChunks?: boolean;
   /** True if a little of the input may hold a great deal of audio. */
   isCompressed: boolean;
+  /** True if the audio was decoded from a lossy codec. Its floats need no depth to be named. */
+  isLossy?: boolean;
   /** How the input holds the samples. Conversion changes `format`, and leaves this as it is. */
   stored: PcmLayout;
   /** True if the header leaves open which end of their bytes the samples fill. */
   alignmentUnsure?: boolean;
 }
+
+/** What a caller knows of raw samples, having taken them out of something else. */
+export type KnownAudio = Partial<
+  Pick<AudioDescription, keyof Speakers | "metadata" | "isCompressed" | "isLossy">
+>;
 
 /** Canonical PCM from a compressed format. It belongs to the receiver. */
 export interface DecodedAudio {

@@ -2,12 +2,14 @@ import { findBlock, type MetadataBlock } from "../metadata/blocks/block.ts";
 import { mergeTags, tagValues } from "../metadata/tags/tags.ts";
 import { viewOf } from "../streams/bytes.ts";
 
-/** What some audio says of its channels. With neither field, they are in FLAC's own order. */
+/** What some audio says of its channels. With no field, they are in FLAC's own order. */
 export interface Speakers {
   /** The speakers, as in WAVEFORMATEXTENSIBLE. 0 assigns none. */
   channelMask?: number;
   /** Names an order of channels that no mask can state, as the tag for it does. */
   channelOrder?: string;
+  /** For each speaker of the mask, its channel in the input, if the reader must reorder them. */
+  sources?: number[];
 }
 
 export const CHANNEL_MASK_TAG = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
@@ -51,6 +53,17 @@ export function needsMaskTag(mask: number, channels: number): boolean {
   if (mask === 0) return channels > 2;
   // The last two of five or six channels are "back/surround", which is either pair.
   return mask !== DEFAULT_MASKS[channels] && mask !== { 5: 0x37, 6: 0x3f }[channels];
+}
+
+/**
+ * The speakers of channels that are for `bits` of a mask, one each, in the order of the input. It
+ * gives nothing if a channel has no speaker, or two have the same.
+ */
+export function speakersOf(bits: readonly number[]): Speakers | undefined {
+  if (new Set([0, ...bits]).size <= bits.length) return undefined;
+  const sources = [...bits].sort((a, b) => a - b).map((bit) => bits.indexOf(bit));
+  const channelMask = bits.reduce((mask, bit) => mask + bit);
+  return sources.some((source, i) => source !== i) ? { channelMask, sources } : { channelMask };
 }
 
 /** Of Core Audio's named layouts, the common ones whose channels are in a mask's order. */

@@ -36,7 +36,7 @@ export async function readRange(given: RangeSource, reading: RangeReading): Prom
   const start = index * plan.rangeSamples;
   const end = plan.offset + stride * Math.min(start + plan.rangeSamples, plan.totalSamples);
   const cutter = new BlockCutter(coding.blockSize * stride);
-  const unpacker = new Unpacker(layout, { ...plan.options, onWarning });
+  const unpacker = new Unpacker({ stored: layout }, { ...plan.options, onWarning });
   const aligner = new Aligner(layout, { validBits: plan.liesLow ? "low" : "high", isStated: true });
   let firstSample = start;
   const convert = (run: Uint8Array, runEnd: number): void => {

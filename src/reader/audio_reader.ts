@@ -45,10 +45,17 @@ const PIECE_BYTES = 1 << 20;
 export function* readStored(input: ByteQueue, given: ReaderOptions): Parser<void, FormatEvent> {
   const { format, fallbackFormat, tagsFromInput } = given;
   const tagChunks = given.tagChunks ?? (tagsFromInput ? new TagChunks(given) : undefined);
-  const options = { ...given, tagChunks, mayBeRaw: fallbackFormat !== undefined };
+  const floatToBits = floatDepth(given);
+  const options = { ...given, tagChunks, floatToBits, mayBeRaw: fallbackFormat !== undefined };
   const read = options.read ?? (format ? undefined : (yield* recognise(input, options))?.read);
   yield* read?.(input, options) ??
     readRawPcm(input, format ?? fallbackFormat!, { ...options, isGuess: !format });
+}
+
+/** The depth that floats are rounded to. Dither needs a finer one to start from. */
+function floatDepth({ floatToBits, to, known }: ReaderOptions): number | undefined {
+  const wanted = to?.bitsPerSample && (to.dither ? 32 : to.bitsPerSample);
+  return floatToBits ?? wanted ?? (known?.isLossy ? 16 : undefined);
 }
 
 /** Runs {@linkcode readStored} as far as its description, and adds what the caller knows. */
@@ -107,7 +114,8 @@ function* readAudio(input: ByteQueue, options: ReaderOptions): Parser<number, Re
   const length = asItComes ? undefined : new LengthCheck(range, options);
   const converter = to && new Converter(audio, { ...options, firstSample: range.start });
   const totalSamples = length?.total ?? range.length;
-  yield { ...describeAfter({ ...audio, totalSamples }, to), trimmed: range.isPartial };
+  const described = describeAfter({ ...audio, totalSamples, sources: undefined }, to);
+  yield { ...described, trimmed: range.isPartial };
 
   const pieces = trim(events as Parser<void, Samples>, { input, audio, range, length, options });
   yield* converter ? convert(pieces, { converter, audio }) : pieces;
@@ -130,7 +138,7 @@ function* trim(
   events: Parser<void, Samples>,
   { input, audio, range, length, options }: Trimming,
 ): Parser<void, AudioPiece> {
-  const unpacker = new Unpacker(audio.stored, options), inputStride = strideOf(audio.stored);
+  const unpacker = new Unpacker(audio, options), inputStride = strideOf(audio.stored);
   const step = Math.floor(PIECE_BYTES / inputStride), { format, totalSamples } = audio;
   let position = 0, isUnproven: boolean | undefined;
   const admit = (count: number, inputBytes: number): void => {

@@ -14,10 +14,9 @@ import {
   type AudioInputOptions,
   type FormatOptions,
   type InputFormat,
+  type KnownAudio,
 } from "../formats/input_format.ts";
-import type { Speakers } from "../formats/speakers.ts";
 import type { InputTagOptions } from "../formats/tags/tag_chunks.ts";
-import type { MetadataBlock } from "../metadata/blocks/block.ts";
 import { isEncoding } from "../metadata/decode_text.ts";
 import { isPcmFormat, type PcmFormat } from "../pcm/pcm_format.ts";
 
@@ -84,8 +83,7 @@ export interface ReaderOptions extends ReadOptions, FormatOptions {
   read?: InputFormat["read"];
   /** Where the input starts, if that is in the middle of a file. */
   offset?: number;
-  /** What the caller knows of raw samples, having taken them out of something else. */
-  known?: Speakers & { metadata?: MetadataBlock[] };
+  known?: KnownAudio;
   /** Whether the output's header will be corrected at the end. */
   patchable?: boolean;
   /**

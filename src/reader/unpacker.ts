@@ -1,4 +1,6 @@
+import { sampleWidth } from "../format/audio_format.ts";
 import { FlacError } from "../format/error.ts";
+import type { AudioDescription } from "../formats/input_format.ts";
 import { toCanonical } from "../kernel/pcm.ts";
 import type { PcmLayout } from "../pcm/pcm_layout.ts";
 import type { ReadOptions } from "./read_options.ts";
@@ -7,10 +9,15 @@ import type { ReadOptions } from "./read_options.ts";
 export class Unpacker {
   readonly #layout: PcmLayout;
   readonly #options: Pick<ReadOptions, "format" | "onWarning">;
+  readonly #sources: number[] | undefined;
   #clipped = 0;
 
-  constructor(layout: PcmLayout, options: Pick<ReadOptions, "format" | "onWarning">) {
-    this.#layout = layout;
+  constructor(
+    { stored, sources }: Pick<AudioDescription, "stored" | "sources">,
+    options: Pick<ReadOptions, "format" | "onWarning">,
+  ) {
+    this.#layout = stored;
+    this.#sources = sources;
     this.#options = options;
   }
 
@@ -33,7 +40,7 @@ export class Unpacker {
       throw new FlacError("sample_out_of_range", message, { offset, sample, option });
     }
     this.#clipped += clipped;
-    return pcm;
+    return this.#sources ? reordered(pcm, this.#sources, sampleWidth(this.#layout)) : pcm;
   }
 
   /** Warns, once for the whole stream, of floats that were clipped. */
@@ -43,4 +50,14 @@ export class Unpacker {
     const message = `Clipped ${count} beyond the range of ${this.#layout.bitsPerSample} bits`;
     this.#options.onWarning?.({ code: "clipped", message });
   }
+}
+
+/** Samples of `width` bytes, with each channel taken from its place in `sources`. */
+function reordered(pcm: Uint8Array, sources: number[], width: number): Uint8Array {
+  const result = new Uint8Array(pcm.length), stride = sources.length * width;
+  for (let to = 0; to < stride; to++) {
+    const from = sources[Math.floor(to / width)] * width + to % width;
+    for (let at = 0; at < pcm.length; at += stride) result[at + to] = pcm[at + from];
+  }
+  return result;
 }

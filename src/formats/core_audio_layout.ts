@@ -1,0 +1,60 @@
+/** Core Audio's channel layouts, as CAF and QuickTime hold them. */
+import { toHex, viewOf } from "../streams/bytes.ts";
+import { type Speakers, speakersOf } from "./speakers.ts";
+
+const DESCRIBED = 0, BITMAP = 1;
+
+/**
+ * The named layouts. Each hexadecimal digit is a channel, and gives its speaker's bit in a mask.
+ * MPEG 7.1 C is left out, since Apple and ffmpeg put its two surround pairs in opposite orders.
+ */
+const NAMED: Record<number, string> = {
+  108: "0145", // Quadraphonic
+  113: "012", // MPEG 3.0 A and B
+  114: "201",
+  115: "0128", // MPEG 4.0 A and B
+  116: "2018",
+  117: "0129a", // MPEG 5.0 A to D
+  118: "019a2",
+  119: "0219a",
+  120: "2019a",
+  121: "01239a", // MPEG 5.1 A to D
+  122: "019a23",
+  123: "0219a3",
+  124: "2019a3",
+  125: "01239a8", // MPEG 6.1 A
+  127: "267019a3", // MPEG 7.1 B
+  131: "018", // ITU 2.1 and 2.2
+  132: "019a",
+  133: "013", // DVD 4 and 10
+  136: "0123",
+  142: "2019a83", // AAC 6.1
+};
+
+/**
+ * The speakers of `layout`. If a mask cannot name them, the layout is kept as an order of channels,
+ * under the name of its `container`.
+ */
+export function speakersOfLayout(
+  layout: Uint8Array,
+  { channels, container }: { channels: number; container: string },
+): Speakers {
+  const bits = layout.length < 12 ? [] : bitsOf(viewOf(layout));
+  const speakers = bits.length === channels ? speakersOf(bits) : undefined;
+  const channelOrder = `${container} ${toHex(layout)}`;
+  return speakers ?? (channels > 2 ? { channelMask: 0, channelOrder } : {});
+}
+
+function bitsOf(layout: DataView): number[] {
+  const kind = layout.getUint16(0);
+  if (kind === BITMAP) {
+    return Array.from({ length: 18 }, (_, i) => layout.getUint32(4) & 1 << i).filter(Boolean);
+  }
+  if (kind !== DESCRIBED) return Array.from(NAMED[kind] ?? "", (digit) => 1 << parseInt(digit, 16));
+  const labels: number[] = [];
+  for (let at = 12; at + 20 <= layout.byteLength; at += 20) labels.push(layout.getUint32(at));
+  // Labels 1 to 18 are a mask's speakers. Beside a rear pair, 33 and 34, 5 and 6 are at the sides.
+  const moved: Record<number, number> = labels.includes(33) ? { 5: 10, 6: 11, 33: 5, 34: 6 } : {};
+  return labels.map((label) => moved[label] ?? label)
+    .map((label) => label >= 1 && label <= 18 ? 1 << label - 1 : 0);
+}
