@@ -114,6 +114,9 @@ function readWavFormat(
     repair = `gives a block align of ${blockAlign}: using ${bytesPerSample * channels}`;
   } else if (validBits > 8 * bytesPerSample) {
     repair = `gives ${validBits} valid bits in ${storedBits}: using ${storedBits}`;
+  } else if (u32(8) && u32(8) !== sampleRate * blockAlign) {
+    // Nothing else can show that the sample rate is damaged.
+    repair = `gives ${u32(8)} bytes a second at ${sampleRate} Hz: using that rate`;
   }
   return {
     format: {

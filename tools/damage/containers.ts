@@ -1,0 +1,138 @@
+/** The containers that are damaged, as other programs write them, and what each cannot tell. */
+import { fromLatin1 } from "../../src/streams/bytes.ts";
+import { CD, music } from "../../tests/support/signals.ts";
+import { run, tempDir } from "../../tests/support/tools.ts";
+import type { Audio, BlindSpot, Container, Harm } from "./trials.ts";
+
+const DEEP = { sampleRate: 48000, channels: 2, bitsPerSample: 24 };
+const CD_AUDIO: Audio = { format: CD, pcm: music(CD, 3000) };
+const DEEP_AUDIO: Audio = { format: DEEP, pcm: music(DEEP, 3000) };
+
+/** Has ffmpeg write a file, with a title, by the flags in `line`. A last `-` makes it use a pipe. */
+function ffmpeg(line: string): Container["make"] {
+  return ({ format: { sampleRate, channels, bitsPerSample }, pcm }) => {
+    using folder = tempDir();
+    const raw = `-v error -f s${bitsPerSample}le -ar ${sampleRate} -ac ${channels} -i -`;
+    const args = `${raw} -bitexact -metadata title=Song ${line}`.split(" ");
+    if (args.at(-1) === "-") return run("ffmpeg", args, { input: pcm });
+    run("ffmpeg", [...args, folder.file("out")], { input: pcm });
+    return Deno.readFileSync(folder.file("out"));
+  };
+}
+
+/** Flips in the `length` bytes that lie `skip` bytes after the start of the first `name`. */
+function field(
+  why: string,
+  { name, skip, length, harms }: { name: string; skip: number; length: number; harms: Harm[] },
+): BlindSpot {
+  return {
+    why,
+    covers({ at, bit, harm, file }): boolean {
+      const start = fromLatin1(file).indexOf(name) + skip;
+      return bit !== undefined && harms.includes(harm) && at >= start && at < start + length;
+    },
+  };
+}
+
+const SAMPLE_VALUE: BlindSpot = {
+  why: "PCM has no checksum, so a flip may change one sample",
+  covers: ({ bit, harm }) => bit !== undefined && harm === "one sample",
+};
+
+const UNSTATED_END: BlindSpot = {
+  why: "no length is stated, so a cut between samples or frames looks like the end",
+  covers: ({ bit, harm }) => bit === undefined && harm === "end missing",
+};
+
+const WAV_MASK = field("any mask of speakers is valid", {
+  name: "fmt ",
+  skip: 28,
+  length: 4,
+  harms: ["speakers"],
+});
+
+const AIFF_RATE = field("the rate is stated only once", {
+  name: "COMM",
+  skip: 16,
+  length: 10,
+  harms: ["rate"],
+});
+
+const FLAC_FRAMES = "-c:a flac -frame_size 576 -metadata_header_padding 8";
+
+export const CONTAINERS: Container[] = [
+  {
+    name: "wav",
+    extension: "wav",
+    audio: CD_AUDIO,
+    make: ffmpeg("-f wav"),
+    cannotTell: [SAMPLE_VALUE],
+  },
+  {
+    name: "wav-extensible",
+    extension: "wav",
+    audio: DEEP_AUDIO,
+    make: ffmpeg("-c:a pcm_s24le -f wav"),
+    cannotTell: [SAMPLE_VALUE, WAV_MASK],
+  },
+  {
+    name: "wav-piped",
+    extension: "wav",
+    audio: CD_AUDIO,
+    make: ffmpeg("-f wav -"),
+    cannotTell: [SAMPLE_VALUE, UNSTATED_END],
+  },
+  {
+    name: "rf64",
+    extension: "wav",
+    audio: CD_AUDIO,
+    make: ffmpeg("-rf64 always -f wav"),
+    cannotTell: [SAMPLE_VALUE],
+  },
+  {
+    name: "wave64",
+    extension: "w64",
+    audio: CD_AUDIO,
+    make: ffmpeg("-f w64"),
+    cannotTell: [SAMPLE_VALUE],
+  },
+  {
+    name: "aiff",
+    extension: "aiff",
+    audio: CD_AUDIO,
+    make: ffmpeg("-write_id3v2 1 -f aiff"),
+    cannotTell: [SAMPLE_VALUE, AIFF_RATE],
+  },
+  {
+    name: "aifc",
+    extension: "aifc",
+    audio: CD_AUDIO,
+    make: ffmpeg("-c:a pcm_s16le -f aiff"),
+    cannotTell: [SAMPLE_VALUE, AIFF_RATE],
+  },
+  {
+    name: "flac",
+    extension: "flac",
+    audio: CD_AUDIO,
+    make: ffmpeg(`${FLAC_FRAMES} -f flac`),
+    decodes: true,
+    cannotTell: [],
+  },
+  {
+    name: "flac-piped",
+    extension: "flac",
+    audio: CD_AUDIO,
+    make: ffmpeg(`${FLAC_FRAMES} -f flac -`),
+    decodes: true,
+    cannotTell: [UNSTATED_END],
+  },
+  {
+    // ffmpeg states no length in Ogg, so only the last page's flag shows that it is the last.
+    name: "ogg-flac",
+    extension: "oga",
+    audio: CD_AUDIO,
+    make: ffmpeg(`${FLAC_FRAMES} -page_duration 20000 -f ogg`),
+    decodes: true,
+    cannotTell: [],
+  },
+];

@@ -1,0 +1,146 @@
+/** Flips bits of a container and cuts it short, and judges what the command makes of each copy. */
+import { main } from "../../src/cli/flac/main.ts";
+import { decode, encode, readMetadata } from "../../mod.ts";
+import { type AudioFormat, sameFormat, sampleStride } from "../../src/format/audio_format.ts";
+import { channelMaskOf, DEFAULT_MASKS } from "../../src/formats/speakers.ts";
+import { runInProcess } from "../../tests/support/command.ts";
+import { run, tempDir } from "../../tests/support/tools.ts";
+import { Random } from "../fuzz/random.ts";
+
+/** The audio that a container holds. */
+export interface Audio {
+  format: AudioFormat;
+  /** Canonical PCM. */
+  pcm: Uint8Array;
+  /** Absent if the channels are in FLAC's own order. */
+  channelMask?: number;
+}
+
+/** A flip of `bit` in the byte `at` or, without a bit, a cut before that byte. */
+export interface Damage {
+  at: number;
+  bit?: number;
+}
+
+/** How the audio that came out differs from what went in. "samples" is any other difference. */
+export type Harm = "one sample" | "end missing" | "samples" | "rate" | "format" | "speakers";
+
+/** Harm that a container holds too little to show. */
+export interface BlindSpot {
+  why: string;
+  /** `file` is the container as it was before the damage. */
+  covers(trial: Damage & { harm: Harm; file: Uint8Array }): boolean;
+}
+
+/** A row of the table. */
+export interface Container {
+  name: string;
+  extension: string;
+  audio: Audio;
+  make(audio: Audio): Uint8Array | Promise<Uint8Array>;
+  /** Whether `-d` takes it, and so is tried as well as encoding. */
+  decodes?: boolean;
+  cannotTell: BlindSpot[];
+}
+
+export interface Report {
+  /** How many runs were "refused", "warned", "unharmed", "SILENT", or in each blind spot. */
+  counts: Record<string, number>;
+  /** The runs that did harm in silence, outside every blind spot. */
+  finds: string[];
+}
+
+/** Damages a container `cases` times, in ways that depend only on it and `seed`. */
+export async function runTrials(
+  container: Container,
+  { seed, cases }: { seed: number; cases: number },
+): Promise<Report> {
+  using folder = tempDir();
+  const path = folder.file(`in.${container.extension}`);
+  const file = await container.make(container.audio), report: Report = { counts: {}, finds: [] };
+  const ways = [["-0", "-o", folder.file("out.flac")]];
+  if (container.decodes) ways.push(["-d", "-o", folder.file("out.wav")]);
+
+  Deno.writeFileSync(path, file);
+  for (const way of ways) {
+    const outcome = await outcomeOf([path, ...way], container.audio);
+    if (outcome !== "unharmed") throw new Error(`The whole ${container.name} gave: ${outcome}`);
+  }
+  const damages = chooseDamage(file, { structure: structureOf(path), random: new Random(seed) });
+  for (const { at, bit } of damages.take(cases)) {
+    const copy = bit === undefined ? file.subarray(0, at) : file.with(at, file[at] ^ 1 << bit);
+    Deno.writeFileSync(path, copy);
+    for (const way of ways) {
+      let outcome: string = await outcomeOf([path, ...way], container.audio);
+      if (!["refused", "warned", "unharmed"].includes(outcome)) {
+        const harm = outcome as Harm;
+        const spot = container.cannotTell.find((spot) => spot.covers({ at, bit, harm, file }));
+        const what = bit === undefined ? `a cut at byte ${at}` : `bit ${bit} of byte ${at}`;
+        if (!spot) report.finds.push(`${what}, with ${way[0]}: ${harm}`);
+        outcome = spot?.why ?? "SILENT";
+      }
+      report.counts[outcome] = (report.counts[outcome] ?? 0) + 1;
+    }
+  }
+  return report;
+}
+
+/** The start of a packet may be a header of its own. */
+const PACKET_HEADER_BYTES = 16;
+
+/** The bytes of a file that are not audio, as far as ffprobe tells. */
+function structureOf(path: string): number[] {
+  const query = ["-v", "error", "-show_entries", "packet=pos,size", "-of", "json", path];
+  const { packets } = JSON.parse(new TextDecoder().decode(run("ffprobe", query)));
+  const isAudio = new Uint8Array(Deno.statSync(path).size);
+  for (const { pos, size } of packets) {
+    if (pos) isAudio.fill(1, Number(pos) + PACKET_HEADER_BYTES, Number(pos) + Number(size));
+  }
+  return [...isAudio.keys()].filter((at) => !isAudio[at]);
+}
+
+/** A quarter are cuts. Most damage goes to the structure, each bit of which is flipped in turn. */
+function* chooseDamage(
+  { length }: Uint8Array,
+  { structure, random }: { structure: number[]; random: Random },
+): Generator<Damage> {
+  const unflipped = structure.flatMap((at) => Array.from({ length: 8 }, (_, bit) => ({ at, bit })));
+  for (;;) {
+    if (random.oneIn(4)) {
+      yield { at: random.oneIn(2) ? random.pick(structure) : random.below(length) };
+    } else if (unflipped.length === 0 || random.oneIn(8)) {
+      yield { at: random.below(length), bit: random.below(8) };
+    } else yield* unflipped.splice(random.below(unflipped.length), 1);
+  }
+}
+
+/**
+ * Runs the command, whose last argument is its output. The warning of a missing MD5 does not count,
+ * since a whole file gets it too.
+ */
+async function outcomeOf(
+  args: string[],
+  expected: Audio,
+): Promise<"refused" | "warned" | "unharmed" | Harm> {
+  const { code, stderr } = await runInProcess(main, ["-s", "--threads=1", ...args]);
+  if (code !== 0) return "refused";
+  const path = args.at(-1)!, output = Deno.readFileSync(path);
+  Deno.removeSync(path);
+  if (/Warning: (?!It states no MD5)/.test(stderr)) return "warned";
+  const flac = path.endsWith(".flac") ? output : encode(output, { level: 0 });
+  const { streamInfo: format, metadata } = await readMetadata(flac);
+  const pcm = decode(flac, { output: "raw" });
+  return harmDone(expected, { format, pcm, channelMask: channelMaskOf(metadata) }) ?? "unharmed";
+}
+
+function harmDone(was: Audio, is: Audio): Harm | undefined {
+  if (!sameFormat(was.format, { ...is.format, sampleRate: was.format.sampleRate })) return "format";
+  const differs = (byte: number, at: number): boolean => byte !== was.pcm[at];
+  const first = is.pcm.findIndex(differs), last = is.pcm.findLastIndex(differs);
+  if (is.pcm.length !== was.pcm.length) return first < 0 ? "end missing" : "samples";
+  if (first >= 0) return last - first < sampleStride(was.format) ? "one sample" : "samples";
+  if (was.format.sampleRate !== is.format.sampleRate) return "rate";
+  const maskOf = ({ channelMask, format }: Audio): number =>
+    channelMask ?? DEFAULT_MASKS[format.channels];
+  if (maskOf(was) !== maskOf(is)) return "speakers";
+}
