@@ -66,7 +66,7 @@ export async function runTrials(
     const outcome = await outcomeOf([path, ...way], container.audio);
     if (outcome !== "unharmed") throw new Error(`The whole ${container.name} gave: ${outcome}`);
   }
-  const damages = chooseDamage(file, { structure: structureOf(path), random: new Random(seed) });
+  const damages = chooseDamage(file, { packets: packetsOf(path), random: new Random(seed) });
   for (const { at, bit } of damages.take(cases)) {
     const copy = bit === undefined ? file.subarray(0, at) : file.with(at, file[at] ^ 1 << bit);
     Deno.writeFileSync(path, copy);
@@ -85,29 +85,36 @@ export async function runTrials(
   return report;
 }
 
+interface Packet {
+  start: number;
+  end: number;
+}
+
+/** Where ffprobe finds the audio of a file. It gives no place for a packet that shares its page. */
+function packetsOf(path: string): Packet[] {
+  const query = ["-v", "error", "-show_entries", "packet=pos,size", "-of", "json", path];
+  const packets: { pos?: string; size: string }[] =
+    JSON.parse(new TextDecoder().decode(run("ffprobe", query))).packets;
+  return packets.flatMap(({ pos, size }) => pos ? { start: +pos, end: +pos + +size } : []);
+}
+
 /** The start of a packet may be a header of its own. */
 const PACKET_HEADER_BYTES = 16;
 
-/** The bytes of a file that are not audio, as far as ffprobe tells. */
-function structureOf(path: string): number[] {
-  const query = ["-v", "error", "-show_entries", "packet=pos,size", "-of", "json", path];
-  const { packets } = JSON.parse(new TextDecoder().decode(run("ffprobe", query)));
-  const isAudio = new Uint8Array(Deno.statSync(path).size);
-  for (const { pos, size } of packets) {
-    if (pos) isAudio.fill(1, Number(pos) + PACKET_HEADER_BYTES, Number(pos) + Number(size));
-  }
-  return [...isAudio.keys()].filter((at) => !isAudio[at]);
-}
-
-/** A quarter are cuts. Most damage goes to the structure, each bit of which is flipped in turn. */
+/** A quarter are cuts. Most flips go to what is not audio, each bit of which has one turn. */
 function* chooseDamage(
-  { length }: Uint8Array,
-  { structure, random }: { structure: number[]; random: Random },
+  file: Uint8Array,
+  { packets, random }: { packets: Packet[]; random: Random },
 ): Generator<Damage> {
+  const { length } = file;
+  const structure = [...file.keys()].filter((at) =>
+    !packets.some(({ start, end }) => at >= start + PACKET_HEADER_BYTES && at < end)
+  );
   const unflipped = structure.flatMap((at) => Array.from({ length: 8 }, (_, bit) => ({ at, bit })));
   for (;;) {
     if (random.oneIn(4)) {
-      yield { at: random.oneIn(2) ? random.pick(structure) : random.below(length) };
+      const at = random.oneIn(2) ? random.pick(structure) : random.below(length);
+      yield { at: random.oneIn(8) ? random.pick(packets).start : at };
     } else if (unflipped.length === 0 || random.oneIn(8)) {
       yield { at: random.below(length), bit: random.below(8) };
     } else yield* unflipped.splice(random.below(unflipped.length), 1);

@@ -21,6 +21,15 @@ function layoutIn(file: Uint8Array) {
   return [bitsPerSample, encoding, bytesPerSample, endian, align].join(" ");
 }
 
+Deno.test("A sample rate that the byte rate does not bear out gets a warning", () => {
+  const warningsOf = (byteRate: number) =>
+    readAudio(wav([1, 2], { rate: 8064, byteRate })).warnings.map(({ message }) => message);
+  assert.deepEqual(warningsOf(16000), [
+    "The WAV header gives 16000 bytes a second at 8064 Hz: using that rate",
+  ]);
+  assert.deepEqual([warningsOf(16128), warningsOf(0)], [[], []]);
+});
+
 Deno.test("a WAV header gives the layout of its samples", () => {
   const cases: [Fmt, string][] = [
     [{ bits: 8 }, "8 unsigned 1"],
