@@ -1,6 +1,6 @@
 /** A folder as a bucket, so that a step's memory and CPU hold none of a simulator's. */
 import { createHash } from "node:crypto";
-import { mkdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Bucket, Upload } from "../../examples/workflow/bucket.ts";
@@ -58,6 +58,13 @@ export class FileBucket implements Bucket, Disposable {
     this.calls.writes++;
     this.onBytes?.();
     await writeFile(this.path(key), value);
+  }
+
+  list({ prefix }: { prefix: string }): ReturnType<Bucket["list"]> {
+    this.calls.writes++;
+    const keys = readdirSync(this.#folder).map(decodeURIComponent);
+    const objects = keys.filter((key) => key.startsWith(prefix)).map((key) => ({ key }));
+    return Promise.resolve({ objects, truncated: false });
   }
 
   delete(keys: string[]): Promise<void> {

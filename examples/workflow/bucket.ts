@@ -5,6 +5,7 @@ export interface Bucket {
   head(key: string): Promise<R2Object | null>;
   get(key: string, options?: GetOptions): Promise<R2Object | null>;
   put(key: string, value: Uint8Array | string): Promise<unknown>;
+  list(options: { prefix: string }): Promise<{ objects: { key: string }[]; truncated: boolean }>;
   delete(keys: string[]): Promise<void>;
   createMultipartUpload(key: string, options: Pick<R2Object, Metadata>): Promise<Upload>;
   resumeMultipartUpload(key: string, uploadId: string): Upload;
@@ -66,6 +67,15 @@ export async function checkRecording(bucket: Bucket, { key, etag }: Recording): 
   if (object?.etag === etag) return;
   const fate = object ? "changed" : "was deleted";
   throw new Refusal(`The source ${JSON.stringify(key)} ${fate} during the job`);
+}
+
+/** Removes every temporary object of `job`, those of a run that was started over too. */
+export async function removeTemporary(bucket: Bucket, job: string): Promise<void> {
+  for (let isMore = true; isMore;) {
+    const { objects, truncated } = await bucket.list({ prefix: `${TEMPORARY}${job}/` });
+    if (objects.length > 0) await bucket.delete(objects.map(({ key }) => key));
+    isMore = truncated;
+  }
 }
 
 /** Each read is conditional, so no byte of another version gets in. */

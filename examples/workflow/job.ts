@@ -25,6 +25,7 @@ import {
   readerOf,
   type Recording,
   Refusal,
+  removeTemporary,
   sendPart,
   sourceOf,
 } from "./bucket.ts";
@@ -44,6 +45,12 @@ export interface JobOutput {
   key: string;
   size: number;
   warnings: string[];
+}
+
+/** A job that is restarted keeps its ID and plans anew, so each plan begins a run with its own. */
+interface Run {
+  recording: Recording;
+  runId: string;
 }
 
 const STEP = {
@@ -90,7 +97,7 @@ class Job {
 
   async run(): Promise<JobOutput> {
     const { id, bucket } = this.#platform;
-    const { recording, plan } = await this.#step("plan", (warn) => this.#plan(warn));
+    const { recording, plan, runId } = await this.#step("plan", (warn) => this.#plan(warn));
     const source = sourceOf(bucket, recording), ranges = this.#progress.ranges = plan.rangeCount;
 
     const results: RangeResult[] = [], hashes: RangeHash[] = [];
@@ -117,7 +124,7 @@ class Job {
     await this.#settle([...encoding, hashing]);
 
     const file = joinRanges(plan, { results, hashes, read: readerOf(bucket, id) });
-    await this.#upload(file, recording);
+    await this.#upload(file, { recording, runId });
     const warnings = this.#warnings.slice(0, MOST_WARNINGS);
     return { key: this.#request.to, size: file.size, warnings };
   }
@@ -125,15 +132,11 @@ class Job {
   async cleanUp(): Promise<void> {
     const { id, step, bucket } = this.#platform;
     await step.do("clean up", STEP, async () => {
-      const keys = [
-        progressKey(id),
-        ...multiples(1, this.#progress.ranges).map((index) => rangeKey(id, index)),
-      ];
-      for (const at of multiples(1000, keys.length)) await bucket.delete(keys.slice(at, at + 1000));
+      await removeTemporary(bucket, id);
       if (this.#uploadId === undefined) return;
       await bucket.resumeMultipartUpload(this.#request.to, this.#uploadId).abort().catch(
         (error) => {
-          // R2's code for an upload that is gone: an earlier attempt got this far.
+          // R2's code for an upload that is gone: an earlier attempt completed or aborted it.
           if (!error.message.includes("10024")) throw error;
         },
       );
@@ -148,9 +151,7 @@ class Job {
     return Math.max(SMALLEST_PART, 2 * this.#rangeBytes);
   }
 
-  async #plan(
-    onWarning: (warning: FlacWarning) => void,
-  ): Promise<{ recording: Recording; plan: RangePlan }> {
+  async #plan(onWarning: (warning: FlacWarning) => void): Promise<Run & { plan: RangePlan }> {
     const { bucket } = this.#platform;
     const recording = await admit(this.#request, bucket), rangeBytes = this.#rangeBytes;
     const options = { ...this.#request.options, rangeBytes, onWarning };
@@ -158,15 +159,16 @@ class Job {
     // Noise comes out a little larger than it went in.
     const parts = 1.1 * ranges * rangeBytes / this.#partBytes;
     const steps = Math.ceil(ranges + ranges / HASHES_IN_STEP + parts) + 6;
-    if (steps <= MOST_STEPS) return { recording, plan };
+    if (steps <= MOST_STEPS) return { recording, plan, runId: crypto.randomUUID() };
     throw new Refusal(`The job may need ${steps} steps, and a Workflow has ${MOST_STEPS}`);
   }
 
   /** R2 wants parts of one size, so each step streams its share of whichever ranges hold it. */
-  async #upload(file: JoinedRanges, recording: Recording): Promise<void> {
+  async #upload(file: JoinedRanges, { recording, runId }: Run): Promise<void> {
     const { id, bucket } = this.#platform, { to } = this.#request, partBytes = this.#partBytes;
+    const customMetadata = { job: id, run: `${id}/${runId}` };
     const uploadId = this.#uploadId = await this.#step("open upload", async () => {
-      const options = { httpMetadata: { contentType: "audio/flac" }, customMetadata: { job: id } };
+      const options = { httpMetadata: { contentType: "audio/flac" }, customMetadata };
       return (await bucket.createMultipartUpload(to, options)).uploadId;
     });
 
@@ -181,14 +183,19 @@ class Job {
       this.#progress.joined++;
     }));
 
-    await this.#step("complete", async () => {
-      // An earlier attempt may have succeeded without the engine hearing of it.
-      if ((await bucket.head(to))?.customMetadata?.job === id) return;
+    const isClosed = await this.#step("complete", async () => {
+      // This step may have succeeded before: without the engine hearing of it, or before the job
+      // was restarted from one of its steps. The source may since have been cleared away.
+      if ((await bucket.head(to))?.customMetadata?.run === customMetadata.run) {
+        if (await bucket.head(recording.key)) await checkRecording(bucket, recording);
+        return false;
+      }
       await checkRecording(bucket, recording);
       await checkVacant(this.#request, bucket);
       await bucket.resumeMultipartUpload(to, uploadId).complete(parts);
+      return true;
     });
-    this.#uploadId = undefined;
+    if (isClosed) this.#uploadId = undefined;
   }
 
   /** Runs a step. A fault of the data is its result, so that it is neither retried nor reworded. */

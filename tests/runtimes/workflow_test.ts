@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { readdirSync } from "node:fs";
+import { setTimeout as delay } from "node:timers/promises";
 import { encode } from "../../mod.ts";
 import { LocalPlatform } from "../../examples/workflow/local/platform.ts";
 import { wav } from "../support/containers.ts";
@@ -27,11 +28,13 @@ const test = (name: string, fn: (platform: LocalPlatform) => Promise<void>) =>
     await fn(platform);
   });
 
+const keysOf = async (platform: LocalPlatform): Promise<string[]> =>
+  await (await platform.get("")).json();
+
 /** Runs a job with the accident that `to` names, and tells what it left in the bucket. */
 async function runWith(platform: LocalPlatform, to: string, file = long) {
   await platform.put("take.wav", file);
-  const keys = async (): Promise<string[]> => await (await platform.get("")).json();
-  const before = await keys(), seen = [];
+  const before = await keysOf(platform), seen = [];
   const options = { rangeBytes: Math.floor(file.length / 10), tags: { TITLE: "Take" } };
   const recordNow = async () =>
     await (await platform.fetch(`/record/${encodeURIComponent(to)}`)).json();
@@ -44,7 +47,7 @@ async function runWith(platform: LocalPlatform, to: string, file = long) {
     hasStopped = (await recordNow()).runs > 0;
   });
   const record = await recordNow();
-  const added = (await keys()).filter((key) => !before.includes(key));
+  const added = (await keysOf(platform)).filter((key) => !before.includes(key));
   return { ...job, ...record, seen, added, bytes: await (await platform.get(to)).bytes() };
 }
 
@@ -85,6 +88,47 @@ test("A job that the engine stops and runs anew encodes no range again", async (
   assert.equal(job.runs, 2);
   assert.deepEqual(rangePuts(job.calls), EACH_RANGE);
   assert.equal(job.seen.find(({ status }) => status === "paused").progress.ranges, 11);
+});
+
+/** Has the engine start a job over, under the same ID. */
+async function restart(platform: LocalPlatform, id: string) {
+  await (await platform.fetch(`/restart/${id}`)).text();
+  return await platform.watch(id);
+}
+
+const retake = wav(music(CD, 9000), { channels: 2 });
+
+test("A job that is restarted after its input changed encodes the new input", async (platform) => {
+  await platform.put("a.wav", short);
+  const { id } = await platform.run({ from: "a.wav", to: "a.flac", overwrite: true });
+  await platform.put("a.wav", retake);
+  const { status, output } = await restart(platform, id);
+  assert.deepEqual([status, output?.size], ["complete", encode(retake).length]);
+  assert.deepEqual(await (await platform.get("a.flac")).bytes(), encode(retake));
+
+  const once = await platform.run({ from: "a.wav", to: "b.flac" });
+  await platform.put("a.wav", short);
+  assert.match((await restart(platform, once.id)).message!, /exists: set overwrite/);
+});
+
+test("A job that is restarted part-way removes the ranges of both runs", async (platform) => {
+  await platform.put("a.wav", short);
+  const to = "stall:open upload", options = { rangeBytes: 16384 };
+  const body = JSON.stringify({ from: "a.wav", to, options });
+  const { id } = await (await platform.fetch("/jobs", { method: "POST", body })).json();
+  const record = async () => await (await platform.fetch(`/record/${to}`)).text();
+  while (!(await record()).includes("open upload")) await delay(50);
+  assert.ok((await keysOf(platform)).includes(`flacstream-jobs/${id}/9`));
+  await platform.put("a.wav", retake);
+  assert.equal((await restart(platform, id)).status, "complete");
+  assert.deepEqual(await keysOf(platform), ["a.wav", to]);
+  assert.deepEqual(await (await platform.get(to)).bytes(), encode(retake));
+});
+
+test("A last step that runs again does not pass off the output of a replaced input", async (platform) => {
+  const changed = await runWith(platform, "after+change:complete", short);
+  assert.match(changed.message, /The source "take.wav" changed during the job/);
+  assert.equal((await runWith(platform, "after+delete:complete", short)).status, "complete");
 });
 
 test("A part that R2 refuses unread is sent again", async (platform) => {

@@ -92,6 +92,11 @@ export class LocalPlatform implements AsyncDisposable {
       method: "POST",
       body: JSON.stringify(request),
     });
+    return await this.watch(id, onStatus);
+  }
+
+  /** Asks after a job until it has ended. */
+  async watch(id: string, onStatus?: (status: JobStatus) => unknown): Promise<JobStatus> {
     for (let wait = 25;; wait = Math.min(2 * wait, 500)) {
       await new Promise((resolve) => setTimeout(resolve, wait));
       const status = await this.#json<JobStatus>(`/jobs/${id}`);

@@ -31,6 +31,7 @@ export class EncodeJob extends Example {
       lose: () => bucket.delete(stored),
       occupy: () => bucket.put(to, "Someone else's"),
       refuse: () => record.refusals = 1,
+      stall: () => new Promise((resolve) => setTimeout(resolve, 600_000)),
       pause: async () => (await this.env.JOBS.get(event.instanceId)).pause(),
     };
 
@@ -42,7 +43,9 @@ export class EncodeJob extends Example {
       }
       if (isDue) await accidents[accident]?.();
       const result = await work();
-      if (isDue && accident === "after") throw new Error("The result was lost");
+      if (isDue && accident === "after+change") await accidents.change();
+      if (isDue && accident === "after+delete") await accidents.delete();
+      if (isDue && accident.startsWith("after")) throw new Error("The result was lost");
       record.largest = Math.max(record.largest, JSON.stringify(result ?? null).length);
       return result;
     };
@@ -56,8 +59,10 @@ export class EncodeJob extends Example {
 export default {
   async fetch(request, env) {
     const [, what, name] = new URL(request.url).pathname.split("/").map(decodeURIComponent);
-    if (what === "record") return Response.json(records[name]);
-    if (what === "resume") return Response.json(await (await env.JOBS.get(name)).resume() ?? null);
+    if (what === "record") return Response.json(records[name] ?? null);
+    if (what === "resume" || what === "restart") {
+      return Response.json(await (await env.JOBS.get(name))[what]() ?? null);
+    }
     return route(request, env);
   },
 };
