@@ -22,6 +22,7 @@ const DEFAULT_RETRIES = 4;
 /** What is read again after a break, of a resource with no ETag or date. */
 const SEAM_BYTES = 256;
 const CONTENT_RANGE = /^bytes (\d+)-\d+\/(\d+)?/i;
+const COMPRESSED = /gzip|deflate|br|zstd/i;
 
 /** What tells one state of a resource from another. */
 interface Version {
@@ -46,6 +47,8 @@ class HttpSource implements ByteSource {
   readonly #options: HttpOptions;
   #version: Version | undefined;
   #honoursRange = false;
+  /** True once the server has compressed a range though it was asked not to. */
+  #compressesRanges = false;
 
   constructor(url: string | URL, options: HttpOptions) {
     this.#url = url;
@@ -100,12 +103,14 @@ class HttpSource implements ByteSource {
     { start, end, signal }: { start: number; end: number; signal: AbortSignal },
   ): AsyncGenerator<Uint8Array> {
     const last = Math.min(end, this.size) - 1;
-    const range = `bytes=${start}-${last < Infinity ? last : ""}`;
-    const response = await this.#request({ method: "GET", range, signal });
+    // With no size to go by, a byte is read again, since a range past the end gets a 416. That often
+    // lacks the headers for CORS, and then looks like a failed connection.
+    const from = this.size === Infinity ? Math.max(0, start - 1) : start;
+    const response = await this.#get(`bytes=${from}-${last < Infinity ? last : ""}`, signal);
     const reader = response.body?.getReader();
     try {
       if (response.status === 416 && this.size === Infinity) return;
-      let at = await this.#accept(response, { start, signal });
+      let at = await this.#accept(response, { start: from, signal });
       while (reader && start < end) {
         const { done, value } = await reader.read().catch(connectionFailed);
         if (done) break;
@@ -121,11 +126,29 @@ class HttpSource implements ByteSource {
     }
   }
 
+  /** A range of compressed bytes is of no use, so a server that gives one is asked for the whole. */
+  async #get(range: string, signal: AbortSignal): Promise<Response> {
+    if (!this.#compressesRanges) {
+      const response = await this.#request({ range, signal });
+      const encoding = response.headers.get("content-encoding") ?? "";
+      if (!response.ok || !COMPRESSED.test(encoding)) return response;
+      drop(response);
+      this.#compressesRanges = true;
+    }
+    return await this.#request({ signal });
+  }
+
   async #request(
-    { method, range, signal }: { method: string; range?: string; signal: AbortSignal },
+    { method = "GET", range, signal }: { method?: string; range?: string; signal: AbortSignal },
   ): Promise<Response> {
     const headers = new Headers(this.#options.headers);
+    headers.delete("accept-encoding");
     if (range) headers.set("range", range);
+    // By the standard, `fetch` adds this to a range itself, which would spoil the signature of a
+    // caller's `fetch` that had seen it. Bun's asks for gzip instead.
+    if (range && (!this.#options.fetch || "Bun" in globalThis)) {
+      headers.set("accept-encoding", "identity");
+    }
     // A URL that is wrong will not get better.
     if (!this.#options.fetch) new Request(this.#url);
     // Not called as a method: some runtimes refuse a `fetch` that has another `this`.
@@ -137,18 +160,41 @@ class HttpSource implements ByteSource {
     }
   }
 
-  /** Finds the size where Content-Range is hidden, as browsers hide it across origins. */
-  async #askWhole(signal: AbortSignal): Promise<Version> {
-    let response = await this.#request({ method: "HEAD", signal }).catch(() => undefined);
+  /**
+   * Finds the size where Content-Range is hidden, as browsers hide it across origins. They hide
+   * Content-Encoding too, so a stated length counts only once the resource is seen to end there.
+   */
+  async #findSize(signal: AbortSignal): Promise<Version> {
+    // A range keeps a browser from asking for compression, but a server may cut it short.
+    for (const range of ["bytes=0-", undefined]) {
+      const whole = await this.#askLength({ range, signal });
+      if (whole.size && await this.#endsAt(whole.size, signal)) return whole;
+    }
+    return {};
+  }
+
+  async #askLength(asking: { range?: string; signal: AbortSignal }): Promise<Version> {
+    let response = await this.#request({ ...asking, method: "HEAD" }).catch(() => undefined);
     // A presigned URL is good for one method, so a GET is begun and dropped.
     if (!response?.ok) {
-      response?.body?.cancel().catch(() => {});
-      response = await this.#request({ method: "GET", signal });
+      drop(response);
+      response = await this.#request(asking);
     }
-    response.body?.cancel().catch(() => {});
-    const error = statusFailed(response, httpError(`answered with status ${response.status}`, 0));
-    if (error instanceof Setback) throw error;
-    return response.ok ? versionOf(response) : {};
+    drop(response);
+    throwIfBusy(response);
+    return response.ok ? { ...versionOf(response), size: contentLength(response.headers) } : {};
+  }
+
+  /** Asks for the last byte and the one after it, of which only the first must come. */
+  async #endsAt(size: number, signal: AbortSignal): Promise<boolean> {
+    const response = await this.#request({ range: `bytes=${size - 1}-${size}`, signal })
+      .catch(() => undefined);
+    if (response?.status === 206) {
+      return (await response.arrayBuffer().catch(connectionFailed)).byteLength === 1;
+    }
+    drop(response);
+    if (response) throwIfBusy(response);
+    return false;
   }
 
   /** Checks a response, and returns the position of its first byte. */
@@ -164,7 +210,7 @@ class HttpSource implements ByteSource {
     const range = CONTENT_RANGE.exec(headers.get("content-range") ?? "");
     const version = versionOf(response);
     if (!this.#version) {
-      const whole = status === 206 && !range ? await this.#askWhole(signal) : version;
+      const whole = status === 206 && !range ? await this.#findSize(signal) : version;
       if (differ(whole, version)) throw sourceChanged("resource", start);
       this.#honoursRange = status === 206;
       this.#version = { ...version, size: whole.size };
@@ -177,12 +223,23 @@ class HttpSource implements ByteSource {
   }
 }
 
-function versionOf({ status, headers }: Response): Version {
+function drop(response: Response | undefined): void {
+  response?.body?.cancel().catch(() => {});
+}
+
+function throwIfBusy(response: Response): void {
+  const error = statusFailed(response, httpError(`answered with status ${response.status}`, 0));
+  if (error instanceof Setback) throw error;
+}
+
+function versionOf({ status, headers, type }: Response): Version {
+  // Across origins, a length may be that of compressed bytes without any sign of it.
+  const length = type === "cors" ? undefined : contentLength(headers);
   const total = CONTENT_RANGE.exec(headers.get("content-range") ?? "")?.[2];
   return {
     etag: headers.get("etag")?.replace(/^W\//, ""),
     modified: headers.get("last-modified") ?? undefined,
-    size: status === 200 ? contentLength(headers) : total ? Number(total) : undefined,
+    size: status === 200 ? length : total ? Number(total) : undefined,
   };
 }
 
