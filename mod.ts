@@ -88,7 +88,11 @@ export type { InputTagOptions } from "./src/formats/tags/tag_chunks.ts";
 
 // Metadata, errors, warnings and limits
 export * from "./src/metadata/mod.ts";
-export { finalizeMetadata, type FinalizeOptions } from "./src/inspect/finalize_metadata.ts";
+export {
+  type FinalizedMetadata,
+  finalizeMetadata,
+  type FinalizeOptions,
+} from "./src/inspect/finalize_metadata.ts";
 export {
   type ForeignMetadataOptions,
   readForeignMetadata,

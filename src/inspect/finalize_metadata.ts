@@ -1,10 +1,11 @@
-import { arrayOf, checkOptions, type OptionChecks } from "../format/arguments.ts";
-import { MAX_TOTAL_SAMPLES, MIN_BLOCK_SIZE, sameFormat } from "../format/audio_format.ts";
+import { followAudio, retimed } from "../convert/follow_audio.ts";
+import { arrayOf, checkOptions, isBoolean, type OptionChecks } from "../format/arguments.ts";
+import { sameFormat } from "../format/audio_format.ts";
 import { FlacError } from "../format/error.ts";
 import type { Limits } from "../format/limits.ts";
-import type { StreamInfo } from "../format/stream_info.ts";
-import type { WarningHandler } from "../format/warning.ts";
-import { Md5 } from "../kernel/md5.ts";
+import { MAX_FRAME_HEADER_BYTES, readFrameHeader } from "../format/frame_header.ts";
+import { type StreamInfo, UNKNOWN_MD5 } from "../format/stream_info.ts";
+import { warnIgnored, type WarningHandler } from "../format/warning.ts";
 import { findBlock, type MetadataBlock } from "../metadata/blocks/block.ts";
 import {
   isSeekPointRequest,
@@ -14,6 +15,7 @@ import {
 import { skipLeader } from "../metadata/id3v2.ts";
 import { type FlacMetadata, markRepeatedIcons, parseMetadata } from "../metadata/parse_metadata.ts";
 import { READ_METADATA_CHECKS } from "../metadata/read_metadata.ts";
+import type { Renumberer } from "../ogg/renumber_pages.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { ParserCore } from "../streams/core.ts";
 import { coreWork } from "../streams/paced_stream.ts";
@@ -22,6 +24,9 @@ import type { Source } from "../streams/source.ts";
 import { formatChanged, type Frame } from "../decode/flac_event.ts";
 import { blockOptions, infoOf } from "../decode/flac_info.ts";
 import { Link } from "../decode/link.ts";
+import { FrameSearch } from "../decode/recovery/frame_search.ts";
+import { frameRenumberer, renumbered } from "./renumber_frames.ts";
+import { Tally } from "./tally.ts";
 
 /** The options of {@linkcode finalizeMetadata}. */
 export interface FinalizeOptions {
@@ -30,6 +35,11 @@ export interface FinalizeOptions {
    * the samples of its points, and its placeholders are filled; a new one has a point every 10 s.
    */
   seekPoints?: readonly SeekPointRequest[];
+  /**
+   * Accepts a stream that was cut out of a longer one by copying frames, or that ends inside a
+   * frame, and describes its whole frames. Other damage is still refused. Default: false.
+   */
+  recover?: boolean;
   /** Stops the work, which then rejects with the signal's reason. */
   signal?: AbortSignal;
   /** Hears of what was passed over. */
@@ -40,14 +50,30 @@ export interface FinalizeOptions {
 
 export const FINALIZE_CHECKS: OptionChecks<FinalizeOptions> = {
   seekPoints: arrayOf(isSeekPointRequest),
+  recover: isBoolean,
   ...READ_METADATA_CHECKS,
 };
+
+/** The metadata of a finished file. */
+export interface FinalizedMetadata extends FlacMetadata {
+  /** Where the last whole frame ends, if `recover` has left out a part of one after it. */
+  audioEnd?: number;
+}
+
+/** The same, for a caller that can rewrite the audio as it copies it. */
+interface Finalized extends FinalizedMetadata {
+  /** Present if all that follows the metadata must pass through it. */
+  renumber?: Renumberer;
+}
+
+type ScanOptions = FinalizeOptions & { rewrites?: boolean };
 
 /**
  * Decodes a native FLAC that was saved from a stream, and gives its metadata with the total, block
  * and frame sizes, MD5 and seek table filled in. Damaged audio is refused. The finished file is the
- * new `metadata`, and then the input from `audioOffset` on. A variable-size stream from before 2007
- * keeps its stated block sizes, which are all that marks it as one.
+ * new `metadata`, and then the input from `audioOffset` to any `audioEnd`. A variable-size stream
+ * from before 2007 keeps its stated block sizes, which are all that marks it as one. Frames that
+ * are not numbered from 0 get no seek table: `finalizeFile` can renumber them.
  *
  * @example
  * ```ts
@@ -64,9 +90,14 @@ export const FINALIZE_CHECKS: OptionChecks<FinalizeOptions> = {
 export async function finalizeMetadata(
   source: Source,
   options: FinalizeOptions = {},
-): Promise<FlacMetadata> {
+): Promise<FinalizedMetadata> {
   checkOptions(options, FINALIZE_CHECKS);
-  const core = new ParserCore<never, FlacMetadata>((input) => scan(input, options));
+  return await finalizeStream(source, options);
+}
+
+/** With `rewrites`, the metadata is that of the frames as `renumber` will make them. */
+export async function finalizeStream(source: Source, options: ScanOptions): Promise<Finalized> {
+  const core = new ParserCore<never, Finalized>((input) => scan(input, options));
   await pump(source, new WritableStream(), {
     signal: options.signal,
     start: () => ({ ...coreWork<Uint8Array, Uint8Array>(core), patches: () => [] }),
@@ -74,48 +105,110 @@ export async function finalizeMetadata(
   return core.outcome!.value;
 }
 
-function* scan(input: ByteQueue, options: FinalizeOptions): Parser<FlacMetadata> {
+function* scan(input: ByteQueue, options: ScanOptions): Parser<Finalized> {
+  const { recover, rewrites, limits, onWarning } = options;
   yield* skipLeader(input);
   const { metadata, audioOffset, streamInfo } = yield* parseMetadata(input, blockOptions(options));
   markRepeatedIcons(metadata);
   const { format } = infoOf(metadata, { container: "flac", offset: 0 });
-  const table = new SeekTableBuilder(options.seekPoints ?? defaultSeekPoints(metadata), {
+  yield* input.fill(MAX_FRAME_HEADER_BYTES);
+  const first = readFrameHeader(input.bytes, format);
+  const firstNumber = typeof first === "object" ? first.codedNumber : 0;
+  if (firstNumber > 0 && !recover) {
+    const message = `The frame at byte ${audioOffset} is numbered ${firstNumber}, as in a piece ` +
+      "cut from a longer stream: set recover to repair it";
+    throw new FlacError("unsupported", message, { offset: audioOffset, option: "recover" });
+  }
+
+  const requests = options.seekPoints ?? defaultSeekPoints(metadata);
+  // Players would look for a point's sample by the frames' own numbers.
+  const table = new SeekTableBuilder(firstNumber > 0 && !rewrites ? [] : requests, {
     sampleRate: format.sampleRate,
-    totalSamples: streamInfo.totalSamples || undefined,
+    totalSamples: !recover && streamInfo.totalSamples || undefined,
   });
   const tally = new Tally();
-  const link = new Link(streamInfo, options);
-  let offset = audioOffset;
-  for (const event of link.read(input)) {
-    if (event?.type !== "frame") {
-      yield;
-      continue;
-    }
-    if (!sameFormat(event.format, format)) throw formatChanged(format, event);
-    if (event.offset !== offset || event.sample === 0 && event.format.codedNumber !== 0) {
-      const message = `The frame at byte ${event.offset} does not follow on from the start of ` +
-        "the stream, so no seek table or length would be true: encode the audio again";
-      throw new FlacError("unsupported", message, { offset: event.offset });
-    }
-    offset += event.bytes.length;
-    tally.add(event);
-    table.add({ byteLength: event.bytes.length, blockSize: event.format.blockSize });
-  }
-  for (const _ of link.end(input.position));
+  const onFrame = (frame: Frame): void => {
+    const byteLength = renumbered(frame, rewrites ? firstNumber : 0).length;
+    tally.add(frame, byteLength);
+    table.add({ byteLength, blockSize: frame.format.blockSize });
+  };
+  const ending = yield* readFrames(input, { ...options, streamInfo, firstNumber, onFrame });
 
-  const final = { ...streamInfo, ...tally.totals() };
+  const final = { ...streamInfo, ...tally.totals() }, stated = streamInfo.totalSamples;
+  // A piece is shorter than its whole. At the stated length, another MD5 means damage.
+  if (final.totalSamples === stated && ![final.md5, UNKNOWN_MD5].includes(streamInfo.md5)) {
+    throw new FlacError("md5_mismatch", "The audio does not have the MD5 that STREAMINFO states");
+  }
+  let others = metadata.slice(1);
+  if (final.totalSamples < stated) {
+    const message = `STREAMINFO states ${stated} samples, and there are ${final.totalSamples}`;
+    onWarning?.({ code: "length_mismatch", message });
+    others = followAudio(others, CUTTING, onWarning);
+    others = retimed(others, { start: firstNumber * tally.samplesPerNumber });
+  }
   const seekTable = table.build();
-  const others = metadata.slice(1);
   const at = others.findIndex(({ type }) => type === "seektable");
   // A new table needs no placeholders. An old one keeps its size, so that the audio need not move.
   if (at < 0 && !options.seekPoints) seekTable.placeholders = 0;
   const wanted = seekTable.points.length + seekTable.placeholders > 0 ? [seekTable] : [];
   others.splice(Math.max(0, at), at < 0 ? 0 : 1, ...wanted);
+  const cut = { format, limits, firstNumber, start: audioOffset, ...ending };
   return {
     streamInfo: final,
     metadata: [{ ...metadata[0], type: "streaminfo", ...final }, ...others],
     audioOffset,
+    ...ending.endsInFrame && { audioEnd: ending.end },
+    ...rewrites && (firstNumber > 0 || ending.endsInFrame) && { renumber: frameRenumberer(cut) },
   };
+}
+
+const CUTTING = { staleTags: /^(REPLAYGAIN_|CUESHEET=)/i, reason: "it is cut" };
+
+interface FrameReading extends FinalizeOptions {
+  streamInfo: StreamInfo;
+  firstNumber: number;
+  onFrame(frame: Frame): void;
+}
+
+/** Reads frames that follow on from one another, and tells where the last whole one ends. */
+function* readFrames(
+  input: ByteQueue,
+  reading: FrameReading,
+): Parser<{ end: number; endsInFrame: boolean }> {
+  const { streamInfo, firstNumber, recover, limits, onWarning } = reading, start = input.position;
+  // The length and MD5 that came with a piece are those of the whole, and vouch for nothing.
+  const vouching = firstNumber > 0
+    ? { ...streamInfo, totalSamples: 0, md5: UNKNOWN_MD5 }
+    : streamInfo;
+  const link = new Link(vouching, reading);
+  let end = start, endsInFrame = false, isUnproven: boolean | undefined;
+  try {
+    for (const event of link.read(input)) {
+      if (event?.type !== "frame") {
+        yield;
+        continue;
+      }
+      if (!sameFormat(event.format, streamInfo)) throw formatChanged(streamInfo, event);
+      if (event.offset !== end || end === start && event.format.codedNumber !== firstNumber) {
+        const message = `The frame at byte ${event.offset} does not follow on from the start of ` +
+          "the stream, so no seek table or length would be true: encode the audio again";
+        throw new FlacError("unsupported", message, { offset: event.offset });
+      }
+      end += event.bytes.length;
+      isUnproven = event.isUnproven;
+      reading.onFrame(event);
+    }
+  } catch (error) {
+    if (!recover || end === start || (error as FlacError).code !== "truncated") throw error;
+    // A damaged frame may seem to run past the end too, and must not take whole ones with it.
+    yield* new FrameSearch({ format: streamInfo, limits }).next(input);
+    if (input.length > 0) throw error;
+    endsInFrame = true;
+    warnIgnored(onWarning, { count: input.position - end, offset: end, why: "a part of a frame" });
+  }
+  const isShort = link.position < streamInfo.totalSamples;
+  if (!recover || !isShort || isUnproven) Array.from(link.end(input.position));
+  return { end, endsInFrame };
 }
 
 function defaultSeekPoints(metadata: MetadataBlock[]): SeekPointRequest[] {
@@ -123,53 +216,4 @@ function defaultSeekPoints(metadata: MetadataBlock[]): SeekPointRequest[] {
   if (points.length + placeholders === 0) return [{ interval: 10 }];
   const kept = points.map(({ sample }) => ({ sample }));
   return placeholders > 0 ? [...kept, { count: placeholders }] : kept;
-}
-
-/** The most that STREAMINFO can state. */
-const MAX_FRAME_SIZE = 2 ** 24 - 1;
-
-/** Works out what STREAMINFO should say of some frames. */
-class Tally {
-  readonly #md5 = new Md5();
-  #frames = 0;
-  #samples = 0;
-  #minFrameSize = Infinity;
-  #maxFrameSize = 0;
-  /** Leaves out the latest block: the last is allowed to be short. */
-  #minBlockSize = Infinity;
-  #latestBlockSize = Infinity;
-  #maxBlockSize = MIN_BLOCK_SIZE;
-  /** Whether frames are numbered by sample without saying so, as they were before 2007. */
-  #oldVariable = false;
-
-  add({ format: { blockSize, variableBlockSize, codedNumber }, bytes, pcm }: Frame): void {
-    this.#oldVariable ||= !variableBlockSize && codedNumber !== this.#frames;
-    this.#frames++;
-    this.#md5.update(pcm);
-    this.#samples += blockSize;
-    this.#minFrameSize = Math.min(this.#minFrameSize, bytes.length);
-    this.#maxFrameSize = Math.max(this.#maxFrameSize, bytes.length);
-    this.#minBlockSize = Math.min(this.#minBlockSize, this.#latestBlockSize);
-    this.#latestBlockSize = blockSize;
-    this.#maxBlockSize = Math.max(this.#maxBlockSize, blockSize);
-  }
-
-  /**
-   * The fields that the frames settle. It takes two frames to tell the block sizes, and those of an
-   * old variable stream must stay, since decoders go by them to read its frames' numbers.
-   */
-  totals(): Partial<StreamInfo> {
-    const stated = (value: number, max: number): number => value <= max ? value : 0;
-    const blockSizes = this.#frames > 1 && !this.#oldVariable && {
-      minBlockSize: Math.max(MIN_BLOCK_SIZE, this.#minBlockSize),
-      maxBlockSize: this.#maxBlockSize,
-    };
-    return {
-      ...blockSizes,
-      minFrameSize: stated(this.#minFrameSize, MAX_FRAME_SIZE),
-      maxFrameSize: stated(this.#maxFrameSize, MAX_FRAME_SIZE),
-      totalSamples: stated(this.#samples, MAX_TOTAL_SAMPLES),
-      md5: this.#md5.digest(),
-    };
-  }
 }

@@ -86,6 +86,13 @@ export const CONTENT_FLAGS: readonly Flag<Settings>[] = [
       return { edits: true };
     },
   }),
+  {
+    name: "recover",
+    option: "recover",
+    help: "With --finalize, repairs a file that was cut from a longer one by copying frames, or " +
+      "that ends inside a frame.",
+    apply: (s) => s.recover = true,
+  },
 ];
 
 export const REPLAY_GAIN_FLAGS: readonly Flag<Settings>[] = [

@@ -29,6 +29,7 @@ export interface Settings {
   /** Absent unless points are to be added. */
   seekPoints?: SeekPointRequest[];
   finalize?: boolean;
+  recover?: boolean;
   addReplayGain?: boolean;
   scanReplayGain?: boolean;
   blockNumbers: number[];

@@ -94,6 +94,9 @@ function checkRequest(settings: Settings, paths: string[]): void {
   if (settings.blockTypes.length > 0 && settings.exceptBlockTypes.length > 0) {
     throw new CommandError("--block-type cannot be used with --except-block-type");
   }
+  if (settings.recover && !settings.finalize) {
+    throw new CommandError("--recover works only with --finalize");
+  }
   if (settings.dataFormat === "json" && major?.flag !== "--list") {
     throw new CommandError("--json works only with --list");
   }

@@ -8,6 +8,7 @@ import {
   type SeekPointRequest,
   SeekTableBuilder,
 } from "../../metadata/blocks/seek_table_builder.ts";
+import type { Renumberer } from "../../ogg/renumber_pages.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import { skipLeader } from "../../metadata/id3v2.ts";
 import { parseStart } from "../../streams/parse_start.ts";
@@ -29,11 +30,11 @@ export async function processFile(context: JobContext): Promise<void> {
   const { output, usePadding } = settings;
   await replaceMetadata(path, async ({ file, head }) => {
     const job = new Job(head.metadata, context);
-    if (settings.finalize) {
-      const { finalizeMetadata } = await import("../../inspect/finalize_metadata.ts");
-      job.blocks = (await finalizeMetadata(fileStream(file), { onWarning, signal })).metadata;
-    }
+    const renumber = settings.finalize ? await finalize(job, file) : undefined;
     await runAll(job);
+    if (renumber && job.seekPoints) {
+      throw new CommandError("The repair moves the frames: add seek points in a later command");
+    }
     if (head.ogg && settings.seekPoints) {
       throw new CommandError(
         "Ogg FLAC has no seek table, and needs none: leave out --add-seekpoint",
@@ -43,7 +44,7 @@ export async function processFile(context: JobContext): Promise<void> {
       await addSeekPoints(job, { requests: job.seekPoints, file, head });
     }
     if (!job.isChanged && output === undefined) return undefined;
-    return await applyEdit(head, { edit: () => job.blocks, usePadding });
+    return { renumber, ...await applyEdit(head, { edit: () => job.blocks, usePadding }) };
   }, { ...saveOptions(context), onWarning });
 }
 
@@ -54,6 +55,16 @@ export function saveOptions({ settings, terminal }: JobContext): SaveOptions {
     preserveModtime: preserveModtime && !output,
     signal: terminal.signal,
   };
+}
+
+/** Gives what the audio must pass through, if `--recover` has repaired it. */
+async function finalize(job: Job, file: Original["file"]): Promise<Renumberer | undefined> {
+  const { finalizeStream } = await import("../../inspect/finalize_metadata.ts");
+  const { settings: { recover }, terminal: { signal }, onWarning } = job;
+  const options = { recover, onWarning, signal, rewrites: true };
+  const { metadata, renumber } = await finalizeStream(fileStream(file), options);
+  job.blocks = metadata;
+  return renumber;
 }
 
 /** Adds points to the seek table, and works out the old ones afresh, by decoding the whole file. */

@@ -47,7 +47,7 @@ export const EDIT_CHECKS: OptionChecks<EditOptions> = {
 export interface EditedHead {
   /** The marker and blocks, or Ogg's header pages. */
   bytes: Uint8Array<ArrayBuffer>;
-  /** Present if all that follows must pass through it, since Ogg's pages have other numbers now. */
+  /** Present if all that follows must pass through it, since pages or frames change their numbers. */
   renumber?: Renumberer;
 }
 
