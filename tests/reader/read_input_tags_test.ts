@@ -134,6 +134,55 @@ Deno.test("Each version of ID3v2 gives text in each encoding, and pictures", asy
   });
 });
 
+const tagsOfFrames = (version: number, frames) =>
+  read(wavWith(chunk("id3 ", id3(version, frames))));
+
+Deno.test("Each code of a genre gives its name", async () => {
+  const genres = {
+    "(137)": "Heavy Metal",
+    "191\x00CR": "Psybient|Cover",
+    "(RX)(17)((live)": "Remix|Rock|(live)",
+    "(192)": "192",
+    "CRUNK": "CRUNK",
+  };
+  for (const [text, GENRE] of Object.entries(genres)) {
+    assert.deepEqual((await tagsOfFrames(4, [["TCON", [[0], text]]])).tags, { GENRE });
+  }
+});
+
+Deno.test("Credits pair each role with its person, in every version", async () => {
+  const [crew, band] = ["producer\0P\0mix\0M\0DJ-mix\0D\0", "guitar\0G\0guitar\0H\0\0X"];
+  const forms = [
+    [4, [["TIPL", [[3], crew]], ["TMCL", [[3], band]]]],
+    [3, [["IPLS", [[0], crew, band]]]],
+    [2, [["IPL", [[0], crew, band]]]],
+  ];
+  const tags = { PRODUCER: "P", MIXER: "M", DJMIXER: "D", PERFORMER: "G (guitar)|H (guitar)|X" };
+  for (const [version, frames] of forms) {
+    assert.deepEqual(await tagsOfFrames(version, frames), { tags, pictures: [], warned: "" });
+  }
+});
+
+Deno.test("MusicBrainz ids get the names that Picard gives them in FLAC", async () => {
+  const names = {
+    "MusicBrainz Album Id": "MUSICBRAINZ_ALBUMID",
+    "MusicBrainz Album Artist Id": "MUSICBRAINZ_ALBUMARTISTID",
+    "MusicBrainz Release Track Id": "MUSICBRAINZ_RELEASETRACKID",
+    "MusicBrainz Album Type": "RELEASETYPE",
+    "MusicBrainz Album Release Country": "RELEASECOUNTRY",
+    "Acoustid Id": "ACOUSTID_ID",
+    "My Own Id": "MY OWN ID",
+  };
+  const { tags, warned } = await tagsOfFrames(4, [
+    ...Object.keys(names).map((name) => ["TXXX", [[0], `${name}\0x`]]),
+    ["UFID", ["http://musicbrainz.org\0x"]],
+    ["UFID", ["http://example.com\0y"]],
+  ]);
+  const expected = [...Object.values(names), "MUSICBRAINZ_TRACKID"].map((name) => [name, "x"]);
+  assert.deepEqual(Object.entries(tags), expected);
+  assert.match(warned, /UFID/);
+});
+
 Deno.test("What cannot be carried is named, and the rest is kept", async () => {
   const tag = id3(3, [
     ["PRIV", ["x\0y"]],

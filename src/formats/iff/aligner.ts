@@ -19,7 +19,7 @@ import type { AudioInputOptions } from "../input_format.ts";
 /** Samples that fit both ends are weighed after each stretch of this many bytes. */
 const STRETCH = 1 << 16;
 /** The most that is held back in doubt: over 40 seconds of stereo at 48 kHz. */
-const MAX_HELD = 1 << 24;
+export const MAX_HELD = 1 << 24;
 const ADVICE = "set validBits to low for ALSA, or else to high";
 
 /** `isStated` if the header says that the samples lie high, which holds until they show otherwise. */
@@ -60,14 +60,20 @@ export class Aligner {
     return passed;
   }
 
+  /** Whether the samples are taken for high, though all so far could be low ones under a sign. */
+  get isGuessing(): boolean {
+    return this.align === "high" && !this.#isEvident;
+  }
+
   /** Gives what is still held at the end of the audio. */
   finish(): Uint8Array {
     if (this.#held.length > 0) this.#weigh(true);
+    const rest = this.#raise(this.#held.take(Infinity));
     if (!this.#isEvident) {
       const message = `The samples seem to lie ${this.align} in their 4 bytes: ${ADVICE}`;
       this.#options.onWarning?.({ code: "header_repaired", message, option: "validBits" });
     }
-    return this.#raise(this.#held.take(Infinity));
+    return rest;
   }
 
   /** Looks through the held samples for a verdict. Returns the bytes of silence that start them. */
@@ -107,13 +113,18 @@ export class Aligner {
       throw new FlacError("unsupported", message, { option: "validBits" });
     }
     this.align = isLow ? "low" : "high";
-    this.#isEvident = !isLow && isStated;
+    this.#isEvident = false;
   }
 
   #raise(audio: Uint8Array): Uint8Array {
+    const { bitsPerSample: depth, endian } = this.#layout, little = endian === "little";
+    // Many a recording starts quietly, so one louder sample, however late, ends the doubt.
+    for (let at = 0, view = viewOf(audio); this.isGuessing && at < audio.length; at += 4) {
+      const word = view.getInt32(at, little);
+      this.#isEvident = word >> depth - 1 !== word >> 31;
+    }
     if (this.align !== "low") return audio;
-    const { bitsPerSample: depth, endian } = this.#layout;
-    const raised = new Uint8Array(audio), view = viewOf(raised), little = endian === "little";
+    const raised = new Uint8Array(audio), view = viewOf(raised);
     for (let at = 0; at < raised.length; at += 4) {
       const word = view.getInt32(at, little);
       // No high sample has its lowest bit set, so one that does not fit fails in the conversion.

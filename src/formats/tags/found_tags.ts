@@ -28,7 +28,7 @@ export class FoundTags {
   /** Adds a value, unless it is blank. What a FLAC tag's name cannot hold becomes `_`. */
   add(name: string, value: string): void {
     if (name === "" || value.trim() === "") return;
-    const key = foldTagName(name.replace(/[^ -<>-}]/g, "_"));
+    const key = picardName(foldTagName(name.replace(/[^ -<>-}]/g, "_")));
     const tag = this.#tags.get(key) ?? { chunk: this.#chunk, values: new Set() };
     if (tag.chunk === this.#chunk) tag.values.add(value.trimEnd());
     this.#tags.set(key, tag);
@@ -84,4 +84,14 @@ export class FoundTags {
     const tags = Array.from(this.#tags, ([name, { values }]) => [name, [...values]] as const);
     return [...tags.length > 0 ? [tagsToBlock(tags)] : [], ...this.pictures];
   }
+}
+
+/** Picard spells its names out in ID3 and MP4. In FLAC it looks for MUSICBRAINZ_ALBUMID and the like. */
+function picardName(name: string): string {
+  return name
+    .replace(/^MUSICBRAINZ ALBUM (?:RELEASE )?(TYPE|STATUS|COUNTRY)$/, "RELEASE$1")
+    .replace(
+      /^(MUSICBRAINZ|ACOUSTID|MUSICIP) (.*)/,
+      (_, service, what) => `${service}_${what.replaceAll(" ", "")}`,
+    );
 }

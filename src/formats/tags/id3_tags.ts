@@ -2,7 +2,7 @@
 import { FlacError } from "../../format/error.ts";
 import { decodeText } from "../../metadata/decode_text.ts";
 import { createPicture, STANDARD_ICON } from "../../metadata/tags/create_picture.ts";
-import { fromLatin1 } from "../../streams/bytes.ts";
+import { fromLatin1, spells } from "../../streams/bytes.ts";
 import type { FoundTags } from "./found_tags.ts";
 import { id3Frames } from "./id3_frames.ts";
 
@@ -44,7 +44,7 @@ const NAMES: Record<string, string | undefined> = {
   WXXX: "URL",
 };
 
-/** The genres of ID3v1, by number, with Winamp's first additions. */
+/** The genres of ID3v1, by number, with Winamp's additions. */
 const GENRES = "Blues,Classic Rock,Country,Dance,Disco,Funk,Grunge,Hip-Hop,Jazz,Metal,New Age," +
   "Oldies,Other,Pop,R&B,Rap,Reggae,Rock,Techno,Industrial,Alternative,Ska,Death Metal,Pranks," +
   "Soundtrack,Euro-Techno,Ambient,Trip-Hop,Vocal,Jazz+Funk,Fusion,Trance,Classical,Instrumental," +
@@ -57,7 +57,18 @@ const GENRES = "Blues,Classic Rock,Country,Dance,Disco,Funk,Grunge,Hip-Hop,Jazz,
   "Progressive Rock,Psychedelic Rock,Symphonic Rock,Slow Rock,Big Band,Chorus,Easy Listening," +
   "Acoustic,Humour,Speech,Chanson,Opera,Chamber Music,Sonata,Symphony,Booty Bass,Primus," +
   "Porn Groove,Satire,Slow Jam,Club,Tango,Samba,Folklore,Ballad,Power Ballad,Rhythmic Soul," +
-  "Freestyle,Duet,Punk Rock,Drum Solo,A Cappella,Euro-House,Dance Hall";
+  "Freestyle,Duet,Punk Rock,Drum Solo,A Cappella,Euro-House,Dance Hall," +
+  "Goa,Drum & Bass,Club-House,Hardcore,Terror,Indie,BritPop,Afro-Punk,Polsk Punk,Beat," +
+  "Christian Gangsta Rap,Heavy Metal,Black Metal,Crossover,Contemporary Christian," +
+  "Christian Rock,Merengue,Salsa,Thrash Metal,Anime,JPop,Synthpop,Abstract,Art Rock,Baroque," +
+  "Bhangra,Big Beat,Breakbeat,Chillout,Downtempo,Dub,EBM,Eclectic,Electro,Electroclash,Emo," +
+  "Experimental,Garage,Global,IDM,Illbient,Industro-Goth,Jam Band,Krautrock,Leftfield,Lounge," +
+  "Math Rock,New Romantic,Nu-Breakz,Post-Punk,Post-Rock,Psytrance,Shoegaze,Space Rock,Trop Rock," +
+  "World Music,Neoclassical,Audiobook,Audio Theatre,Neue Deutsche Welle,Podcast,Indie Rock," +
+  "G-Funk,Dubstep,Garage Rock,Psybient";
+
+/** The owner of the UFID frame that identifies a recording. */
+const MUSICBRAINZ = "http://musicbrainz.org\0";
 
 /** The numbers by which a frame states its encoding. */
 const LATIN_1 = 0, UTF_16 = 1, UTF_16_BE = 2;
@@ -114,9 +125,12 @@ export function readId3(tag: Uint8Array, found: FoundTags): void {
     try {
       if (!fields) found.drop(`a compressed or encrypted ${id} frame`);
       else if (id === "TYER" || id === "TDAT") date[id] = fields.string();
-      // A link has no byte for its encoding.
-      else if (/^W(?!XXX)/.test(id)) found.add(NAMES[id] ?? id, found.text(body, { name: id }));
-      else readFrame(id, fields, found);
+      else if (/^UFI/.test(id) && spells(body, MUSICBRAINZ)) {
+        found.add("MUSICBRAINZ_TRACKID", fromLatin1(body.subarray(MUSICBRAINZ.length)));
+      } else if (/^W(?!XXX)/.test(id)) {
+        // A link has no byte for its encoding.
+        found.add(NAMES[id] ?? id, found.text(body, { name: id }));
+      } else readFrame(id, fields, found);
     } catch (error) {
       if (!(error instanceof FlacError)) throw error;
       found.drop(`an unreadable ${id} frame`);
@@ -133,6 +147,7 @@ function readFrame(id: string, fields: Fields, found: FoundTags): void {
   else if (id === "TRCK") found.addPosition("TRACK", fields.string());
   else if (id === "TPOS") found.addPosition("DISC", fields.string());
   else if (id === "TCON") fields.strings().flatMap(genresOf).forEach((g) => found.add("GENRE", g));
+  else if (/TIPL|TMCL|IPL/.test(id)) readPeople(fields, found);
   else if (id === "TXXX") addAll(fields.string() || "COMMENT");
   else if (id === "WXXX") found.add(fields.string() || NAMES[id]!, fields.string(LATIN_1));
   else if (id === "COMM" || id === "USLT") {
@@ -144,11 +159,24 @@ function readFrame(id: string, fields: Fields, found: FoundTags): void {
   else found.drop(`ID3v2's ${id} frame`);
 }
 
-/** "17" and "(17)" are Rock, and "(4)Eurodisco" is Disco and Eurodisco. */
+/** "17" and "(17)" are Rock, "(RX)" is Remix, and "(4)Eurodisco" is Disco and Eurodisco. */
 function genresOf(text: string): string[] {
-  const [, numbers, rest] = /^(\d+$|(?:\(\d+\))*)(.*)$/s.exec(text)!;
+  const [, codes, rest] = /^((?:\d+|RX|CR)$|(?:\((?:\d+|RX|CR)\))*)(.*)$/s.exec(text)!;
   const names = GENRES.split(",");
-  return [...(numbers.match(/\d+/g) ?? []).map((number) => names[+number] ?? number), rest];
+  const nameOf = (code: string): string =>
+    names[+code] ?? { RX: "Remix", CR: "Cover" }[code] ?? code;
+  // A text that starts with a bracket has it doubled.
+  return [...(codes.match(/\w+/g) ?? []).map(nameOf), rest.replace(/^\(\(/, "(")];
+}
+
+/** Reads pairs of a role or an instrument, and a person. */
+function readPeople(fields: Fields, found: FoundTags): void {
+  while (fields.rest.length > 0) {
+    const role = fields.string(), person = fields.string();
+    const own = role.replace(/^(dj)?-?mix$/i, "$1mixer");
+    if (/^(arranger|engineer|producer|(dj)?mixer)$/i.test(own)) found.add(own, person);
+    else found.add("PERFORMER", role && person ? `${person} (${role})` : role + person);
+  }
 }
 
 function readPicture(id: string, fields: Fields, found: FoundTags): void {

@@ -89,10 +89,28 @@ Deno.test("a 16-bit source under zeros is known by wrapping around zero", async 
 
 Deno.test("quiet audio, and audio on an offset, stay high", async () => {
   const onOffset: Signal = (i, c) => 32_768 + tone(50)(i, c);
-  for (const signal of [tone(30_000), onOffset]) {
-    assert.deepEqual(await check(recording(signal, "high", { stated: true })), []);
-  }
+  assert.deepEqual(await check(recording(onOffset, "high", { stated: true })), []);
   assert.deepEqual(await check(recording(tone(100), "high")), ["header_repaired"]);
+});
+
+Deno.test("a 16-bit source under its sign gets a warning under an extensible header", async () => {
+  for (const peak of [20_000, 300]) {
+    const shape = { stated: true, length: 20_000 };
+    const low = recording(from16Bits(tone(peak)), "low, under its sign", shape);
+    const { warnings, onWarning } = warningLog();
+    encode(low.file, { level: 0, onWarning });
+    assert.deepEqual(warnings.map(({ option }) => option), ["validBits"]);
+    assert.deepEqual(await check(low, { validBits: "low" }, 1001), []);
+    // These are the very same bytes.
+    const high = recording(tone(peak), "high", shape);
+    assert.deepEqual(await check(high, {}, 1001), ["header_repaired"]);
+  }
+});
+
+Deno.test("a recording that only starts quietly gets no warning", async () => {
+  const shape = { stated: true, length: 40_100 };
+  const made = recording(after(40_000, tone(4e6), tone(900)), "high", shape);
+  assert.deepEqual(await check(made, {}, 1001), []);
 });
 
 Deno.test("samples that cannot be told are an error, which validBits settles", async () => {
