@@ -1,10 +1,9 @@
 import { formatOf, sameFormat, sampleStride } from "../format/audio_format.ts";
 import type { AudioDescription, DecodedAudio } from "../formats/input_format.ts";
+import { retimed } from "./follow_audio.ts";
+import { type Convertible, speakersToMix } from "./mix_gains.ts";
 import { formatAfter, samplesAfter, type TargetFormat } from "./target.ts";
 import { createTranscoder, type Transcoder, type TranscoderOptions } from "./transcoder.ts";
-
-/** What audio is, as far as its conversion depends on that. */
-export type Convertible = Pick<AudioDescription, "format" | "channelMask">;
 
 /**
  * Applies `to`, to audio whose format may change: the links of a chain, or files that are joined.
@@ -39,10 +38,10 @@ export class Converter {
   }
 
   #begin(from: Convertible): void {
-    const { channelMask } = from, format = formatOf(from.format);
+    const format = formatOf(from.format);
     const changes = !sameFormat(format, formatAfter(format, this.#options.to));
-    this.#from = { format, channelMask };
-    this.#transcoder = changes ? createTranscoder(format, channelMask, this.#options) : undefined;
+    this.#from = { ...from, format };
+    this.#transcoder = changes ? createTranscoder(this.#from, this.#options) : undefined;
   }
 
   *#place(pieces: Iterable<Uint8Array>): Generator<DecodedAudio> {
@@ -57,15 +56,20 @@ export class Converter {
 
 /** Whether one filter converts both. */
 export function isAlike(a: Convertible, b: Convertible): boolean {
-  return sameFormat(a.format, b.format) && a.channelMask === b.channelMask;
+  return sameFormat(a.format, b.format) && speakersToMix(a).join() === speakersToMix(b).join();
 }
 
-/** What `to` makes of the format, length and speakers of `audio`. Its metadata stays as it is. */
-export function describeAfter(audio: AudioDescription, to?: TargetFormat): AudioDescription {
-  if (!to) return audio;
-  const format = formatAfter(audio.format, to);
+/** What `to` makes of the format, length, speakers and time of `audio`, taken from `start` on. */
+export function describeAfter(
+  audio: AudioDescription,
+  to?: TargetFormat,
+  start: number = 0,
+): AudioDescription {
+  const format = formatAfter(audio.format, to), ratio = format.sampleRate / audio.format.sampleRate;
+  const metadata = retimed(audio.metadata, { start, ratio: ratio || 1 });
+  if (!to) return { ...audio, metadata };
   const totalSamples = samplesAfter(audio.totalSamples, audio.format, format);
   const isMixed = format.channels !== audio.format.channels;
   const speakers = isMixed && { channelMask: undefined, channelOrder: undefined };
-  return { ...audio, format, totalSamples, ...speakers };
+  return { ...audio, format, totalSamples, metadata, ...speakers };
 }

@@ -33,6 +33,22 @@ export function carriedMetadata(
   return followAudio(blocks, changeOfFormat(stored, format), onWarning);
 }
 
+/**
+ * `blocks` for audio that starts `start` samples later, and then has `ratio` times the rate. A
+ * TIME_REFERENCE tag counts the samples from midnight to the first.
+ */
+export function retimed(
+  blocks: MetadataBlock[],
+  { start, ratio = 1 }: { start: number; ratio?: number },
+): MetadataBlock[] {
+  if (start === 0 && ratio === 1) return blocks;
+  const move = (time: string): string => `${Math.round((+time + start) * ratio)}`;
+  const retime = (tag: string): string => tag.replace(/(?<=^TIME_REFERENCE=)\d+$/i, move);
+  return blocks.map((block) =>
+    block.type === "vorbis-comment" ? { ...block, comments: block.comments.map(retime) } : block
+  );
+}
+
 /** The change that transcoding makes. */
 export function changeOfFormat(from: AudioFormat, to: AudioFormat): Change {
   return {

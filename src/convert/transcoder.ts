@@ -1,9 +1,9 @@
 /** The core of the transcoding stage: canonical PCM in one format to canonical PCM in another. */
-import { type AudioFormat, sampleStride, sampleWidth } from "../format/audio_format.ts";
+import { sampleStride, sampleWidth } from "../format/audio_format.ts";
 import type { WarningHandler } from "../format/warning.ts";
 import { startJob } from "../kernel/load.ts";
 import type { Core } from "../streams/core.ts";
-import { mixGains } from "./mix_gains.ts";
+import { type Convertible, mixGains, speakersToMix } from "./mix_gains.ts";
 import { createResampler, PIECE, type Piece } from "./resampler.ts";
 import { formatAfter, samplesAfter, type TargetFormat } from "./target.ts";
 
@@ -12,29 +12,53 @@ export interface TranscoderOptions {
   onWarning?: WarningHandler;
 }
 
+/** The samples from one look at a mix to the next. A prime keeps in step with few tones. */
+const PROBE_STEP = 251;
+/** Fewer looks may find by chance that a mix is weak. */
+const LEAST_PROBES = 8;
+
 /** It takes whole samples, and its output is the same however they are cut. That owns its bytes. */
 export type Transcoder = Core<Uint8Array, Uint8Array>;
 
 /**
  * Mixes, resamples and rounds, in that order. Without a change of rate it is one pass in doubles.
- * No `channelMask`, or 0, stands for FLAC's own order of speakers.
  */
 export function createTranscoder(
-  from: AudioFormat,
-  channelMask: number | undefined,
+  audio: Convertible,
   options: TranscoderOptions,
 ): Transcoder {
-  const to = formatAfter(from, options.to), { channels, bitsPerSample } = to;
+  const from = audio.format, to = formatAfter(from, options.to), { channels, bitsPerSample } = to;
   const stride = sampleStride(from), width = sampleWidth(from), limit = 2 ** (bitsPerSample - 1);
   // The kernel reads a sample into the high bytes of 32 bits.
   const scale = 2 ** (bitsPerSample - from.bitsPerSample + 8 * width) / 2 ** 32;
-  const gains = mixGains(from.channels, channels, channelMask)
+  const rows = mixGains(speakersToMix(audio), channels);
+  const gains = rows
     .map((row) => new Uint8Array(new Float64Array(row.map((gain) => gain * scale)).buffer));
   const resample = from.sampleRate !== to.sampleRate &&
     createResampler(from.sampleRate, to.sampleRate);
   const dither = Number(bitsPerSample < from.bitsPerSample && options.to!.dither !== false);
   // The total is known once the input has ended.
   let taken = 0, given = 0, total = Infinity, clipped = 0;
+  // The power of the mix, and what it would be if the channels were unrelated.
+  let power = 0, unrelated = 0, probes = 0;
+
+  /** Looks at a few of the samples that follow those `taken`, for channels that cancel. */
+  function probe(pcm: Uint8Array): void {
+    for (let at; (at = (probes * PROBE_STEP - taken) * stride) < pcm.length; probes++) {
+      for (const row of rows) {
+        let sum = 0;
+        for (let i = 0; i < row.length; i++) {
+          let sample = 0;
+          for (let byte = 0; byte < width; byte++) {
+            sample = sample >>> 8 | pcm[at + i * width + byte] << 24;
+          }
+          sum += sample * row[i];
+          unrelated += (sample * row[i]) ** 2;
+        }
+        power += sum ** 2;
+      }
+    }
+  }
 
   /** The output for floats from the resampler or, without one, for the input's PCM. */
   function round(piece: Piece): Uint8Array {
@@ -69,6 +93,7 @@ export function createTranscoder(
         kernel.call.mixFloats(target, source, count, from.channels, kernel.put(gains[i]), width);
         return target;
       };
+      if (channels < from.channels) probe(bytes);
       taken += count;
       for (const piece of resample ? resample({ count, write }, channels) : [{ count, write }]) {
         if (given === total) return;
@@ -78,6 +103,10 @@ export function createTranscoder(
   }
 
   function* finish(): Generator<Uint8Array> {
+    if (probes >= LEAST_PROBES && power < unrelated / 10) {
+      const message = "The channels cancel each other in the mix: one may be in opposite phase";
+      options.onWarning?.({ code: "channels_cancel", message });
+    }
     total = samplesAfter(taken, from, to);
     while (given < total) yield* push(new Uint8Array(4096 * stride));
     const message = `Clipped ${clipped} samples in resampling`;

@@ -14,6 +14,8 @@ export type FlacWarningCode =
   | "header_as_audio"
   /** The input's channels are in another order than FLAC's, which was kept and noted in a tag. */
   | "channel_order"
+  /** The channels of a mix cancel each other, so that little is left of them. */
+  | "channels_cancel"
   /** Samples were clipped to fit their depth. */
   | "clipped"
   /** Damage was passed over: in recovery mode, or by a call that reads only metadata. */

@@ -114,7 +114,7 @@ function* readAudio(input: ByteQueue, options: ReaderOptions): Parser<number, Re
   const length = asItComes ? undefined : new LengthCheck(range, options);
   const converter = to && new Converter(audio, { ...options, firstSample: range.start });
   const totalSamples = length?.total ?? range.length;
-  const described = describeAfter({ ...audio, totalSamples, sources: undefined }, to);
+  const described = describeAfter({ ...audio, totalSamples, sources: undefined }, to, range.start);
   yield { ...described, trimmed: range.isPartial };
 
   const pieces = trim(events as Parser<void, Samples>, { input, audio, range, length, options });
@@ -211,8 +211,8 @@ function* convert(
     }
     [latest, inputBytes] = [format, piece.inputBytes];
     // The speakers that were described are those of the channels that the audio starts with.
-    const channelMask = format.channels === audio.format.channels ? audio.channelMask : undefined;
-    for (const made of converter.push(pcm, { format, channelMask })) {
+    const speakers = format.channels === audio.format.channels && audio;
+    for (const made of converter.push(pcm, { ...speakers, format })) {
       yield made.pcm === pcm ? { ...piece, ...made } : { ...made, inputBytes, inputStride: 0 };
     }
   }

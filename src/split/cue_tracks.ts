@@ -10,12 +10,20 @@ import { CD_SAMPLE_RATE, parseCueTime } from "../metadata/cue/cue_time.ts";
 import { decodeText, LINE_END } from "../metadata/decode_text.ts";
 import { assumedEncoding, decodeLegacyText } from "../metadata/tags/legacy_text.ts";
 
-/** One track of audio. */
+/** One track of an image. */
 export interface SheetTrack {
   number: number;
-  /** Its INDEX 01, in samples. */
+  /** Its INDEX 01, in samples. Audio and data part at the later track's first INDEX instead. */
   start: number;
+  /** True if its sectors are no audio. */
+  isData: boolean;
   tags: Record<string, string>;
+}
+
+/** A track while its sheet is being read. Its `start` is -1 until its INDEX 01 has come. */
+interface ListedTrack extends SheetTrack {
+  /** Its first INDEX, and the count of FILE lines before that. */
+  first?: { start: number; file: number };
 }
 
 /** The tag that a line gives before the first TRACK, and within one. */
@@ -34,7 +42,7 @@ const TAG_NAMES: Record<string, readonly [album: string, track: string] | undefi
 
 const WHAT = "the cue sheet";
 
-/** The tracks of a sheet for audio at `sampleRate`. There is at least one, and they are in order. */
+/** The tracks of a sheet for audio at `sampleRate`, in order. At least one is audio. */
 export function readTracks(
   sheet: string | Uint8Array,
   sampleRate: number,
@@ -53,7 +61,7 @@ export function readTracks(
   }
   const fault = reader.end();
   if (fault) throw wrong("its end", fault);
-  return reader.tracks;
+  return reader.tracks();
 }
 
 function wrong(place: string, fault: string): FlacError {
@@ -62,13 +70,14 @@ function wrong(place: string, fault: string): FlacError {
 
 /** Takes a sheet line by line. Its methods return what is wrong, if anything is. */
 class TrackReader {
-  readonly tracks: SheetTrack[] = [];
   readonly #sampleRate: number;
   readonly #album: Record<string, string> = {};
-  /** The latest TRACK, which is not among `tracks` if it holds data. */
-  #track: SheetTrack | undefined;
-  /** Whether a FILE has come since the first track of audio started. */
-  #hasLeftFile = false;
+  readonly #listed: ListedTrack[] = [];
+  /** Those of them that are audio. */
+  readonly #songs: ListedTrack[] = [];
+  /** The FILE lines so far, and those before the first song. */
+  #file = 0;
+  #image: number | undefined;
 
   constructor(sampleRate: number) {
     this.#sampleRate = sampleRate;
@@ -78,32 +87,46 @@ class TrackReader {
     const [, words = "", rest = ""] = /^((?:REM\s+)?[^\s"]+)\s*(.*)$/is.exec(line) ?? [];
     const command = words.toUpperCase().replace(/\s+/, " ");
     const [first = "", second = ""] = rest.replaceAll('"', "").split(/\s+/);
-    const name = TAG_NAMES[command]?.[this.#track ? 1 : 0];
+    const track = this.#listed.at(-1), tags = track?.tags ?? this.#album;
+    const name = TAG_NAMES[command]?.[track ? 1 : 0];
     // Rippers do not escape the quotes in a title, so only the outer pair is taken off.
     const value = /^"(.*)"$|^“(.*)”$/s.test(rest) ? rest.slice(1, -1) : rest;
     // Where a disc has no number, some rippers write zeros.
     if (/^(CATALOG|ISRC)$/.test(command) && /^0+$/.test(value)) return;
-    if (name && value) (this.#track?.tags ?? this.#album)[name] = value;
-    else if (command === "FILE") this.#hasLeftFile = this.tracks[0]?.start >= 0;
+    if (name && value) tags[name] = value;
+    else if (command === "FLAGS" && /\bPRE\b/i.test(rest)) tags.PRE_EMPHASIS = "1";
+    else if (command === "FILE") this.#file++;
     else if (command === "TRACK") return this.#addTrack(first, second);
     else if (command === "INDEX") return this.#addIndex(first, second);
   }
 
   end(): string | undefined {
-    if (this.tracks.length === 0) {
-      return "there is no TRACK of audio, so this may not be a cue sheet";
+    if (this.#songs.length > 0) return this.#unstarted();
+    return "there is no TRACK of audio, so this may not be a cue sheet";
+  }
+
+  /** The songs with all their tags, and the data that lies among them in the image. */
+  tracks(): SheetTrack[] {
+    const { ALBUMARTIST } = this.#album, TRACKTOTAL = String(this.#songs.at(-1)!.number);
+    const artist = ALBUMARTIST ? { ARTIST: ALBUMARTIST } : undefined;
+    const tracks: SheetTrack[] = [];
+    let songs = 0;
+    for (const { number, isData, first, ...own } of this.#listed) {
+      const last = tracks.at(-1), earliest = (last?.start ?? -1) + 1;
+      const next = this.#songs[songs]?.first!.start ?? Infinity;
+      // Some sheets list data that is not in the image, and give it a time that means nothing.
+      const isInImage = first && first.file === this.#image && first.start >= earliest;
+      if (isData && !(isInImage && first.start < next)) continue;
+      const start = (isData || last?.isData) && isInImage ? first.start : own.start;
+      const tags = { ...this.#album, ...artist, ...own.tags, TRACKNUMBER: `${number}`, TRACKTOTAL };
+      tracks.push({ number, start, isData, tags });
+      if (!isData) songs++;
     }
-    const { ALBUMARTIST } = this.#album, TRACKTOTAL = String(this.tracks.length);
-    for (const track of this.tracks) {
-      const position = { TRACKNUMBER: String(track.number), TRACKTOTAL };
-      const artist = ALBUMARTIST ? { ARTIST: ALBUMARTIST } : undefined;
-      track.tags = { ...this.#album, ...artist, ...track.tags, ...position };
-    }
-    return this.#unstarted();
+    return tracks;
   }
 
   #unstarted(): string | undefined {
-    const last = this.tracks.at(-1);
+    const last = this.#songs.at(-1);
     if (last && last.start < 0) return `TRACK ${last.number} has no INDEX 01`;
   }
 
@@ -111,27 +134,32 @@ class TrackReader {
     const number = Number(digits), fault = this.#unstarted();
     if (fault) return fault;
     if (!/^\d{1,4}$/.test(digits) || mode === "") return "a TRACK needs a number and a type";
-    if (number <= (this.#track?.number ?? -1)) return "each TRACK number must be above the last";
-    this.#track = { number, start: -1, tags: {} };
-    if (!/^(MODE|CDI)/i.test(mode)) this.tracks.push(this.#track);
+    if (number <= (this.#listed.at(-1)?.number ?? -1)) {
+      return "each TRACK number must be above the last";
+    }
+    const track = { number, start: -1, isData: /^(MODE|CDI)/i.test(mode), tags: {} };
+    this.#listed.push(track);
+    if (!track.isData) this.#songs.push(track);
   }
 
   #addIndex(digits: string, time: string): string | undefined {
-    const track = this.#track, sampleRate = this.#sampleRate;
+    const track = this.#listed.at(-1), sampleRate = this.#sampleRate, file = this.#file;
     if (!track) return "an INDEX must come after a TRACK";
     if (!/^\d+$/.test(digits)) return "an INDEX needs a number and a time";
-    if (Number(digits) !== 1 || track !== this.tracks.at(-1)) return;
-    if (track.start >= 0) return "this TRACK has an INDEX 01 already";
-    if (this.#hasLeftFile) {
-      return "this TRACK is in another FILE, and only the sheet of a single image can be split";
-    }
     // A 75th of a second is no whole number of samples at every rate, so it is rounded.
     const onCd = parseCueTime(time, { sampleRate: CD_SAMPLE_RATE, isCd: true });
     const start = typeof onCd === "number"
       ? Math.round(onCd * sampleRate / CD_SAMPLE_RATE)
       : parseCueTime(time, { sampleRate, isCd: false });
+    if (typeof start === "number") track.first ??= { start, file };
+    if (Number(digits) !== 1 || track.isData) return;
+    if (track.start >= 0) return "this TRACK has an INDEX 01 already";
+    if (file !== (this.#image ??= file)) {
+      return "this TRACK is in another FILE, and only the sheet of a single image can be split";
+    }
     if (typeof start === "string") return start;
-    if (start <= (this.tracks.at(-2)?.start ?? -1)) return "each TRACK must start after the last";
+    if (start <= (this.#songs.at(-2)?.start ?? -1)) return "each TRACK must start after the last";
     track.start = start;
+    if (track.first!.start > start || track.first!.file !== file) track.first = { start, file };
   }
 }

@@ -16,7 +16,7 @@ export interface FlacPart {
   bytes: Uint8Array<ArrayBuffer>;
   /** Its place among the parts, from 0. */
   index: number;
-  /** The samples in all the parts before it. */
+  /** The samples before it: those of the earlier parts, and of a cue sheet's tracks of data. */
   firstSample: number;
   /** Its format, length and MD5. */
   streamInfo: StreamInfo;

@@ -13,7 +13,7 @@ export interface SplitOptions extends Omit<EncodeOptions, "patchable" | "threads
   seconds?: number;
   /**
    * The text of a cue sheet. Each part starts at a track's INDEX 01, but the first at sample 0, and
-   * gets that track's tags. `textEncoding` applies to it.
+   * gets that track's tags. A track of data gets no part. `textEncoding` applies to it.
    */
   cue?: string | Uint8Array;
   /** Stops the work, which then rejects with the signal's reason. */

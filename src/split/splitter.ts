@@ -1,5 +1,5 @@
 /** The core of splitting: from the chunker's audio to the bytes of one part after another. */
-import { followAudio } from "../convert/follow_audio.ts";
+import { retimed } from "../convert/follow_audio.ts";
 import { samplesAfter } from "../convert/target.ts";
 import type { StreamStart } from "../encode/blocks.ts";
 import { ChunkerCore, type ChunkerEvent } from "../encode/chunker/core.ts";
@@ -7,13 +7,15 @@ import type { EncodeResult } from "../encode/finalizer/encode_result.ts";
 import type { EncodeOptions } from "../encode/options/encode_options.ts";
 import { sampleStride } from "../format/audio_format.ts";
 import { FlacError } from "../format/error.ts";
-import type { MetadataBlock } from "../metadata/blocks/block.ts";
+import type { FlacWarning } from "../format/warning.ts";
 import { setTags } from "../metadata/tags/set_tags.ts";
+import type { Tags } from "../metadata/tags/tags.ts";
 import type { EncoderInput } from "../reader/encoder_input.ts";
 import type { ReaderOptions } from "../reader/read_options.ts";
 import { concat } from "../streams/bytes.ts";
 import type { Core } from "../streams/core.ts";
 import { readTracks, type SheetTrack } from "./cue_tracks.ts";
+import { shareMetadata } from "./part_metadata.ts";
 import { PartWriter } from "./part_writer.ts";
 import type { SplitOptions } from "./split_options.ts";
 
@@ -25,9 +27,6 @@ export interface PartEnd extends EncodeResult {
 }
 
 export type SplitEvent = Uint8Array | PartEnd;
-
-/** Some tags are true only of the whole. An album's gain holds for each of its tracks. */
-const SPLITTING = { staleTags: /^(REPLAYGAIN_TRACK_|CUESHEET=)/i, reason: "it is split" };
 
 /** A limit must have room for a frame of so many samples, the least of any level, uncompressed. */
 const LEAST_BLOCK = 1152;
@@ -42,6 +41,7 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
   readonly #chunker: ChunkerCore;
   #start!: StreamStart;
   #tracks: SheetTrack[] = [];
+  #trackTags: Tags[] = [];
   /** Audio that waits for the rest of its block. */
   #pending: Uint8Array = new Uint8Array(0);
   #part: PartWriter | undefined;
@@ -109,15 +109,15 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
 
   /** Settles all that can fail before any output. */
   #begin(start: StreamStart): void {
-    const options = this.#options, { bytes, seconds, cue, onWarning } = options;
-    const { format, coding, totalSamples } = start;
-    const metadata = followAudio(start.metadata, SPLITTING, onWarning);
-    this.#start = { ...start, metadata: this.#affordable(metadata) };
+    const options = this.#options, { bytes, seconds, cue } = options;
+    const { format, coding, totalSamples } = start, { stored } = this.#chunker.audio;
+    // A cue sheet counts at the input's own rate.
+    this.#tracks = (cue === undefined ? [] : readTracks(cue, stored.sampleRate, options))
+      .map((track) => ({ ...track, start: samplesAfter(track.start, stored, format) }));
+    const { shared, own } = shareMetadata(start.metadata, this.#tracks, options);
+    this.#start = { ...start, metadata: shared };
+    this.#trackTags = own;
     if (cue !== undefined) {
-      // A cue sheet counts at the input's own rate.
-      const { stored } = this.#chunker.audio;
-      this.#tracks = readTracks(cue, stored.sampleRate, options)
-        .map((track) => ({ ...track, start: samplesAfter(track.start, stored, format) }));
       if (totalSamples) this.#checkTracks(totalSamples);
     } else if (seconds && seconds * format.sampleRate < 1) {
       const message = `${seconds} seconds are less than a sample at ${format.sampleRate} Hz: ` +
@@ -133,22 +133,10 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
     }
   }
 
-  /** `blocks` without their padding and, if those would take most of each part, their pictures. */
-  #affordable(blocks: MetadataBlock[]): MetadataBlock[] {
-    const { bytes, onWarning } = this.#options;
-    const size = blocks.reduce((sum, block) => {
-      return sum + (block.type === "picture" ? block.data.length : 0);
-    }, 0);
-    const dropped = bytes && size > bytes / 2 ? ["padding", "picture"] : ["padding"];
-    if (dropped.includes("picture")) {
-      const message = "Dropped the input's pictures, which would fill more than half of each part";
-      onWarning?.({ code: "metadata_dropped", message });
-    }
-    return blocks.filter(({ type }) => !dropped.includes(type));
-  }
-
   #checkTracks(totalSamples: number): void {
-    const late = this.#tracks.find(({ start }) => start > 0 && start >= totalSamples);
+    const late = this.#tracks.find(({ start, isData }) =>
+      !isData && start > 0 && start >= totalSamples
+    );
     if (!late) return;
     const message =
       `The cue sheet runs past the end of the audio: TRACK ${late.number} starts at ` +
@@ -170,11 +158,30 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
       const from = this.#position, left = this.#cut - from, waiting = this.#pending.length / stride;
       const count = waiting >= left ? left : isLast ? waiting : waiting - waiting % blockSize;
       if (count === 0 && left > 0) return;
+      if (this.#tracks[this.#index]?.isData) {
+        this.#passData(count);
+        if (count === left) this.#index++;
+        continue;
+      }
       if (!this.#part) yield (this.#part = this.#open()).firstHeader;
       yield* this.#part.add(this.#pending.subarray(0, count * stride));
       this.#pending = this.#pending.subarray((this.#position - from) * stride);
       if (this.#part.isFull || count === left) yield* this.#close(this.#part);
     }
+  }
+
+  /** Leaves out `count` samples of a track of data. */
+  #passData(count: number): void {
+    const message = `Left out TRACK ${this.#tracks[this.#index].number}, which is data`;
+    this.#warnOnce({ code: "bytes_ignored", message });
+    this.#pending = this.#pending.subarray(count * sampleStride(this.#start.format));
+    this.#firstSample += count;
+  }
+
+  #warnOnce(warning: FlacWarning): void {
+    if (this.#warned.has(warning.message)) return;
+    this.#warned.add(warning.message);
+    this.#options.onWarning?.(warning);
   }
 
   #open(): PartWriter {
@@ -183,11 +190,7 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
       ...this.#options,
       patchable: true,
       onProgress: undefined,
-      onWarning: (warning) => {
-        if (this.#warned.has(warning.message)) return;
-        this.#warned.add(warning.message);
-        this.#options.onWarning?.(warning);
-      },
+      onWarning: (warning) => this.#warnOnce(warning),
     };
     const end = Math.min(this.#cut, start.totalSamples || Infinity);
     const totalSamples = bytes || end === Infinity ? 0 : Math.max(0, end - this.#firstSample);
@@ -196,7 +199,8 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
       options.padding = padding ?? 0;
       options.seekPoints = seekPoints ?? (count > 0 ? [{ count }] : []);
     }
-    const metadata = setTags(start.metadata, this.#tracks[this.#index]?.tags ?? {});
+    const timed = retimed(start.metadata, { start: this.#firstSample });
+    const metadata = setTags(timed, this.#trackTags[this.#index] ?? {});
     return new PartWriter({ ...start, totalSamples, metadata }, options, bytes);
   }
 

@@ -20,8 +20,10 @@ export function channelsOf(pcm: Uint8Array, format) {
 }
 
 /** The channels that the transcoder makes of `length` samples of `sample(index, channel)`. */
-export function transcoded({ from, to, length, sample, channelMask = 0, onWarning = undefined }) {
-  const transcoder = createTranscoder(from, channelMask, { to, onWarning });
+export function transcoded(
+  { from, to, length, sample, channelMask = undefined, onWarning = undefined },
+) {
+  const transcoder = createTranscoder({ format: from, channelMask }, { to, onWarning });
   const pcm = concat([...runCore(transcoder, pcmOf(from, length, sample))]);
   return channelsOf(pcm, formatAfter(from, to));
 }

@@ -82,7 +82,9 @@ Deno.test("The samples are the same however the input is cut, and are those on r
   const hashes = [8000, 16000, 35467, 48000].map((sampleRate) => {
     const [whole, ...others] = [() => 40000, () => 1 + Math.floor(700 * next() ** 4)].map(
       (size) => {
-        const transcoder = createTranscoder(from, 0, { to: { sampleRate, bitsPerSample: 16 } });
+        const transcoder = createTranscoder({ format: from }, {
+          to: { sampleRate, bitsPerSample: 16 },
+        });
         const pieces = [];
         for (let at = 0; at < pcm.length;) {
           pieces.push(...transcoder.push(pcm.subarray(at, at += 6 * size())));
@@ -114,7 +116,7 @@ Deno.test("Peaks clip with one warning, and never wrap", () => {
 });
 
 Deno.test("The farthest rates give their output in small pieces", () => {
-  const up = createTranscoder(mono(1), 0, { to: { sampleRate: 1048575 } });
+  const up = createTranscoder({ format: mono(1) }, { to: { sampleRate: 1048575 } });
   const sizes = [...up.push(music(mono(1), 2)), ...up.finish()].map(({ length }) => length / 3);
   assert.equal(sizes.reduce((sum, size) => sum + size), 2 * 1048575);
   assert.ok(Math.max(...sizes) <= 32768);

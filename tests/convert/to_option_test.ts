@@ -7,7 +7,7 @@ import { chunked, collect, md5 } from "../support/streams.ts";
 import { warningLog } from "../support/warnings.ts";
 import { channelsOf } from "./audio.ts";
 
-const { decode, encode } = flac;
+const { decode, encode, getTags } = flac;
 const format = { sampleRate: 48000, channels: 2, bitsPerSample: 24 };
 const to = { sampleRate: 16000, channels: 1, bitsPerSample: 16 };
 const pcm = music(format, 30001), source = encode(pcm, { format });
@@ -144,4 +144,13 @@ Deno.test("In memory, a rate that multiplies the audio meets the limit", () => {
   const format = { ...MONO, sampleRate: 1 }, to = { sampleRate: 1e6 }, pcm = new Uint8Array(8000);
   assert.throws(() => encode(pcm, { format, to }), { code: "limit_exceeded" });
   assert.throws(() => raw(encode(pcm, { format }), { to }), { code: "limit_exceeded" });
+});
+
+Deno.test("TIME_REFERENCE counts to the first sample, at the rate of the output", () => {
+  const format = { sampleRate: 48000, channels: 1, bitsPerSample: 16 };
+  const file = encode(new Int16Array(999), { format, tags: { time_reference: 1728000000 } });
+  const timeAfter = (options) => getTags(metadataOf(encode(file, options)).metadata).TIME_REFERENCE;
+  assert.deepEqual(timeAfter({ start: 480 }), ["1728000480"]);
+  assert.deepEqual(timeAfter({ start: 480, to: { sampleRate: 44100 } }), ["1587600441"]);
+  assert.deepEqual(timeAfter({ end: 480, to: { channels: 2 } }), ["1728000000"]);
 });

@@ -10,7 +10,7 @@ const format = (channels: number, bitsPerSample = 24) => ({
 });
 
 /** The gain from each input channel to each output channel, over the largest. */
-function gains(from: number, channels: number, channelMask = 0) {
+function gains(from: number, channels: number, channelMask?: number) {
   const sample = (i, channel) => i === channel ? 2 ** 22 : 0;
   const rows = transcoded({
     from: format(from),

@@ -184,8 +184,51 @@ FILE "music.wav" WAVE
     INDEX 01 00:01:00`;
   const parts = await split(source, { cue });
   assert.deepEqual(lengths(parts), [44100, 44100]);
-  const tags = { ARTIST: ["A"], TRACKNUMBER: ["2"], TRACKTOTAL: ["2"] };
+  const tags = { ARTIST: ["A"], TRACKNUMBER: ["2"], TRACKTOTAL: ["3"] };
   assert.deepEqual(getTags(parts[0].metadata), tags);
+});
+
+/** A sheet of `[type, ...lines]` for each track. A number is an INDEX 01, in 75ths of a second. */
+const sheetOf = (...tracks) =>
+  tracks.flatMap(([type, ...lines], i) => [
+    `TRACK ${i + 1} ${type}`,
+    ...lines.map((line) => typeof line === "number" ? `INDEX 01 0:0:${line}` : line),
+  ]).join("\n");
+
+Deno.test("Data in an image gets no part, and a warning, wherever it lies", async () => {
+  const [AUDIO, DATA] = ["AUDIO", "MODE1/2352"], END = 150;
+  const cases = [
+    [[[AUDIO, 0], [DATA, "INDEX 00 0:0:20", 22]], [[0, 20]], 1],
+    [[[DATA, 0], [AUDIO, "INDEX 00 0:0:20", 22], [AUDIO, 40]], [[20, 40], [40, END]], 1],
+    [[[AUDIO, 0], [DATA, 10], [DATA, 20], [AUDIO, 30]], [[0, 10], [30, END]], 2],
+    // These times do not put the data in the image, so no sample is left out.
+    [[[DATA, 0], [AUDIO, 0], [AUDIO, 40], [DATA, 0]], [[0, 40], [40, END]], 0],
+    [[[AUDIO, 0, 'FILE "b.bin" BINARY'], [DATA, 20]], [[0, END]], 0],
+  ];
+  for (const [tracks, spans, warned] of cases) {
+    const { onWarning, codes } = warningLog();
+    const parts = await split(chunked(source, 999), { cue: sheetOf(...tracks), onWarning });
+    assert.deepEqual(
+      parts.map(({ firstSample, bytes }) => [firstSample, md5(raw(bytes))]),
+      spans.map(([from, to]) => [588 * from, md5(pcm.subarray(2352 * from, 2352 * to))]),
+    );
+    assert.deepEqual(codes(), Array(warned).fill("bytes_ignored"));
+  }
+});
+
+Deno.test("A track gets only those of an image's tags that are true of it", async () => {
+  const tags = { TITLE: "Disc", log: "…", PRE_EMPHASIS: 1, cue_track02_lyricist: ["L", "M"] };
+  const { onWarning, warnings } = warningLog();
+  const cue = sheetOf(["AUDIO", "FLAGS DCP PRE", 0], ["AUDIO", "FLAGS DCP", 20]);
+  const parts = await split(encode(source, { tags }), { cue, onWarning });
+  const album = { ARTIST: ["A"], TRACKTOTAL: ["2"] };
+  assert.deepEqual(parts.map(({ metadata }) => getTags(metadata)), [
+    { ...album, TRACKNUMBER: ["1"], PRE_EMPHASIS: ["1"] },
+    { ...album, TRACKNUMBER: ["2"], LYRICIST: ["L", "M"] },
+  ]);
+  assert.deepEqual(warnings.map(({ message }) => message), [
+    "Dropped the input's TITLE, log, since it is split",
+  ]);
 });
 
 Deno.test("A cue sheet may be in Unicode, in a named code page or, with a warning, Western", async () => {

@@ -137,6 +137,18 @@ Deno.test("--join leaves out the tags that differ", async () => {
   assert.deepEqual(tagsOf(dir.read("z.flac")), { ALBUM: ["Same"], DATE: ["1"] });
 });
 
+Deno.test("TIME_REFERENCE follows the first sample through a cut, a split and a join", async () => {
+  using dir = workspace({ "a.flac": encode(FLAC, { tags: { TIME_REFERENCE: 44100 } }) });
+  const timeOf = (name) => tagsOf(dir.read(name)).TIME_REFERENCE.join();
+  await dir.succeeds("--skip=441 --to-sample-rate=8000 @a.flac -o @b.flac");
+  await dir.succeeds("--split-seconds=0.25 @b.flac");
+  await dir.succeeds("--join --to-sample-rate=16000 @b-001.flac @b-002.flac -o @c.flac");
+  const names = ["b.flac", "b-001.flac", "b-002.flac", "c.flac"];
+  assert.deepEqual(names.map(timeOf), ["8080", "8080", "10080", "16160"]);
+  await dir.succeeds("--skip=441 -T TIME_REFERENCE=7 @a.flac -o @d.flac");
+  assert.equal(timeOf("d.flac"), "7");
+});
+
 Deno.test("--tags-from-input takes a file's tags, and of a pipe those before the audio", async () => {
   const info = (id, text) => chunk("LIST", bytesOf("INFO", chunk(id, text)));
   const file = riff([fmt(), info("INAM", "Early"), chunk("data", PCM), info("IART", "A late one")]);

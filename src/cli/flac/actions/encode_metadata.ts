@@ -63,15 +63,18 @@ export function metadataOptions(job: Job, context: MetadataContext): EncodeOptio
   const { audio, additions: { tags, pictures, cueSheetText }, foreign } = context;
   const onWarning = job.warn.bind(job);
   const sheet = cueSheetText && parseCueSheet(cueSheetText, audio, { onWarning });
-  const kept = audio.metadata.filter((block) => isKept(block, { job, context }))
-    .map((block) =>
-      block.type === "vorbis-comment" ? { ...tagsToBlock(tags, block), vendor: VENDOR } : block
-    );
-  const newTags = findBlock(kept, "vorbis-comment") ? [] : [tagsToBlock(tags)];
-  const blocks = [...sheet ? [sheet] : [], ...newTags, ...kept, ...pictures, ...foreign];
+  const kept = audio.metadata.filter((block) => isKept(block, { job, context }));
   checkIcons(kept, pictures);
   return {
-    metadata: () => blocks,
+    metadata(read): MetadataBlock[] {
+      // The reader's tags are those that are true of the audio as it is trimmed and converted.
+      const carried = findBlock(read.metadata, "vorbis-comment");
+      const own = kept.map((block) =>
+        block.type === "vorbis-comment" ? { ...tagsToBlock(tags, carried), vendor: VENDOR } : block
+      );
+      const newTags = findBlock(kept, "vorbis-comment") ? [] : [tagsToBlock(tags)];
+      return [...sheet ? [sheet] : [], ...newTags, ...own, ...pictures, ...foreign];
+    },
     // Without requests, the encoder fills the input's table anew.
     seekPoints: findBlock(kept, "seektable") ? undefined : seekPoints(job, { ...context, sheet }),
     cuedSeekPoints: false,
@@ -107,7 +110,9 @@ function isKept(
     if (additions.cueSheetText) return drop("The input's cue sheet is replaced by the one given");
     const total = audio.totalSamples;
     const fits = total ? (block.tracks.at(-1)?.offset ?? total) === total : !isPartial;
-    return fits || drop("The input's cue sheet is dropped, since it is for another length");
+    const message = "The input's cue sheet is dropped, since it is for another length";
+    if (!fits) job.onWarning({ code: "metadata_dropped", message });
+    return fits;
   }
   if (block.type !== "seektable") return true;
   if (settings.seekPoints?.length || isPartial && !settings.seekPoints) {

@@ -1,7 +1,8 @@
 /** `--join`: several inputs as the audio of one. */
 import fs from "node:fs/promises";
-import { Converter, type Convertible, describeAfter, isAlike } from "../../../convert/converter.ts";
+import { Converter, describeAfter, isAlike } from "../../../convert/converter.ts";
 import { followAudio } from "../../../convert/follow_audio.ts";
+import type { Convertible } from "../../../convert/mix_gains.ts";
 import { formatAfter, samplesAfter } from "../../../convert/target.ts";
 import { describeFormat } from "../../../format/audio_format.ts";
 import { CHANNEL_MASK_TAG, CHANNEL_ORDER_TAG, DEFAULT_MASKS } from "../../../formats/speakers.ts";
@@ -64,16 +65,16 @@ export class JoinedInputs {
     let isCounted = true;
     for (const index of this.#arguments.keys()) {
       const { job: { argument, input: { origin } }, audio } = await this.#openInput(index, true);
-      const from = convertible(audio), last = stretches.at(-1);
-      if (last && isAlike(last, from)) last.samples += audio.totalSamples;
-      else stretches.push({ ...from, samples: audio.totalSamples });
+      const last = stretches.at(-1);
+      if (last && isAlike(last, audio)) last.samples += audio.totalSamples;
+      else stretches.push({ ...audio, samples: audio.totalSamples });
       isCounted &&= audio.totalSamples > 0;
-      tags.add(audio.metadata);
+      tags.add(describeAfter(audio, to).metadata);
       if (origin.path || isUrl(argument)) await this.#close(index);
     }
 
     const first = this.#first!.audio, joined = describeAfter(first, to), { format } = joined;
-    const converter = new Converter(convertible(first), { to, onWarning: job.onWarning });
+    const converter = new Converter(first, { to, onWarning: job.onWarning });
     this.current = undefined;
     const totalSamples = isCounted
       ? stretches.reduce((sum, each) => sum + samplesAfter(each.samples, each.format, format), 0)
@@ -127,7 +128,7 @@ export class JoinedInputs {
           `to join them, add ${flags.join(" ")}`,
       );
     }
-    const agrees = convertible(audio).channelMask === convertible(first).channelMask &&
+    const agrees = maskOf(audio) === maskOf(first) &&
       audio.channelOrder === first.channelOrder;
     if (found.channels > 2 && !agrees) {
       throw new CommandError(
@@ -140,9 +141,8 @@ export class JoinedInputs {
     for (const [index, argument] of this.#arguments.entries()) {
       this.current = nameOfInput(argument);
       const { job, audio } = this.#open.get(index) ?? await this.#openInput(index, false);
-      const from = convertible(audio);
       for await (const piece of pcmOf(audio, job.onWarning)) {
-        for (const { pcm } of converter.push(piece, from)) yield pcm;
+        for (const { pcm } of converter.push(piece, audio)) yield pcm;
       }
       await this.#close(index);
     }
@@ -151,9 +151,8 @@ export class JoinedInputs {
   }
 }
 
-/** The format of `audio`, with its speakers spelled out so that they can be compared. */
-function convertible({ format, channelMask }: Audio): Convertible {
-  return { format, channelMask: channelMask || DEFAULT_MASKS[format.channels] };
+function maskOf({ format, channelMask }: Audio): number {
+  return channelMask || DEFAULT_MASKS[format.channels];
 }
 
 async function checkNotOutput(job: Job): Promise<void> {
@@ -166,16 +165,18 @@ async function checkNotOutput(job: Job): Promise<void> {
   }
 }
 
-/** The first input's blocks, less the tags for which another input has other values. */
+/** The first input's blocks, less the tags that another input lacks or has other values for. */
 class SharedTags {
   #blocks: MetadataBlock[] | undefined;
   readonly #differing = new Set<string>();
 
   add(blocks: MetadataBlock[]): void {
-    const first = getTags(this.#blocks ??= blocks);
-    for (const [name, values] of Object.entries(getTags(blocks))) {
-      if (first[name] && first[name].join("\0") !== values!.join("\0")) this.#differing.add(name);
+    const first = getTags(this.#blocks ??= blocks), tags = getTags(blocks);
+    for (const name of Object.keys({ ...first, ...tags })) {
+      if (first[name]?.join("\0") !== tags[name]?.join("\0")) this.#differing.add(name);
     }
+    // The whole starts when its first part does.
+    this.#differing.delete("TIME_REFERENCE");
   }
 
   /** Tags with `stale` names are left out too. */
