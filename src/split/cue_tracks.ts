@@ -54,8 +54,9 @@ export function readTracks(
     ? decodeText(sheet, { what: WHAT })
     : decodeLegacyText(sheet, { textEncoding, what: WHAT, onAssumed });
   const reader = new TrackReader(sampleRate);
-  // DOS ends a text with Ctrl-Z.
-  for (const [index, line] of text.split("\x1a")[0].split(LINE_END).entries()) {
+  // DOS ends a text with Ctrl-Z. Zeros pad the fields of CD-Text, and would end a tag early.
+  const lines = text.split("\x1a")[0].replaceAll("\0", "").split(LINE_END);
+  for (const [index, line] of lines.entries()) {
     const fault = reader.read(line.trim());
     if (fault) throw wrong(`line ${index + 1}, ${show(line.trim().slice(0, 60))}`, fault);
   }
@@ -113,7 +114,7 @@ class TrackReader {
     let songs = 0;
     for (const { number, isData, first, ...own } of this.#listed) {
       const last = tracks.at(-1), earliest = (last?.start ?? -1) + 1;
-      const next = this.#songs[songs]?.first!.start ?? Infinity;
+      const next = this.#songs[songs]?.first?.start ?? Infinity;
       // Some sheets list data that is not in the image, and give it a time that means nothing.
       const isInImage = first && first.file === this.#image && first.start >= earliest;
       if (isData && !(isInImage && first.start < next)) continue;

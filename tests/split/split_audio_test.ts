@@ -231,6 +231,11 @@ Deno.test("A track gets only those of an image's tags that are true of it", asyn
   ]);
 });
 
+Deno.test("Zeros after a cue sheet's text stay out of the tags", async () => {
+  const [{ metadata }] = await split(source, { cue: sheetOf(["AUDIO", 'TITLE "One\0"\0', 0]) });
+  assert.deepEqual(getTags(metadata).TITLE, ["One"]);
+});
+
 Deno.test("A cue sheet may be in Unicode, in a named code page or, with a warning, Western", async () => {
   const artistOf = async (cue, options = {}) => {
     const { onWarning, warnings } = warningLog();
