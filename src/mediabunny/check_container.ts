@@ -1,11 +1,10 @@
-/** Walks the framing of an MP4 or Matroska file. It reads no track: that is mediabunny's work. */
-import { checkOptions, isSignal } from "../format/arguments.ts";
+import { checkOptions, integerIn, isSignal } from "../format/arguments.ts";
 import { FlacError } from "../format/error.ts";
 import { findFormat, MATROSKA, MP4 } from "../formats/table.ts";
-import { openLocalSource, parseAt, readAt } from "../seek/byte_source.ts";
-import type { LocalSource } from "../streams/seekable_source.ts";
-import { type MatroskaNotes, walkMatroska } from "./walk_matroska.ts";
-import { type Mp4Notes, walkMp4 } from "./walk_mp4.ts";
+import { type LocalSource, seekableSource } from "../streams/seekable_source.ts";
+import { walkMatroska } from "./matroska/walk.ts";
+import { FileSource } from "./media_source.ts";
+import { walkBoxes } from "./mp4/boxes.ts";
 
 /**
  * Throws a `FlacError` if an MP4, QuickTime or Matroska file is cut off, or its framing is damaged.
@@ -28,25 +27,18 @@ export async function checkContainer(
   options: { signal?: AbortSignal } = {},
 ): Promise<void> {
   checkOptions(options, { signal: isSignal });
-  const { signal = new AbortController().signal } = options;
-  await walkContainer(file, { signal });
-}
-
-/** What the framing tells and mediabunny does not. It holds as far as the walk came. */
-export type Notes = MatroskaNotes & Mp4Notes;
-
-/** The same check, which also fills in `notes`. */
-export async function walkContainer(
-  file: LocalSource,
-  { signal, notes }: { signal: AbortSignal; notes?: Notes },
-): Promise<void> {
-  const source = await openLocalSource(file);
-  const format = findFormat(await readAt(source, { start: 0, length: 8, signal }));
-  if (format === MP4) return await walkMp4(source, { signal, notes });
-  if (format === MATROSKA) {
-    return await parseAt((input) => walkMatroska(input, notes), { source, start: 0, signal });
+  const source = new FileSource(await seekableSource(file), options);
+  integerIn(0)(source.size, "The source's size");
+  const format = findFormat(await source.read(0, 8));
+  if (format !== MP4 && format !== MATROSKA) {
+    const message = "The input is not MP4, QuickTime or Matroska";
+    throw new FlacError("unknown_format", message, { offset: 0 });
   }
-  throw new FlacError("unknown_format", "The input is not MP4, QuickTime or Matroska", {
-    offset: 0,
-  });
+  const onDamage = (error: FlacError): never => {
+    throw error;
+  };
+  const walk = format === MP4
+    ? walkBoxes(source)
+    : walkMatroska(source, { onDamage, onWarning() {} });
+  for await (const _ of walk);
 }

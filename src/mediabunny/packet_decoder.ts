@@ -10,12 +10,7 @@ import { Md5 } from "../kernel/md5.ts";
 import { BLOCK_HEADER_BYTES, type MetadataBlock } from "../metadata/blocks/block.ts";
 import { parseBlock, parseBlockHeader } from "../metadata/blocks/block_bytes.ts";
 import { spells } from "../streams/bytes.ts";
-
-/** What a container holds of a track: whole frames, as a rule one, and their time in seconds. */
-export interface Packet {
-  data: Uint8Array;
-  timestamp: number;
-}
+import type { Packet } from "./container.ts";
 
 /** The audio of one frame, as canonical PCM. */
 interface DecodedBlock {
@@ -77,7 +72,10 @@ export class PacketDecoder {
     this.#whole = undefined;
   }
 
-  *push({ data, timestamp }: Packet): Generator<DecodedBlock> {
+  /** A packet holds whole frames, as a rule one. */
+  *push(
+    { data, timestamp = this.#due }: Pick<Packet, "data" | "timestamp">,
+  ): Generator<DecodedBlock> {
     // mediabunny would take the rounding for a gap before a short frame, and fill it with silence.
     if (this.#timeline.started && Math.abs(timestamp - this.#due) < ROUNDING) timestamp = this.#due;
     while (data.length > 0) {

@@ -160,7 +160,7 @@ function readFrame(id: string, fields: Fields, found: FoundTags): void {
 }
 
 /** "17" and "(17)" are Rock, "(RX)" is Remix, and "(4)Eurodisco" is Disco and Eurodisco. */
-function genresOf(text: string): string[] {
+export function genresOf(text: string): string[] {
   const [, codes, rest] = /^((?:\d+|RX|CR)$|(?:\((?:\d+|RX|CR)\))*)(.*)$/s.exec(text)!;
   const names = GENRES.split(",");
   const nameOf = (code: string): string =>

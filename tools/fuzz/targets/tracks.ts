@@ -1,7 +1,7 @@
 import * as media from "mediabunny";
 import { decode, encode, FlacError } from "../../../mod.ts";
 import { checkContainer } from "../../../src/mediabunny/mod.ts";
-import { openTrack } from "../../../src/mediabunny/open_track.ts";
+import { trackOpener } from "../../../src/mediabunny/open_track.ts";
 import { concat } from "../../../src/streams/bytes.ts";
 import { seekableSource } from "../../../src/streams/seekable_source.ts";
 import { CONTAINERS, convert } from "../../../tests/support/media.ts";
@@ -27,7 +27,7 @@ const PCM = music(FORMAT, 400);
 
 let files: Uint8Array[] | undefined;
 
-/** MP4 and Matroska with a FLAC track, as the command reads them. */
+/** MP4 and Matroska with a FLAC track, as a file or as a stream. */
 export async function fuzz(trial: Trial): Promise<void> {
   const { random } = trial;
   if (!files) {
@@ -46,14 +46,16 @@ export async function fuzz(trial: Trial): Promise<void> {
   const pcm = await trial.attempt("read", async () => {
     const onWarning = (): void => void (hasWarned = true);
     const options = {
-      media,
       recover: random.oneIn(4),
       onWarning,
       signal: new AbortController().signal,
     };
-    const track = await openTrack(await seekableSource(trial.input), options);
+    const source = random.oneIn(2)
+      ? await seekableSource(trial.input)
+      : ReadableStream.from([trial.input]);
+    const track = await trackOpener({ media })(source, options);
     const bytes = concat(await Array.fromAsync(track.chunks));
-    return track.pcm ? bytes : decode(bytes, { output: "raw", limits: LIMITS, onWarning });
+    return track.format ? bytes : decode(bytes, { output: "raw", limits: LIMITS, onWarning });
   });
   if (pcm instanceof FlacError || hasWarned) return;
   expectSame(pcm, PCM, "A damaged container gives other audio in silence");

@@ -1,10 +1,10 @@
-/** An input that is MP4 or Matroska. Its lossless track is read in its place, through mediabunny. */
+/** An input that is MP4 or Matroska. Its lossless track is read in its place. */
 import fs, { type FileHandle } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type * as Mediabunny from "mediabunny";
-import { openTrack } from "../../../mediabunny/open_track.ts";
-import type { TrackStream } from "../../../mediabunny/read_track.ts";
+import type { Track } from "../../../formats/media.ts";
+import { trackOpener } from "../../../mediabunny/open_track.ts";
 import { concat } from "../../../streams/bytes.ts";
 import { seekableSource } from "../../../streams/seekable_source.ts";
 import { CommandError } from "../../shared/flags.ts";
@@ -18,32 +18,30 @@ const CHUNK_BYTES = 1 << 18;
 
 /** The track of a job's input, to be read in its place. Closing it closes the container too. */
 export async function openTrackOrigin(job: Job, kind: string): Promise<Origin> {
-  const media = await loadMediabunny(kind), { origin } = job.input;
+  const open = trackOpener({ media: () => loadMediabunny(kind) }), { origin } = job.input;
   const file = origin.path ? await fs.open(origin.path, "r") : await spool(job.input);
   const close = async (): Promise<void> => {
     await Promise.all([file.close().catch(() => {}), origin.close()]);
   };
   try {
-    const track = await openTrack(await seekableSource(file), {
-      media,
+    const track = await open(await seekableSource(file), {
       // A recording that Ctrl-C has stopped may end anywhere.
       recover: Boolean(job.settings.recover || origin.stopped?.aborted),
       onWarning: encodingWarnings(job),
       signal: job.session.console.signal,
     });
-    const { number, audioTracks, holdsMore, size, pcm } = track;
+    const { number, audioTracks, holdsMore, size, format, known } = track;
     if (audioTracks > 1) job.note(`Only audio track ${number} of ${audioTracks} is read`);
     if (holdsMore) job.lose("it holds more than that audio");
-    if (pcm && job.settings.analyze) {
+    if (format && job.settings.analyze) {
       throw new CommandError("Its track is not one whole FLAC stream, so it cannot be analyzed");
     }
-    if (pcm?.format.encoding === "float" && modeOf(job.settings) !== "encode") {
+    if (format?.encoding === "float" && modeOf(job.settings) !== "encode") {
       throw new CommandError(
         "Its track holds floats: encode it, with --float-to-bits to round them",
       );
     }
-    const samples = pcm && { format: pcm.format, known: { metadata: pcm.metadata } };
-    return { ...origin, read: joining(track), close, size, track: samples ?? {} };
+    return { ...origin, read: joining(track), close, size, track: format ? { format, known } : {} };
   } catch (error) {
     await close();
     throw error;
@@ -79,7 +77,7 @@ async function spool(input: Input): Promise<FileHandle> {
   }
 }
 
-function joining({ chunks }: TrackStream): Origin["read"] {
+function joining({ chunks }: Track): Origin["read"] {
   return async () => {
     const parts = [];
     for (let length = 0; length < CHUNK_BYTES;) {

@@ -1,0 +1,74 @@
+/** Finds the index of an MP4 or QuickTime file, and says what each audio track plays. */
+import { type AudioTrack, type Container, type Pass, uintAt } from "../container.ts";
+import type { MediaSource } from "../media_source.ts";
+import { bodyOf, boxesIn, timeWidth, walkBoxes } from "./boxes.ts";
+import { type Movie, readPackets, ticksPerSecond } from "./read_packets.ts";
+import { tableRuns } from "./runs.ts";
+import { mp4Tags } from "./tags.ts";
+import { clockOf, type Demuxer, readTraks, type Trak } from "./tracks.ts";
+
+export async function openMp4(
+  given: MediaSource,
+  { media, limits }: Pick<Pass, "limits"> & { media: Demuxer },
+): Promise<Container> {
+  const { source, moov, index, start } = await findIndex(given, { limits });
+  const traks = await readTraks(moov, media), { timescale } = clockOf(boxesIn(moov, "mvhd")[0]);
+  const [mvex] = boxesIn(moov, "mvex"), [mehd] = boxesIn(mvex, "mehd");
+  const movie: Movie = {
+    source,
+    index,
+    start,
+    traks,
+    defaults: new Map(boxesIn(mvex, "trex").map((trex) => [uintAt(trex, 4), trex])),
+    // It is the longest track's, so only a lone track must reach it.
+    seconds: traks.length === 1 && timescale ? uintAt(mehd, 4, timeWidth(mehd)) / timescale : 0,
+  };
+  const tracks = traks.flatMap((trak): AudioTrack[] => {
+    if (!trak.audio) return [];
+    // The edit of a fragmented file is written before its length is known.
+    const edit = trak.edits[0] && { length: mvex ? undefined : playedLength(trak, timescale) };
+    return [{ ...trak.audio, edit, statesLength: trak.ticks > 0 || movie.seconds > 0 }];
+  });
+  return {
+    tracks,
+    holdsMore: traks.length > 1 || boxesIn(moov, "udta/chpl").length > 0,
+    canRepeat: source.size !== undefined,
+    tagsOf: () => mp4Tags(moov),
+    packets: ({ id }, pass) =>
+      readPackets(movie, traks.find((trak) => trak.audio?.id === id)!, pass),
+  };
+}
+
+/** The index, and where the walk for the audio starts. A stream is held if audio comes first. */
+async function findIndex(
+  source: MediaSource,
+  { limits, start }: Pick<Pass, "limits"> & { start?: number },
+): Promise<Pick<Movie, "source" | "index" | "start"> & { moov: Uint8Array }> {
+  for await (const box of walkBoxes(source, { offset: start })) {
+    if (box.type === "moov") {
+      const moov = await bodyOf(box, { source, limits });
+      return { source, moov, index: box.offset, start: start ?? box.end };
+    }
+    if (start === undefined && (box.type === "mdat" || box.type === "moof")) {
+      return await findIndex(await source.hold(box.offset), { limits, start: box.offset });
+    }
+  }
+  throw new Error("The walk ends only after an index");
+}
+
+/**
+ * The seconds that a track's only edit plays, if it stops before the track does. It is counted on
+ * the movie's coarse clock, so a stop within one tick of the end is the end.
+ */
+function playedLength(trak: Trak, movieTimescale: number): number | undefined {
+  if (trak.edits.length > 1 || !trak.edits[0].length || !movieTimescale) return undefined;
+  const [{ start, length }] = trak.edits;
+  let first, end = 0;
+  for (const run of tableRuns(trak.table, trak.unit)) {
+    first ??= run;
+    end = run.time + run.ticks;
+  }
+  const tick = trak.timescale / movieTimescale;
+  if (!first || start + (length + 1) * tick >= end) return undefined;
+  return length * tick / ticksPerSecond(trak, first);
+}
