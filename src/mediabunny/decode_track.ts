@@ -1,0 +1,173 @@
+/** Decodes a track that is neither FLAC nor PCM, with a codec that the user has passed in. */
+import type { CodecConfig, CodecName } from "../formats/codec.ts";
+import type { Track } from "../formats/media.ts";
+import { FoundTags } from "../formats/tags/found_tags.ts";
+import { ByteQueue } from "../streams/byte_queue.ts";
+import { spells } from "../streams/bytes.ts";
+import { type SeekableSource, sourceChanged } from "../streams/seekable_source.ts";
+import { readLeader } from "./coded/file_tags.ts";
+import { readFrames } from "./coded/read_frames.ts";
+import { readOgg } from "./coded/read_ogg.ts";
+import {
+  type BareFile,
+  type BareParser,
+  type DecodeOptions,
+  MOST_PADDING,
+  TrackDecoder,
+} from "./coded/track_decoder.ts";
+
+/** A track of an MP4 or Matroska file. Times are in seconds. */
+export interface CodedTrack extends CodecConfig {
+  codec: CodecName;
+  /** What an edit list or CodecDelay cuts from the start. */
+  skip?: number;
+  /** How much an edit list keeps from there on. */
+  length?: number;
+  /** The text of Apple's tag, which says the same in samples. */
+  iTunSMPB?: string;
+  /** `discard` is what DiscardPadding cuts from a packet's end. */
+  packets: AsyncIterable<readonly { data: Uint8Array; timestamp?: number; discard?: number }[]>;
+}
+
+type DecodedTrack = Required<Pick<Track, "chunks" | "format" | "known">>;
+
+/** Decodes the packets of a container. */
+export function decodeTrack(track: CodedTrack, options: DecodeOptions): Promise<DecodedTrack> {
+  const decoder = new TrackDecoder(options);
+  return start(decoder, decodePackets(track, decoder, options));
+}
+
+async function* decodePackets(
+  track: CodedTrack,
+  decoder: TrackDecoder,
+  { onWarning }: DecodeOptions,
+): AsyncGenerator<Uint8Array> {
+  const delay = await decoder.open(track.codec, track);
+  let cut: { skip: number; length: number } | undefined;
+  /** The container's time of the first sample, as the latest timestamp has it. */
+  let origin: number | undefined;
+  for await (const packets of track.packets) {
+    for (const { data, timestamp, discard } of packets) {
+      if (timestamp !== undefined && decoder.decoded > 0) {
+        const now = timestamp - decoder.decoded / decoder.sampleRate;
+        decoder.checkClock(now - (origin ?? now));
+        origin = now;
+      }
+      if (data.length > 0) decoder.decode(data);
+      // Only the audio shows its rate for certain.
+      if (!cut && decoder.decoded > 0) {
+        cut = cutOf(track, decoder, delay);
+        decoder.skip(cut.skip);
+        decoder.limit(cut.length);
+      }
+      if (discard) decoder.dropPadding(Math.round(discard * decoder.sampleRate));
+      if (decoder.isFull) yield* decoder.take();
+    }
+    yield* decoder.take();
+  }
+  yield* decoder.take({ isEnd: true });
+
+  const { skip = 0, length = Infinity } = cut ?? {};
+  for (
+    const [part, count] of [["first", skip], ["last", decoder.decoded - skip - length]] as const
+  ) {
+    if (count <= (decoder.isLossy ? MOST_PADDING : 0)) continue;
+    const seconds = (count / decoder.sampleRate).toFixed(3);
+    const message = `Ignored the ${part} ${seconds} s of the track, as the file asks`;
+    onWarning({ code: "bytes_ignored", message });
+  }
+}
+
+/** The samples to drop, and then to keep. `delay` is what the codec's own header says. */
+function cutOf(
+  track: CodedTrack,
+  { sampleRate, isLossy }: TrackDecoder,
+  delay: number,
+): { skip: number; length: number } {
+  let { skip, length } = track;
+  const [, priming, , total] = track.iTunSMPB?.trim().split(/\s+/) ?? [];
+  if (!skip && isLossy && total) {
+    [skip, length] = [priming, total].map((hex) => parseInt(hex, 16) / track.sampleRate);
+  }
+  return {
+    skip: skip! > 0 ? Math.round(skip! * sampleRate) : delay,
+    // A lossless codec has no padding, and an edit's length is rounded.
+    length: length! > 0 && isLossy ? Math.round(length! * sampleRate) : Infinity,
+  };
+}
+
+/** Decodes an Ogg, MP3 or ADTS file as it arrives. */
+export async function readBareAudio(
+  source: SeekableSource | AsyncIterable<Uint8Array>,
+  options: DecodeOptions,
+): Promise<Track> {
+  const decoder = new TrackDecoder(options), tags = new FoundTags(options);
+  const file: BareFile = { decoder, options, tags, number: 1, audioTracks: 1, holdsMore: false };
+  const chunks = Symbol.asyncIterator in source ? source : chunksOf(source);
+  const { known, ...rest } = await start(decoder, parse(chunks, file));
+  const { number, audioTracks, holdsMore } = file;
+  return { ...rest, known: { ...known, metadata: tags.finish() }, number, audioTracks, holdsMore };
+}
+
+async function* chunksOf(source: SeekableSource): AsyncGenerator<Uint8Array> {
+  for (let at = 0; at < source.size; at += READ_BYTES) {
+    const length = Math.min(READ_BYTES, source.size - at), chunk = await source.read(at, length);
+    if (chunk.length < length) throw sourceChanged("file", at + chunk.length);
+    yield chunk;
+  }
+}
+
+const READ_BYTES = 1 << 17;
+
+async function* parse(
+  chunks: AsyncIterable<Uint8Array>,
+  file: BareFile,
+): AsyncGenerator<Uint8Array> {
+  const input = new ByteQueue(), parser = readFile(input, file);
+  /** Runs the parser until it waits for input, or is done. */
+  async function* advance(): AsyncGenerator<Uint8Array> {
+    for (let event; (event = parser.next().value);) {
+      if (event instanceof Promise) await event;
+      else yield event;
+    }
+    yield* file.decoder.take();
+    input.release();
+  }
+  for await (const chunk of chunks) {
+    input.push(chunk);
+    yield* advance();
+  }
+  input.end();
+  yield* advance();
+}
+
+function* readFile(input: ByteQueue, file: BareFile): BareParser {
+  yield* readLeader(input, file);
+  file.hasLeader = input.position > 0;
+  yield* input.fill(4);
+  yield* (spells(input.bytes, "OggS") ? readOgg : readFrames)(input, file);
+}
+
+/** Decodes as far as the first samples, which settle the format. */
+async function start(
+  decoder: TrackDecoder,
+  pcm: AsyncGenerator<Uint8Array>,
+): Promise<DecodedTrack> {
+  let described: Omit<DecodedTrack, "chunks">;
+  async function* run(): AsyncGenerator<Uint8Array> {
+    try {
+      const first = await pcm.next();
+      described = decoder.describe();
+      // A generator that has started runs its `finally` when it is ended early.
+      yield new Uint8Array(0);
+      if (!first.done) yield first.value;
+      yield* pcm;
+    } finally {
+      decoder.close();
+      await pcm.return(undefined);
+    }
+  }
+  const chunks = run();
+  await chunks.next();
+  return { chunks, ...described! };
+}
