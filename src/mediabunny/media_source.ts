@@ -29,7 +29,7 @@ export class FileSource implements MediaSource {
   readonly size: number;
   readonly #file: SeekableSource;
   readonly #signal: AbortSignal | undefined;
-  #origin = 0;
+  readonly #origin: number;
   #latest: { position: number; bytes: Uint8Array } = { position: 0, bytes: new Uint8Array(0) };
 
   constructor(file: SeekableSource, options: { signal?: AbortSignal; origin?: number }) {
@@ -92,9 +92,9 @@ export class StreamSource implements MediaSource {
 
   async reach(position: number): Promise<number> {
     const queue = this.#queue, target = this.origin + position;
-    do queue.take(Math.max(0, target - queue.position)); while (
-      queue.position < target && await this.#pull()
-    );
+    while (queue.position < target && (queue.length > 0 || await this.#pull())) {
+      queue.take(target - queue.position);
+    }
     return queue.position - this.origin;
   }
 

@@ -22,3 +22,10 @@
 export { registerFlacCoders } from "./register_flac_coders.ts";
 export { checkContainer } from "./check_container.ts";
 export type { FlacCoderOptions } from "./coder_options.ts";
+export type {
+  Codec,
+  CodecConfig,
+  CodecDecoder,
+  CodecName,
+  DecodedPacket,
+} from "../formats/codec.ts";

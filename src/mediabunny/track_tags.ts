@@ -50,7 +50,7 @@ export function withTags(
 ): MetadataBlock[] {
   const drop = (message: string): [] => (onWarning({ code: "metadata_dropped", message }), []);
   for (const name of unread.filter((name) => !OF_THE_FILE.test(foldTagName(name)))) {
-    drop(`The tag ${JSON.stringify(name)} is not kept: FLAC's tags hold only text`);
+    drop(`The tag ${JSON.stringify(name)} is not kept: it is not text that can be read`);
   }
   const valid = renamed(tags).flatMap((tag) =>
     isValidTagName(tag[0]) ? [tag] : drop(`FLAC allows no tag named ${JSON.stringify(tag[0])}`)

@@ -5,7 +5,7 @@ import { faultAt, type Packet, type Pass, timeText, TOLERANCE, uintAt } from "..
 import { type MediaSource, PIECE_BYTES } from "../media_source.ts";
 import { bodyOf, type Box, boxesIn, cutOff, timeWidth, walkBoxes } from "./boxes.ts";
 import { Ledger } from "./ledger.ts";
-import { type FragmentRun, fragmentRuns, type Run, tableRuns } from "./runs.ts";
+import { type FragmentRun, fragmentRuns, type Run, type Sample, tableRuns } from "./runs.ts";
 import type { Trak } from "./tracks.ts";
 
 export interface Movie {
@@ -191,12 +191,16 @@ class TrackReader {
       if (run.size === 0 || run.offset < start) continue;
       const perSecond = this.#perSecond ??= this.#settleClock(run);
       let { offset, time } = run;
-      for (const { size: bytes, ticks } of this.#trak.audio!.pcm ? this.#cut(run) : run.samples()) {
+      for (
+        const { size: bytes, ticks, shift } of this.#trak.audio!.pcm
+          ? this.#cut(run)
+          : run.samples()
+      ) {
         if (offset + bytes > Math.min(end, size)) break;
         yield {
           offset,
           size: bytes,
-          timestamp: (time - zero) / perSecond,
+          timestamp: (time + shift - zero) / perSecond,
           duration: ticks / perSecond,
         };
         offset += bytes;
@@ -206,13 +210,14 @@ class TrackReader {
   }
 
   /** A run of PCM in pieces. Its size alone says how many samples it holds. */
-  *#cut(run: Run): ReturnType<Run["samples"]> {
+  *#cut(run: Run): Generator<Sample> {
     const { unit } = this.#trak, step = Math.ceil(PCM_BYTES / unit) * unit;
+    const [{ shift }] = run.samples();
     const there = (this.#source.size ?? Infinity) - run.offset;
     const total = there < run.size ? there - there % unit : run.size;
     for (let at = 0; at < total; at += step) {
       const size = Math.min(step, total - at);
-      yield { size, ticks: run.ticks * size / run.size };
+      yield { size, ticks: run.ticks * size / run.size, shift };
     }
   }
 

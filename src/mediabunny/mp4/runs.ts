@@ -9,7 +9,14 @@ export interface Run {
   /** When it starts and how long it lasts, in the track's ticks. */
   time: number;
   ticks: number;
-  samples(): Iterable<{ size: number; ticks: number }>;
+  samples(): Generator<Sample>;
+}
+
+export interface Sample {
+  size: number;
+  ticks: number;
+  /** The ticks by which it is played later than it is decoded. */
+  shift: number;
 }
 
 /** A table of `width`-byte rows, whose count is at `at`. It counts only those that are there. */
@@ -20,7 +27,7 @@ function rowsOf(body: Uint8Array | undefined, width: number, at: number = 4): nu
   );
 }
 
-/** A place in an `stts` box, each of whose rows is a count of samples and the ticks of each. */
+/** A place in an `stts` or `ctts` box, whose rows are a count of samples and the ticks of each. */
 class Clock {
   readonly #table: Uint8Array | undefined;
   #row: number;
@@ -72,20 +79,25 @@ export function* tableRuns(stbl: Uint8Array | undefined, unit: number): Generato
   const [stsc] = boxesIn(stbl, "stsc"), [stco] = boxesIn(stbl, "stco");
   const [offsets = stco] = boxesIn(stbl, "co64"), width = offsets === stco ? 4 : 8;
   const sizes = sizesOf(stbl), fixed = sizes.fixed === 1 ? unit : sizes.fixed;
-  const clock = new Clock(boxesIn(stbl, "stts")[0]);
+  const clock = new Clock(boxesIn(stbl, "stts")[0]), shifts = new Clock(boxesIn(stbl, "ctts")[0]);
   const chunks = rowsOf(offsets, width), rows = rowsOf(stsc, 12);
   for (let chunk = 0, row = 0, sample = 0, time = 0; chunk < chunks; chunk++) {
     // A row gives a first chunk, counted from 1, and the samples in each from there on.
     while (row + 1 < rows && uintAt(stsc, 8 + 12 * (row + 1)) <= chunk + 1) row++;
     const first = sample, count = Math.min(uintAt(stsc, 12 + 12 * row), sizes.count - first);
-    const start = clock.copy(), ticks = clock.advance(count);
+    const lengths = clock.copy(), delays = shifts.copy(), ticks = clock.advance(count);
+    shifts.advance(count);
     let size = Math.round(count * fixed);
-    if (!fixed) { for (let i = 0; i < count; i++) size += sizes.at(first + i); }
-    function* samples(): ReturnType<Run["samples"]> {
-      for (let i = 0; i < count; i++) {
-        yield { size: fixed || sizes.at(first + i), ticks: start.advance(1) };
+    for (let i = 0; i < count && !fixed; i++) size += sizes.at(first + i);
+    const samples = function* (): Generator<Sample> {
+      for (let i = first; i < first + count; i++) {
+        yield {
+          size: fixed || sizes.at(i),
+          ticks: lengths.advance(1),
+          shift: delays.advance(1) | 0,
+        };
       }
-    }
+    };
     yield { offset: uintAt(offsets, 8 + width * chunk, width), size, time, ticks, samples };
     sample += count;
     time += ticks;
@@ -102,7 +114,8 @@ export interface FragmentRun extends Omit<Run, "time"> {
 const BASE_OFFSET = 0x1, ENTRY = 0x2, TICKS = 0x8, SIZE = 0x10, BASE_IS_MOOF = 0x20000;
 /** Flags of `trun`: for its own fields, and then for those of each sample. */
 const DATA_OFFSET = 0x1, FIRST_FLAGS = 0x4;
-const EACH_TICKS = 0x100, EACH_SIZE = 0x200, EACH = [EACH_TICKS, EACH_SIZE, 0x400, 0x800];
+const EACH_TICKS = 0x100, EACH_SIZE = 0x200, EACH_FLAGS = 0x400, EACH_SHIFT = 0x800;
+const EACH = [EACH_TICKS, EACH_SIZE, EACH_FLAGS, EACH_SHIFT];
 
 /** Reads in turn the fields from byte 8 on, each of which is there only if its flag is set. */
 function fieldsOf(body: Uint8Array): (flag: number, width?: number) => number | undefined {
@@ -148,10 +161,11 @@ function readTrun(
   const start = 8 + bytesFor([DATA_OFFSET, FIRST_FLAGS]), width = bytesFor(EACH);
   const stated = uintAt(trun, 4), sizeAt = bytesFor([EACH_TICKS]);
   const count = width ? Math.min(stated, Math.floor((trun.length - start) / width)) : stated;
-  function* samples(): ReturnType<Run["samples"]> {
+  function* samples(): Generator<Sample> {
     for (let i = 0, at = start; i < count; i++, at += width) {
       const ticks = flags & EACH_TICKS ? uintAt(trun, at) : usual.ticks;
-      yield { size: flags & EACH_SIZE ? uintAt(trun, at + sizeAt) : usual.size, ticks };
+      const shift = flags & EACH_SHIFT ? uintAt(trun, at + width - 4) | 0 : 0;
+      yield { size: flags & EACH_SIZE ? uintAt(trun, at + sizeAt) : usual.size, ticks, shift };
     }
   }
   // With no rows, a few bytes may state billions of samples.

@@ -1,6 +1,6 @@
 /** The tags and covers of an MP4 or QuickTime file. An item may hold several values. */
 import { genresOf } from "../../formats/tags/id3_tags.ts";
-import { decodeUtf8 } from "../../metadata/utf8.ts";
+import { decodeLegacyText } from "../../metadata/tags/legacy_text.ts";
 import { toLatin1, viewOf } from "../../streams/bytes.ts";
 import { uintAt } from "../container.ts";
 import type { ContainerTags } from "../track_tags.ts";
@@ -60,7 +60,7 @@ export function mp4Tags(moov: Uint8Array): ContainerTags {
       // An item's type is its name, the number of a key, or a sign that a box in it has the name.
       const [own] = type === "----" ? boxesIn(item, "name") : [];
       const named = own?.subarray(4) ?? keys[uintAt(toLatin1(type), 0) - 1]?.[1];
-      const key = named ? decodeUtf8(named) : type;
+      const key = named ? new TextDecoder().decode(named) : type;
       for (const data of boxesIn(item, "data")) addValue(found, key, data);
     }
   }
@@ -68,8 +68,14 @@ export function mp4Tags(moov: Uint8Array): ContainerTags {
   const names = new Set(found.tags.map(([name]) => name.toUpperCase()));
   for (const [type, body] of boxesIn(moov, "udta").flatMap(childrenOf)) {
     if (type[0] !== "©" || names.has(nameOf(type).toUpperCase())) continue;
-    const text = decodeUtf8(body.subarray(4, 4 + uintAt(body, 0, 2)));
-    if (text) found.tags.push([nameOf(type), text]);
+    const bytes = body.subarray(4, 4 + uintAt(body, 0, 2)), name = nameOf(type);
+    try {
+      if (bytes.length) {
+        found.tags.push([name, decodeLegacyText(bytes, { what: name, isApple: true })]);
+      }
+    } catch {
+      found.unread.push(name);
+    }
   }
   return found;
 }
@@ -92,7 +98,7 @@ function addValue(found: ContainerTags, key: string, data: Uint8Array): void {
 
 /** A value as text, which is empty for a number that is not set. */
 function textOf(key: string, { type, value }: { type: number; value: Uint8Array }): string | void {
-  if (type === UTF_8) return decodeUtf8(value);
+  if (type === UTF_8) return new TextDecoder().decode(value);
   if (type === UTF_16) {
     const unitAt = (_: unknown, i: number): string => String.fromCharCode(uintAt(value, 2 * i, 2));
     return Array.from({ length: value.length >> 1 }, unitAt).join("");

@@ -3,9 +3,9 @@ import type * as Mediabunny from "mediabunny";
 import { sampleStride } from "../../format/audio_format.ts";
 import { FlacError } from "../../format/error.ts";
 import { speakersOfLayout } from "../../formats/core_audio_layout.ts";
-import { type Speakers, speakersOf } from "../../formats/speakers.ts";
+import { needsMaskTag, type Speakers, speakersOf } from "../../formats/speakers.ts";
 import type { PcmFormat } from "../../pcm/pcm_format.ts";
-import { concat, equalBytes, toHex, toLatin1, viewOf } from "../../streams/bytes.ts";
+import { concat, equalBytes, spells, toHex, toLatin1, viewOf } from "../../streams/bytes.ts";
 import { type AudioTrack, uintAt } from "../container.ts";
 import { boxesIn, childrenOf, timeWidth } from "./boxes.ts";
 
@@ -40,17 +40,19 @@ export function clockOf(header: Uint8Array | undefined): { timescale: number; ti
 }
 
 export async function readTraks(moov: Uint8Array, media: Demuxer): Promise<Trak[]> {
-  const described = await describe(moov, media);
-  return boxesIn(moov, "trak").map((trak): Trak => {
+  const [mvhd = new Uint8Array(0)] = boxesIn(moov, "mvhd"), traks: Trak[] = [];
+  for (const trak of boxesIn(moov, "trak")) {
     const [tkhd] = boxesIn(trak, "tkhd"), id = uintAt(tkhd, 4 + 2 * timeWidth(tkhd));
     const [table] = boxesIn(trak, "mdia/minf/stbl"), [dref] = boxesIn(trak, "mdia/minf/dinf/dref");
     const entries = childrenOf(boxesIn(table, "stsd")[0]?.subarray(8)).map(([, body]) => body);
-    const found = described.get(id), audio = found && entries[0] && withEntry(found, entries[0]);
+    const isSound = boxesIn(trak, "mdia/hdlr").some((hdlr) => spells(hdlr, "soun", 8));
+    const found = isSound && entries[0] && await describe(trak, { mvhd, media });
+    const audio = found ? withEntry({ ...found, id }, entries[0]) : undefined;
     const isElsewhere = childrenOf(dref?.subarray(8)).some(([, place]) => !(place[3] & 1));
     const fault = isElsewhere
       ? "The track's audio is in another file"
       : entries.some((entry) => !equalBytes(entry, entries[0])) && "The track has several formats";
-    return {
+    traks.push({
       id,
       ...clockOf(boxesIn(trak, "mdia/mdhd")[0]),
       table: isElsewhere ? undefined : table,
@@ -60,8 +62,9 @@ export async function readTraks(moov: Uint8Array, media: Demuxer): Promise<Trak[
       refusal: fault
         ? new FlacError("unsupported", `${fault}: convert it to WAV first`)
         : undefined,
-    };
-  });
+    });
+  }
+  return traks;
 }
 
 /** Empty edits, which start at −1 and only delay the track, are left out. */
@@ -77,31 +80,36 @@ function editsOf(elst: Uint8Array | undefined): Trak["edits"] {
 /** The readers at work, and the level of logging that mediabunny had before the first. */
 let hush: { readers: number; level: Mediabunny.LogLevel } | undefined;
 
-/** The audio tracks by their IDs, as mediabunny sees them in a file of nothing but the index. */
-async function describe(moov: Uint8Array, media: Demuxer): Promise<Map<number, AudioTrack>> {
-  const file = concat([toLatin1("\0\0\0\0moov"), moov]), tracks = new Map<number, AudioTrack>();
-  viewOf(file).setUint32(0, file.length);
+function boxOf(type: string, ...parts: Uint8Array[]): Uint8Array {
+  const box = concat([toLatin1(`\0\0\0\0${type}`), ...parts]);
+  viewOf(box).setUint32(0, box.length);
+  return box;
+}
+
+/** A sound track as mediabunny sees it, in a file that holds nothing else. */
+async function describe(
+  trak: Uint8Array,
+  { mvhd, media }: { mvhd: Uint8Array; media: Demuxer },
+): Promise<Omit<AudioTrack, "id"> | undefined> {
+  const file = boxOf("moov", boxOf("mvhd", mvhd), boxOf("trak", trak));
   const input = new media.Input({ formats: [media.MP4], source: new media.BufferSource(file) });
-  // It logs each codec and edit list that it does not know, in any track.
+  // It logs each codec and edit list that it does not know.
   (hush ??= { readers: 0, level: media.Logging.level }).readers++;
   media.Logging.level = media.LogLevel.Silent;
   try {
-    for (const track of await input.getAudioTracks()) {
-      const codec = await track.getCodec(), packing = codec && packingOf(codec);
-      const sampleRate = await track.getSampleRate(), channels = await track.getNumberOfChannels();
-      const description = (await track.getDecoderConfig())?.description as Uint8Array | undefined;
-      tracks.set(track.id, {
-        id: track.id,
-        codec: packing ? "pcm" : codec ?? String(await track.getInternalCodecId()),
-        isDefault: (await track.getDisposition()).default,
-        sampleRate,
-        channels,
-        description,
-        pcm: packing ? { ...packing, sampleRate, channels } : undefined,
-        statesLength: false,
-      });
-    }
-    return tracks;
+    const [track] = await input.getAudioTracks();
+    if (!track) return undefined;
+    const codec = await track.getCodec(), packing = codec && packingOf(codec);
+    const sampleRate = await track.getSampleRate(), channels = await track.getNumberOfChannels();
+    return {
+      codec: packing ? "pcm" : codec ?? String(await track.getInternalCodecId()),
+      isDefault: (await track.getDisposition()).default,
+      sampleRate,
+      channels,
+      description: (await track.getDecoderConfig())?.description as Uint8Array | undefined,
+      pcm: packing ? { ...packing, sampleRate, channels } : undefined,
+      statesLength: false,
+    };
   } catch (cause) {
     const message = "The container is damaged, or of a kind that cannot be read " +
       `(${(cause as Error).message})`;
@@ -139,9 +147,13 @@ function withEntry(track: AudioTrack, entry: Uint8Array): AudioTrack {
     return { ...track, description: (find("alac") ?? find("wave/alac"))?.subarray(4) };
   }
   const { pcm, channels } = track, chnl = find("chnl"), chan = find("chan")?.subarray(4);
-  if (pcm && chnl) return { ...track, speakers: speakersOfChnl(chnl, channels) };
-  if (!pcm || !chan) return track;
-  return { ...track, speakers: speakersOfLayout(chan, { channels, container: "QuickTime" }) };
+  const speakers = chnl
+    ? speakersOfChnl(chnl, channels)
+    : chan && speakersOfLayout(chan, { channels, container: "QuickTime" });
+  if (!pcm || speakers?.channelMask === undefined) return track;
+  // Speakers that are FLAC's own need no tag.
+  const isOwn = !needsMaskTag(speakers.channelMask, channels);
+  return { ...track, speakers: isOwn ? { sources: speakers.sources } : speakers };
 }
 
 // deno-fmt-ignore

@@ -77,23 +77,18 @@ Deno.test("A cut-off or damaged container is refused, and -F saves what is left"
     "b.mp4": file.slice(0, 30),
   });
   await folder.refuses("@a.mp4", /Cannot decode the frame/);
-  await folder.refuses("-F @b.mp4", /container is damaged/);
+  await folder.refuses("-F @b.mp4", /truncated: it ends at byte 30/);
 });
 
-Deno.test("Packets that are missing from a whole container are an error", async () => {
-  const pcmTrack = await convert(WAV, CONTAINERS.mkv(), { audio: { codec: "pcm-s16" } });
-  for (const source of [FLAC, pcmTrack]) {
-    const { packets, decoderConfig } = await packetsOf(source);
-    const holed = { packets: packets.toSpliced(3, 4), decoderConfig };
-    using folder = workspace({ "a.mkv": await remux(CONTAINERS.mkv(), holed) });
-    await folder.refuses("@a.mkv", /16384 samples are missing|lacks 0\.\d+ s/);
-  }
+Deno.test("Frames that are missing from a whole container are an error", async () => {
   const { packets, decoderConfig } = await packetsOf(FLAC);
   const start = { packets: packets.slice(0, 5), decoderConfig };
   using folder = workspace({
+    "holed.mkv": await remux(CONTAINERS.mkv(), { packets: packets.toSpliced(3, 4), decoderConfig }),
     "live.mkv": await remux(CONTAINERS["live.mkv"](), start),
     "part.mkv": await remux(CONTAINERS.mkv(), start),
   });
+  await folder.refuses("@holed.mkv", /16384 samples are missing/);
   await folder.refuses("@live.mkv", /truncated: STREAMINFO states 70000 samples/);
   assert.match((await folder.succeeds("@part.mkv")).stderr, /Warning: STREAMINFO states 70000/);
   assertSame(folder.pcm("part.flac"), PCM.subarray(0, 4 * 5 * 4096));

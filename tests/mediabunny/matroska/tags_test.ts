@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
-import { getTags } from "../../mod.ts";
-import { matroskaTags } from "../../src/mediabunny/matroska_tags.ts";
-import { withTags } from "../../src/mediabunny/track_tags.ts";
-import { be, bytesOf, type Part } from "../support/containers.ts";
-import { warningLog } from "../support/warnings.ts";
+import { getTags } from "../../../mod.ts";
+import { matroskaTags } from "../../../src/mediabunny/matroska/tags.ts";
+import { withTags } from "../../../src/mediabunny/track_tags.ts";
+import { be, bytesOf, type Part } from "../../support/containers.ts";
+import { warningLog } from "../../support/warnings.ts";
 
 function element(id: number, ...parts: Part[]) {
   const body = bytesOf(...parts);
@@ -21,10 +21,9 @@ const level = (value: number) => element(0x68ca, [value]);
 const onTrack = (uid: number) => element(0x63c5, [uid]);
 
 function read(...tags: Uint8Array[]) {
-  const track = bytesOf(element(0xd7, [1]), element(0x73c5, [77]));
-  const notes = { tracks: [track], tags: [bytesOf(...tags)] }, { onWarning, codes } = warningLog();
-  const list = matroskaTags(notes, { track: 1, title: "Untitled" });
-  return { tags: getTags(withTags([], { tags: list, images: [], onWarning })), warnings: codes() };
+  const track = bytesOf(element(0xd7, [1]), element(0x73c5, [77]), element(0x536e, "Untitled"));
+  const file = { tags: [bytesOf(...tags)], attachments: [] }, { onWarning, codes } = warningLog();
+  return { tags: getTags(withTags([], matroskaTags(file, track), onWarning)), warnings: codes() };
 }
 
 Deno.test("An album's level and a song's each give their own tags, and repeats are kept", () => {
@@ -49,6 +48,11 @@ Deno.test("The track's tags outrank the file's, and others' tags and statistics 
     tag([onTrack(78)], "TITLE=Another track"),
     tag([element(0x63c4, [5])], "TITLE=A chapter"),
   );
-  assert.deepEqual(tags, { TITLE: ["Untitled"], MOOD: ["Calm"], GENRE: ["Jazz"] });
+  assert.deepEqual(tags, {
+    TITLE: ["Untitled"],
+    ALBUM_GENRE: ["Pop"],
+    MOOD: ["Calm"],
+    GENRE: ["Jazz"],
+  });
   assert.deepEqual(warnings, ["metadata_dropped"]);
 });
