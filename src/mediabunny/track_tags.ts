@@ -28,7 +28,7 @@ const SYNONYMS: Record<string, string> = {
 };
 
 /** These describe the container or its muxer, and would be false of another file. */
-const OF_THE_FILE =
+export const OF_THE_FILE =
   /^(ENCODER|DURATION|BPS|NUMBER_OF_\w+|_STATISTICS_\w+|\w+_BRANDS?|MINOR_VERSION|HANDLER_NAME|VENDOR_ID|ITUNSMPB|ENCODING PARAMS)$/;
 
 /** `tags` under FLAC's names, without those of the file. */

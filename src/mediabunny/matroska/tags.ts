@@ -3,7 +3,7 @@
  * means another thing at each. Muxers that know no levels put a song's tags at the album's.
  */
 import { toHex } from "../../streams/bytes.ts";
-import type { ContainerTags, TagList } from "../track_tags.ts";
+import { type ContainerTags, OF_THE_FILE, type TagList } from "../track_tags.ts";
 import { elementsIn, textIn, uintIn } from "./elements.ts";
 
 const TITLE = 0x7ba9, TRACK_NAME = 0x536e, TRACK_UID = 0x73c5;
@@ -55,7 +55,8 @@ interface Entry {
 /** The tags that bear on the track of a TrackEntry, and the file's pictures. */
 export function matroskaTags(file: Described, track: Uint8Array): ContainerTags {
   const entries = file.tags.flatMap((tags) => elementsIn(tags, TAG))
-    .flatMap((tag) => entriesOf(tag, uidsIn(track, TRACK_UID)[0]));
+    .flatMap((tag) => entriesOf(tag, uidsIn(track, TRACK_UID)[0]))
+    .filter(({ path }) => !OF_THE_FILE.test(path[0]));
   const title = textIn(file.info, TITLE) || textIn(track, TRACK_NAME);
   const levelOf = chooseLevels(entries, textIn(file.info, TITLE));
   const ofSong = new Set(entries.filter((one) => levelOf(one) === SONG).map(keyOf));

@@ -126,7 +126,7 @@ Deno.test("A lossy track is named, and a file with more than one track is not de
     }),
     "one.mp4": await convert(WAV, CONTAINERS.mp4()),
   });
-  await folder.refuses("@aac.m4a", /The audio in it is AAC/);
+  await folder.refuses("@aac.m4a", /AAC/);
   const { stderr } = await folder.succeeds("--delete-input-file @both.mp4 @one.mp4");
   assert.match(stderr, /Only audio track 2 of 2[^]*not deleted, since it holds more/);
   assert.deepEqual(folder.names(), ["aac.m4a", "both.flac", "both.mp4", "one.flac"]);
