@@ -144,7 +144,7 @@ export function* fragmentRuns(
     position = origin;
     for (const trun of boxesIn(traf, "trun")) {
       const { distance, ...run } = readTrun(trun, usual);
-      if (distance !== undefined) position = origin + (distance | 0);
+      if (distance !== undefined) position = Math.max(0, origin + (distance | 0));
       yield { ...run, track, base, offset: position };
       position += run.size;
       base = undefined;
