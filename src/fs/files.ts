@@ -14,6 +14,7 @@ export type FileStats = Pick<
   | "size"
   | "atimeMs"
   | "mtimeMs"
+  | "ctimeMs"
   | "isFile"
   | "isBlockDevice"
   | "isSymbolicLink"
@@ -43,7 +44,12 @@ export interface Files<File extends Handle = Handle> {
   realpath(path: string): Promise<string>;
   rename(from: string, to: string): Promise<void>;
   link(from: string, to: string): Promise<void>;
+  /** The names in a folder. */
+  list(path: string): Promise<string[]>;
   unlinkSync(path: string): void;
+  makeFoldersSync(path: string): void;
+  /** Fails unless the folder is empty. */
+  removeFolderSync(path: string): void;
 }
 
 export const nodeFiles: Files<FileHandle> = {
@@ -53,5 +59,8 @@ export const nodeFiles: Files<FileHandle> = {
   realpath: (path) => fs.realpath(path),
   rename: (from, to) => fs.rename(from, to),
   link: (from, to) => fs.link(from, to),
+  list: (path) => fs.readdir(path),
   unlinkSync: (path) => syncFs.unlinkSync(path),
+  makeFoldersSync: (path) => syncFs.mkdirSync(path, { recursive: true }),
+  removeFolderSync: (path) => syncFs.rmdirSync(path),
 };

@@ -1,6 +1,6 @@
 import { type Check, satisfying } from "../format/arguments.ts";
 import { fs, nodePath, nodeUrl, onWindows } from "./builtins.ts";
-import type { FileStats } from "./files.ts";
+import type { Files, FileStats } from "./files.ts";
 
 export const isPath: Check = satisfying(
   "a string or a file URL",
@@ -38,7 +38,20 @@ export async function isSameFile(a: string, b: string): Promise<boolean> {
   return first !== undefined && first === second;
 }
 
-/** Whether two looks at a path saw one file, unchanged. */
+/** Where `path` leads, even through a link to a file that is yet to be made. */
+export async function followLinks(path: string, files: Files): Promise<string> {
+  const stats = await files.lstat(path).catch(unlessMissing);
+  if (!stats?.isSymbolicLink()) return path;
+  await files.stat(path).catch(unlessMissing); // It throws for links that lead in a circle.
+  const folder = await files.realpath(nodePath.dirname(path));
+  return await followLinks(nodePath.resolve(folder, await fs.readlink(path)), files);
+}
+
+export function unlessMissing(error: unknown): undefined {
+  if (!hasCode(error, "ENOENT")) throw error;
+}
+
+/** Whether two looks at a path saw one file, unchanged. An editor can put back all but `ctime`. */
 export function isSameVersion(a: FileStats, b: FileStats): boolean {
-  return a.ino === b.ino && a.size === b.size && a.mtimeMs === b.mtimeMs;
+  return a.ino === b.ino && a.size === b.size && a.mtimeMs === b.mtimeMs && a.ctimeMs === b.ctimeMs;
 }

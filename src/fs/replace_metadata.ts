@@ -8,9 +8,12 @@ import { type Head, parseHead } from "../metadata/parse_metadata.ts";
 import { parseStart } from "../streams/parse_start.ts";
 import type { ReadMetadataOptions } from "../metadata/read_metadata.ts";
 import { fs, syncFs } from "./builtins.ts";
+import { withLock } from "./file_lock.ts";
 import { fileStream } from "./file_stream.ts";
-import { isPath, isSameVersion, pathOf } from "./paths.ts";
-import { writeOutput } from "./with_output_file.ts";
+import { nodeFiles } from "./files.ts";
+import { clearLeftovers } from "./leftovers.ts";
+import { followLinks, isPath, isSameFile, isSameVersion, pathOf, splitPath } from "./paths.ts";
+import { type Move, writeThrough } from "./with_output_file.ts";
 
 /** Where and how a changed file is saved. */
 export interface SaveOptions {
@@ -36,19 +39,23 @@ export interface Original {
 
 /** All that is needed to save a change. */
 interface Change extends Original, SaveOptions, EditedHead {
-  path: string;
   stats: Stats;
+  /** Throws unless the file is as it was read, and ours to change. */
+  checkUnchanged(): Promise<void>;
 }
+
+type Replace = (original: Original) => Promise<EditedHead | undefined>;
 
 const COPY_BYTES = 1 << 20;
 
 /**
  * Puts what `replace` gives, if anything, in place of a file's marker and blocks. Bytes of the same
- * length are written over the old ones; otherwise a new file takes the place of the old.
+ * length are written over the old ones; otherwise a new file takes the place of the old. Edits of
+ * one file take turns, so that each starts from the result of the last.
  */
 export async function replaceMetadata(
   path: string,
-  replace: (original: Original) => Promise<EditedHead | undefined>,
+  replace: Replace,
   options: SaveOptions & ReadMetadataOptions,
 ): Promise<void> {
   // Asked first, since opening a named pipe would wait for a writer.
@@ -56,13 +63,32 @@ export async function replaceMetadata(
   if (!kind.isFile()) {
     throw new FlacError("unsupported", "Only a regular file can be edited, and this is not one");
   }
+  const { outputPath, signal } = options, files = nodeFiles;
+  if (outputPath !== undefined && !await isSameFile(pathOf(outputPath), path)) {
+    return await edit(path, replace, options);
+  }
+  const target = await followLinks(path, files);
+  await clearLeftovers(splitPath(target).folder, { files });
+  await withLock(target, (renew) => edit(path, replace, { ...options, renew }), { files, signal });
+}
+
+async function edit(
+  path: string,
+  replace: Replace,
+  { renew, ...options }: SaveOptions & ReadMetadataOptions & { renew?(): Promise<void> },
+): Promise<void> {
   const file = await fs.open(path, "r");
   try {
     const stats = await file.stat();
+    // Another program may be recording to the file or tagging it, and its work must not be lost.
+    const checkUnchanged = async (): Promise<void> => {
+      await renew?.();
+      if (!isSameVersion(await fs.stat(path), stats)) throw changed();
+    };
     const head = await parseStart(fileStream(file), (input) => parseHead(input, options), options);
     const edited = await replace({ file, head });
     if (!edited) return;
-    const change = { ...options, path, file, head, stats, ...edited };
+    const change = { ...options, file, head, stats, checkUnchanged, ...edited };
     if (options.outputPath !== undefined) return await copy(change, pathOf(options.outputPath));
     // Opened even for a rewrite, which would otherwise get around a file's being read-only.
     const writable = await fs.open(path, "r+");
@@ -95,7 +121,7 @@ async function patch(change: Change, writable: FileHandle): Promise<void> {
       reached += syncFs.writeSync(writable.fd, source, reached, limit - reached, position);
     }
   };
-  await checkUnchanged(change);
+  await change.checkUnchanged();
   signal?.throwIfAborted();
   try {
     put(bytes, end);
@@ -113,7 +139,11 @@ async function patch(change: Change, writable: FileHandle): Promise<void> {
 
 async function copy(change: Change, path: string): Promise<void> {
   const { file, head, stats, bytes, renumber, signal } = change;
-  await writeOutput(path, async (output) => {
+  const publish = async ({ temporary, target }: Move): Promise<void> => {
+    await change.checkUnchanged();
+    await fs.rename(temporary, target);
+  };
+  await writeThrough(path, async (output) => {
     const buffer = new Uint8Array(COPY_BYTES);
     const copyRange = async (position: number, end: number, carry?: Renumberer): Promise<void> => {
       for (; position < end; position += COPY_BYTES) {
@@ -127,20 +157,14 @@ async function copy(change: Change, path: string): Promise<void> {
     await copyRange(0, head.markerOffset);
     await output.writeFile(bytes);
     await copyRange(head.audioOffset, stats.size, renumber);
-    await checkUnchanged(change);
     await keepTimes(change, output);
     // Windows will not rename over a file that is open.
     await file.close();
-  }, { signal });
+  }, { files: nodeFiles, signal, publish });
 }
 
 async function keepTimes({ preserveModtime, stats }: Change, file: FileHandle): Promise<void> {
   if (preserveModtime) await file.utimes(stats.atimeMs / 1000, stats.mtimeMs / 1000);
-}
-
-/** Another program may be recording to the file or tagging it, and its work must not be lost. */
-async function checkUnchanged({ path, stats }: Change): Promise<void> {
-  if (!isSameVersion(await fs.stat(path), stats)) throw changed();
 }
 
 function changed(): FlacError {

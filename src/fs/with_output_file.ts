@@ -1,9 +1,16 @@
 import type { FileHandle } from "node:fs/promises";
 import { checkOptions, isBoolean, isFunction, isSignal } from "../format/arguments.ts";
 import type { OpenFile } from "../streams/open_file.ts";
-import { fs, nodePath } from "./builtins.ts";
 import { type Files, type FileStats, type Handle, nodeFiles } from "./files.ts";
-import { hasCode, isDescriptorPath, pathOf, splitPath } from "./paths.ts";
+import { clearLeftovers, type ClearOptions, reserveTemporary } from "./leftovers.ts";
+import {
+  followLinks,
+  hasCode,
+  isDescriptorPath,
+  pathOf,
+  splitPath,
+  unlessMissing,
+} from "./paths.ts";
 
 /** The options of {@linkcode withOutputFile}. */
 export interface OutputFileOptions {
@@ -17,7 +24,8 @@ export interface OutputFileOptions {
  * Makes a file that is either whole or absent. `write` is given the Node `FileHandle` of a
  * temporary file, which is then synced and renamed to `path`; on any failure it is removed, and a
  * file that was there is unharmed. A file that is replaced keeps its mode, and any symbolic link to
- * it. Devices and named pipes are written directly.
+ * it. Devices and named pipes are written directly. Temporary files that a killed process left in
+ * the folder are removed.
  *
  * @example
  * ```ts
@@ -54,16 +62,31 @@ export function writeOutput<Result>(
 
 const OPEN_MILLISECONDS = 100;
 
+interface WritingOptions<File extends Handle> extends OutputFileOptions, ClearOptions {
+  files: Files<File>;
+  /** Gives the whole file its name, in place of the usual renaming. */
+  publish?(move: Move): Promise<void>;
+  /** For output that cannot be made again. */
+  onlyCopy?: {
+    extension: string;
+    /** Takes charge of the temporary file after a failure, which would otherwise remove it. */
+    salvage(move: Move, error: unknown): Promise<void>;
+  };
+}
+
+/** A temporary file, and the path that it is for, with any links followed. */
+export interface Move {
+  temporary: string;
+  target: string;
+}
+
 /** `writeOutput` by way of `files`. */
 export async function writeThrough<File extends Handle, Result>(
   path: string,
   write: (file: File) => Promise<Result>,
-  { overwrite = true, signal, files, divert }: OutputFileOptions & {
-    files: Files<File>;
-    /** Asked when the file is whole. It may give a free path beside `target` to take instead. */
-    divert?(target: string): Promise<string | undefined>;
-  },
+  options: WritingOptions<File>,
 ): Promise<Result> {
+  const { overwrite = true, signal, files, publish, onlyCopy } = options;
   signal?.throwIfAborted();
   const old = await files.stat(path).catch(unlessMissing);
   if (old && (!old.isFile() || isDescriptorPath(path))) {
@@ -72,10 +95,11 @@ export async function writeThrough<File extends Handle, Result>(
   if (old && !overwrite) throw alreadyExists(path);
 
   const target = await followLinks(path, files), { folder } = splitPath(target);
-  // Beside the target, since a rename cannot cross file systems; and short, since its name may not
-  // be.
-  const temporary = `${folder}.flacstream-${Math.random().toString(36).slice(2)}.tmp`;
-  let isOpening = true;
+  await clearLeftovers(folder, options);
+  signal?.throwIfAborted();
+  // Beside the target, since a rename cannot cross file systems.
+  const { path: temporary, release } = reserveTemporary(folder, onlyCopy?.extension);
+  let isOpening = true, isSalvaged = false;
   const discard = (): void => {
     // The runtime may be making the file at this moment, and the process may be about to end.
     const deadline = Date.now() + (isOpening ? OPEN_MILLISECONDS : 0);
@@ -87,7 +111,6 @@ export async function writeThrough<File extends Handle, Result>(
       }
     } while (Date.now() < deadline);
   };
-  signal?.throwIfAborted();
   signal?.addEventListener("abort", discard);
   try {
     // Private until it has the old file's owner and mode, unless anyone may read that.
@@ -101,18 +124,21 @@ export async function writeThrough<File extends Handle, Result>(
       return result;
     });
     signal?.throwIfAborted();
-    const diverted = await divert?.(target);
-    if (overwrite && !diverted) await files.rename(temporary, target);
-    else await renameIfFree({ temporary, target: diverted ?? target }, files);
+    if (publish) await publish({ temporary, target });
+    else if (overwrite) await files.rename(temporary, target);
+    else await renameIfFree({ temporary, target }, files);
     await syncFolder(folder || ".", files);
     return result;
   } catch (error) {
     // The caller has never heard of the temporary name.
     if ((error as { path?: string })?.path === temporary) Object.assign(error as Error, { path });
+    isSalvaged = onlyCopy !== undefined && !signal?.aborted;
+    if (isSalvaged) await onlyCopy!.salvage({ temporary, target }, error);
     throw error;
   } finally {
     signal?.removeEventListener("abort", discard);
-    discard();
+    if (!isSalvaged) discard();
+    release();
   }
 }
 
@@ -132,23 +158,11 @@ async function closing<File extends Handle, Result>(
   return result;
 }
 
-function unlessMissing(error: unknown): undefined {
-  if (!hasCode(error, "ENOENT")) throw error;
-}
-
 function alreadyExists(path: string): Error {
   return Object.assign(new Error(`EEXIST: file already exists, '${path}'`), {
     code: "EEXIST",
     path,
   });
-}
-
-/** Where `path` leads, even through a link to a file that is yet to be made. */
-async function followLinks(path: string, files: Files): Promise<string> {
-  const stats = await files.lstat(path).catch(unlessMissing);
-  if (!stats?.isSymbolicLink()) return path;
-  const folder = await files.realpath(nodePath.dirname(path));
-  return await followLinks(nodePath.resolve(folder, await fs.readlink(path)), files);
 }
 
 async function copyAccess({ uid, gid, mode }: FileStats, file: Handle): Promise<void> {
@@ -161,15 +175,17 @@ async function copyAccess({ uid, gid, mode }: FileStats, file: Handle): Promise<
 }
 
 /** A link fails if its name is taken, where a rename would replace a file that has just appeared. */
-async function renameIfFree(
-  { temporary, target }: { temporary: string; target: string },
-  files: Files,
-): Promise<void> {
+export async function renameIfFree({ temporary, target }: Move, files: Files): Promise<void> {
   try {
     await files.link(temporary, target);
   } catch {
     if (await files.stat(target).catch(unlessMissing)) throw alreadyExists(target);
-    await files.rename(temporary, target); // This file system has no links.
+    return await files.rename(temporary, target); // This file system has no links.
+  }
+  try {
+    files.unlinkSync(temporary);
+  } catch {
+    // The file has its name, and a later run clears the other.
   }
 }
 

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import syncFs, { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import fs from "node:fs/promises";
-import { editFileMetadata } from "../../src/fs/mod.ts";
+import { getTags } from "../../mod.ts";
+import { editFileMetadata, readFileMetadata } from "../../src/fs/mod.ts";
 import { bytesOf } from "../support/containers.ts";
 import { block, comments, ID3V2, metadata, padding, STREAMINFO } from "../support/metadata.ts";
 import { tempDir } from "../support/tools.ts";
@@ -60,10 +61,11 @@ for (const [kind, { tags, expected }] of Object.entries(EDITS)) {
       if (error) fatal.add(failed);
       if (error) assert.equal((error as Error).message, `injected in ${failed}`);
     }
-    const writes = kind === "rewrite"
-      ? ["chmod", "close", "lstat", "rename", "writeFile"]
-      : ["writeSync"];
-    assert.deepEqual(fatal, new Set(["open", "read", "stat", "sync", "utimes", ...writes]));
+    const writes = kind === "rewrite" ? ["chmod", "close", "rename", "writeFile"] : ["writeSync"];
+    assert.deepEqual(
+      fatal,
+      new Set(["lstat", "open", "read", "stat", "sync", "utimes", ...writes]),
+    );
   });
 
   Deno.test(`an edit is dropped if another program changes the file meanwhile: ${kind}`, async () => {
@@ -77,6 +79,17 @@ for (const [kind, { tags, expected }] of Object.entries(EDITS)) {
     });
     await assert.rejects(editing, { code: "source_changed" });
     assert.ok(readFileSync(file.path).equals(bytesOf(ORIGINAL, "more")));
+  });
+
+  Deno.test(`edits that are begun at once all take effect, by any link: ${kind}`, async () => {
+    using file = original();
+    syncFs.symlinkSync("a.flac", file.file("link"));
+    const edits = [..."ABCD"].map((name, index) =>
+      editFileMetadata(index % 2 ? file.path : file.file("link"), { tags: { [name]: tags.A } })
+    );
+    await Promise.all(edits);
+    const names = Object.keys(getTags((await readFileMetadata(file.path)).metadata));
+    assert.deepEqual([names.sort(), readdirSync(file.folder).length], [[..."ABCD"], 2]);
   });
 
   Deno.test(`with output, an edit leaves the original: ${kind}`, async () => {

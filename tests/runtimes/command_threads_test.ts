@@ -1,7 +1,8 @@
-/** The threads of the installed commands. */
+/** The installed commands: their threads, and what they do when things go wrong. */
 import assert from "node:assert/strict";
 import { encode } from "../../mod.ts";
 import packageJson from "../../package.json" with { type: "json" };
+import { testMishaps } from "../cli/flac/mishap_cases.ts";
 import { testThreads } from "../cli/flac/thread_cases.ts";
 import { CD, music } from "../support/signals.ts";
 import { md5 } from "../support/streams.ts";
@@ -18,6 +19,8 @@ const COMMANDS = {
 };
 
 for (const [runtime, command] of Object.entries(COMMANDS)) testThreads(runtime, () => command);
+
+testMishaps("Node", { flac: COMMANDS.Node, meta: ["node", bin("flacstream-meta")] });
 
 Deno.test("A long file decodes on threads to the audio that it was made from", () => {
   const piece = music(CD, 1 << 20), pcm = new Uint8Array(16 * piece.length);

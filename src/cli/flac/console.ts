@@ -1,7 +1,6 @@
 /** The standard streams as `flacstream` sees them: each may be a screen, a pipe or a file. */
 import { syncFs } from "../../fs/builtins.ts";
-import type { FileStats } from "../../fs/files.ts";
-import type { NodeFile, OpenFile } from "../../streams/open_file.ts";
+import type { FileStats, Handle } from "../../fs/files.ts";
 import { processScreens, type Screens } from "../shared/screen.ts";
 import type { Terminal } from "../shared/terminal.ts";
 
@@ -29,7 +28,7 @@ export function regularFileAt(descriptor: number | undefined): FileStats | undef
 /** The file that a shell opened for us. Node makes no FileHandle of a descriptor. */
 export function descriptorFile(
   descriptor: number,
-): OpenFile & NodeFile & { sync(): Promise<void> } {
+): Pick<Handle, "read" | "write" | "stat" | "sync"> {
   const calling = <Result>(
     call: (done: (error: Error | null, result: Result) => void) => void,
   ): Promise<Result> =>

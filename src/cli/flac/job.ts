@@ -1,19 +1,40 @@
-import type { FlacWarning, FlacWarningCode } from "../../format/warning.ts";
+import type { FlacWarning } from "../../format/warning.ts";
 import { CommandError } from "../shared/flags.ts";
 import type { Console } from "./console.ts";
 import type { Display } from "./display/display.ts";
 import type { Settings } from "./flags/settings.ts";
 import type { Input } from "./input/input.ts";
+import { Proof } from "./output/proof.ts";
 
 /** What all the files of one command share. */
 export interface Session {
   settings: Settings;
   console: Console;
   display: Display;
-  /** The real paths of outputs whose inputs have been deleted. */
-  onlyCopies: Set<string>;
+  /** The files that the command reads, by `idOf`. No output goes over another's input. */
+  inputFiles: Set<string>;
   /** Hears that an input is coded, and that its output only has to reach the disk. */
   release?(): void;
+}
+
+/** One input, and where the plan has its output go. It is plain data, since threads are sent it. */
+export interface Task {
+  /** As given on the command line. */
+  argument: string;
+  /** With `--join`, all the inputs. */
+  joined?: string[];
+  /** Of the input, or 0. */
+  size: number;
+  /** The path of an output that is named after its input, without the extension. */
+  stem: string;
+  /**
+   * One path, where `-` is standard output, and the stamp of what is there. A test has none. A split
+   * has that of its first part, which stands for all: other stems give other names. Where foreign
+   * metadata decides the format, there is one for each that it could choose.
+   */
+  outputs: { path: string; found?: string }[];
+  /** Why the task must not be done. */
+  refusal?: string;
 }
 
 /** Where an input stands among the others. */
@@ -22,44 +43,29 @@ export interface Place {
   isLast: boolean;
 }
 
-/** After one of these, the input may hold something that the output does not. */
-const LOSSY_WARNINGS: readonly FlacWarningCode[] = [
-  "length_mismatch",
-  "bytes_ignored",
-  "clipped",
-  "damage",
-];
-
-/** The work on one input. It knows whether the output can take the input's place. */
+/** The work on one input. */
 export class Job {
   readonly session: Session;
   readonly settings: Settings;
+  readonly task: Task;
   /** As given on the command line. */
   readonly argument: string;
   readonly input: Input;
-  #loss: string | undefined;
-  #replacesInput = false;
+  readonly proof: Proof;
 
-  constructor(session: Session, { argument, input }: { argument: string; input: Input }) {
+  constructor(session: Session, { task, input }: { task: Task; input: Input }) {
     this.session = session;
     this.settings = session.settings;
-    this.argument = argument;
+    this.task = task;
+    this.argument = task.argument;
     this.input = input;
+    this.proof = new Proof(input);
   }
 
-  /** Why the input must not be given up for the output, if it must not. */
-  get loss(): string | undefined {
-    return this.#loss;
-  }
-
-  get replacesInput(): boolean {
-    return this.#replacesInput;
-  }
-
-  /** Hears the library's warnings. */
+  /** Hears the library's warnings about the input. */
   readonly onWarning = (warning: FlacWarning): void => {
     this.warn(warning);
-    if (LOSSY_WARNINGS.includes(warning.code)) this.lose("it was not read without a fault");
+    this.proof.hear(warning);
   };
 
   /** Throws, if warnings are errors. */
@@ -83,16 +89,6 @@ export class Job {
 
   /** Records that the output lacks something of the input. `reason` follows "since". */
   lose(reason: string): void {
-    this.#loss ??= reason;
-    if (!this.#replacesInput) return;
-    throw new CommandError(
-      `Will not replace the input, since ${reason}: name another output with -o`,
-    );
-  }
-
-  /** Records that the output is the input's own file, which makes any loss an error. */
-  replaceInput(): void {
-    this.#replacesInput = true;
-    if (this.#loss) this.lose(this.#loss);
+    this.proof.lose(reason);
   }
 }

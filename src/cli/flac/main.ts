@@ -11,7 +11,7 @@ import { Display } from "./display/display.ts";
 import { checkRequest, idleFlags } from "./flags/check.ts";
 import { defaultSettings, type Settings } from "./flags/settings.ts";
 import { FLAC_TABLE as table } from "./flags/table.ts";
-import { processInputs, processTrees } from "./process_inputs.ts";
+import { processInputs } from "./process_inputs.ts";
 
 const SHORT_USAGE = `Usage: ${table.name} ${table.usage}
 
@@ -36,8 +36,7 @@ export async function main(args: readonly string[], console: Console): Promise<n
     checkRequest(settings, inputs);
     for (const note of idleFlags(settings)) display.note(note);
     settleThreads(settings, display);
-    const session = { settings, console, display, onlyCopies: new Set<string>() };
-    return await (settings.recursive ? processTrees : processInputs)(session, inputs) ? 0 : 1;
+    return await processInputs({ settings, console, display }, inputs) ? 0 : 1;
   } catch (error) {
     display.clear();
     if (isClosedPipe(error)) return CLOSED_PIPE_EXIT_CODE;

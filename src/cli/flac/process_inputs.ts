@@ -1,10 +1,10 @@
 /**
  * Takes each input through its action. Inputs that have nothing to do with each other go to threads
  * whole, where {@linkcode processOnThread} runs the same code on a copy of the settings. So a flag
- * needs no wiring for threads, unless it ties one input to another: see {@linkcode areIndependent}.
+ * needs no wiring for threads, unless it ties one input to another: see {@linkcode isWorkForThreads}.
  */
-import { isDescriptorPath, splitPath } from "../../fs/paths.ts";
-import { files } from "../shared/own_files.ts";
+import { splitPath } from "../../fs/paths.ts";
+import { CommandError } from "../shared/flags.ts";
 import { isClosedPipe } from "../shared/reporter.ts";
 import { shareOut, type Turn, WORTH_SHARING } from "../shared/share_out.ts";
 import { type Additions, loadAdditions } from "./actions/encode_metadata.ts";
@@ -15,9 +15,8 @@ import { type Audio, enterContainer } from "./input/audio.ts";
 import { Input } from "./input/input.ts";
 import { isUrl, nameOfInput, openOrigin } from "./input/origin.ts";
 import { asRecording } from "./input/recording.ts";
-import { Job, type Place, type Session } from "./job.ts";
-import { deleteInput } from "./output/protect_input.ts";
-import { OutputExists } from "./output/save.ts";
+import { Job, type Place, type Session, type Task } from "./job.ts";
+import { OutputExists, type Plan, planOutputs } from "./output/plan.ts";
 
 /** What to do to each input. */
 interface Action {
@@ -27,33 +26,66 @@ interface Action {
   finish?(session: Session, outcomes: readonly (Outcome | undefined)[]): Promise<boolean>;
 }
 
-/** All that a thread needs beside the name of an input. It must be plain data. */
+/** All that a thread needs beside its task. It must be plain data. */
 interface Brief {
   settings: Settings;
   /** Present when encoding. */
   additions: Additions | undefined;
+  inputFiles: Session["inputFiles"];
   inputCount: number;
   errorScreen: Console["errorScreen"];
 }
 
 /** Works on each input, whatever becomes of the others, and tells whether all succeeded. */
-export async function processInputs(session: Session, inputs: readonly string[]): Promise<boolean> {
-  const { settings, console, display } = session;
-  const additions = modeOf(settings) === "encode" ? await loadAdditions(session) : undefined;
+export async function processInputs(
+  command: Omit<Session, "inputFiles">,
+  paths: readonly string[],
+): Promise<boolean> {
+  const { settings } = command;
+  const { found, isWhole } = settings.recursive
+    ? await (await import("./input/tree.ts")).inputsOfTrees(command, paths)
+    : { found: paths.map((path) => ({ path, subfolder: "" })), isWhole: true };
+  if (found.length === 0) return isWhole && !settings.join;
+  const additions = modeOf(settings) === "encode" ? await loadAdditions(command) : undefined;
+  const { tasks, inputFiles, mayShare } = await planOutputs(command, found);
+  const session = { ...command, inputFiles };
+  let succeeded = isWhole;
+  for (const album of settings.recursive && settings.addReplayGain ? byFolder(tasks) : [tasks]) {
+    succeeded = await processAlbum(session, { tasks: album, additions, mayShare }) && succeeded;
+  }
+  return succeeded;
+}
+
+function byFolder(tasks: readonly Task[]): Task[][] {
+  const folders = new Map<string, Task[]>();
+  for (const task of tasks) {
+    const { folder } = splitPath(task.argument);
+    if (!folders.get(folder)?.push(task)) folders.set(folder, [task]);
+  }
+  return [...folders.values()];
+}
+
+/** Does the tasks, and then whatever their action does with them as a whole. */
+async function processAlbum(
+  session: Session,
+  { tasks, additions, mayShare }: Pick<Plan, "tasks" | "mayShare"> & Pick<Brief, "additions">,
+): Promise<boolean> {
+  const { settings, console, display, inputFiles } = session;
   const action = await actionFor(settings, additions);
-  const threads = Math.min(settings.threads, inputs.length);
+  const threads = Math.min(settings.threads, tasks.length);
   let outcomes: (Outcome | undefined)[] = [];
 
-  if (settings.join) outcomes = [await processJoined(session, { inputs, action })];
-  else if (threads > 1 && await areIndependent(settings, inputs)) {
+  if (settings.join) outcomes = [await processJoined(session, { task: tasks[0], action })];
+  else if (threads > 1 && mayShare && isWorkForThreads(settings, tasks)) {
     const shared: Brief = {
       settings: { ...settings, threads: Math.floor(settings.threads / threads) },
       additions,
-      inputCount: inputs.length,
+      inputFiles,
+      inputCount: tasks.length,
       errorScreen: console.errorScreen && { ...console.errorScreen },
     };
     const { entry, signal } = console, onText = display.relay.bind(display);
-    outcomes = await shareOut(inputs, {
+    outcomes = await shareOut(tasks, {
       work: processOnThread,
       shared,
       threads,
@@ -64,24 +96,19 @@ export async function processInputs(session: Session, inputs: readonly string[])
   } else {
     // After Ctrl-C has ended a recording, no other input is begun.
     let wasStopped = false;
-    for (const [index, argument] of inputs.entries()) {
-      const place = { index, isLast: index === inputs.length - 1 };
-      const turn = { argument, action, place, onStopped: () => wasStopped = true };
+    for (const [index, task] of tasks.entries()) {
+      const place = { index, isLast: index === tasks.length - 1 };
+      const turn = { task, action, place, onStopped: () => wasStopped = true };
       outcomes.push(wasStopped ? undefined : await processInput(session, turn));
     }
   }
   return (await action.finish?.(session, outcomes) ?? true) && outcomes.every(Boolean);
 }
 
-/** As {@linkcode processInputs}, with each folder standing for the files below it. */
-export async function processTrees(session: Session, paths: readonly string[]): Promise<boolean> {
-  const { batches, isWhole } = await (await import("./input/tree.ts")).inputsOfTrees(
-    session,
-    paths,
-  );
-  let succeeded = isWhole;
-  for (const inputs of batches) succeeded = await processInputs(session, inputs) && succeeded;
-  return succeeded;
+/** Whether no flag ties one input to the next, and they are enough work to share. */
+function isWorkForThreads(settings: Settings, tasks: readonly Task[]): boolean {
+  if (settings.toStdout || settings.sectorAlign || settings.residualPlots) return false;
+  return tasks.reduce((sum, { size }) => sum + size, 0) >= WORTH_SHARING;
 }
 
 /** Loads only the code that the mode needs. */
@@ -105,19 +132,20 @@ async function actionFor(settings: Settings, additions: Additions | undefined): 
 /** Gives undefined for an input that fails, after telling the user why. */
 async function processInput(
   session: Session,
-  { argument, action, place, onStopped }: {
-    argument: string;
+  { task, action, place, onStopped }: {
+    task: Task;
     action: Action;
     place: Place;
     onStopped?(): void;
   },
 ): Promise<Outcome | undefined> {
-  const { settings, console, display } = session;
+  const { settings, console, display } = session, { argument } = task;
   try {
+    if (task.refusal) throw new CommandError(task.refusal);
     let origin = await openOrigin(argument, console);
     const isPipe = !origin.stats && !isUrl(argument);
     if (isPipe && modeOf(settings) === "encode") origin = asRecording(origin, console);
-    const job = new Job(session, { argument, input: new Input(origin) });
+    const job = new Job(session, { task, input: new Input(origin) });
     const outcome = await enterContainer(job).then(() => action.run(job, place))
       .finally(() => {
         console.deferInterrupt?.();
@@ -125,8 +153,7 @@ async function processInput(
         return job.input.origin.close();
       });
     display.summary(`${origin.name}: ${describeOutcome(outcome)}`);
-    const deletes = settings.deleteInput && !settings.test && !settings.analyze;
-    if (deletes) await deleteInput(job, outcome.path!);
+    if (settings.deleteInput && !settings.test && !settings.analyze) await deleteInput(job);
     return outcome;
   } catch (error) {
     if (isClosedPipe(error) || console.signal.aborted) throw error;
@@ -139,14 +166,23 @@ async function processInput(
   }
 }
 
+async function deleteInput(job: Job): Promise<void> {
+  if (!job.input.origin.path) {
+    return job.note("--delete-input-file has no effect: this is not a file");
+  }
+  const doubt = await job.proof.deleteInput();
+  if (doubt) job.warn({ message: `The input was not deleted, since ${doubt}` });
+}
+
 /** As {@linkcode processInput}, for all the inputs as one. */
 async function processJoined(
   session: Session,
-  { inputs, action }: { inputs: readonly string[]; action: Action },
+  { task, action }: { task: Task; action: Action },
 ): Promise<Outcome | undefined> {
-  const joined = new (await import("./input/joined.ts")).JoinedInputs(session, inputs);
+  const joined = new (await import("./input/joined.ts")).JoinedInputs(session, task);
   const { job } = joined, { console, display } = session;
   try {
+    if (task.refusal) throw new CommandError(task.refusal);
     const outcome = await action.run(job, { index: 0, isLast: true }, await joined.open());
     display.summary(`${job.input.origin.name}: ${describeOutcome(outcome)}`);
     return outcome;
@@ -160,48 +196,18 @@ async function processJoined(
 
 /** One input's turn on a thread, which has no standard input or output. */
 export async function processOnThread(
-  argument: string,
+  task: Task,
   { shared, index, signal, writeError, release }: Turn<Brief>,
 ): Promise<Outcome | undefined> {
-  const { settings, additions, inputCount, errorScreen } = shared;
+  const { settings, additions, inputFiles, inputCount, errorScreen } = shared;
   const absent = (): never => {
     throw new Error("Only the main thread has standard input and output");
   };
   const console = { stdin: absent, write: absent, writeError, signal, errorScreen };
   const display = new Display(console, settings);
-  return await processInput({ settings, console, display, onlyCopies: new Set(), release }, {
-    argument,
+  return await processInput({ settings, console, display, inputFiles, release }, {
+    task,
     action: await actionFor(settings, additions),
     place: { index, isLast: index === inputCount - 1 },
   });
-}
-
-/** Whether the inputs may be done in any order, and are enough work to share. */
-async function areIndependent(settings: Settings, inputs: readonly string[]): Promise<boolean> {
-  const { toStdout, sectorAlign, residualPlots, force, deleteInput, outputPrefix } = settings;
-  // With -f, a link could lead one output over another whose input has just been deleted.
-  if (toStdout || sectorAlign || residualPlots || force && deleteInput) return false;
-  // The name of a part could be that of another input.
-  if (force && isSplitting(settings)) return false;
-  if (outputPrefix && !/[/\\]$/.test(outputPrefix)) return false;
-  if (inputs.some((input) => input === "-" || isUrl(input) || isDescriptorPath(input))) {
-    return false;
-  }
-
-  // An output is named after its input, so only inputs of one stem can meet at a file.
-  const realOf = (path: string): Promise<string> => files.realpath(path).catch(() => path);
-  const stemOf = async (path: string, input: string = path): Promise<string> => {
-    const { folder, name } = splitPath(path);
-    const mirror = outputPrefix?.concat(settings.subfolders?.get(input) ?? "");
-    const stem = `${mirror ?? await realOf(folder || ".")}/${name.replace(/\.[^.]*$/, "")}`;
-    return stem.normalize().toLowerCase();
-  };
-  const found = await Promise.all(inputs.map(async (path) => ({
-    stats: await files.stat(path).catch(() => undefined),
-    stems: new Set([await stemOf(path), await stemOf(await realOf(path), path)]),
-  })));
-  const stems = found.flatMap(({ stems }) => [...stems]);
-  if (!settings.test && new Set(stems).size < stems.length) return false;
-  if (found.some(({ stats }) => stats && !stats.isFile())) return false;
-  return found.reduce((sum, { stats }) => sum + (stats?.size ?? 0), 0) >= WORTH_SHARING;
 }

@@ -22,7 +22,10 @@ const denoFiles: Files = {
   realpath: (path) => at(path, Deno.realPath(path)),
   rename: (from, to) => at(from, Deno.rename(from, to)),
   link: (from, to) => at(from, Deno.link(from, to)),
+  list: (path) => at(path, Array.fromAsync(Deno.readDir(path), ({ name }) => name)),
   unlinkSync: (path) => Deno.removeSync(path),
+  makeFoldersSync: (path) => Deno.mkdirSync(path, { recursive: true }),
+  removeFolderSync: (path) => Deno.removeSync(path),
 };
 
 /** On Windows, Deno's own functions tell too little of a file to know it again. */
@@ -48,6 +51,7 @@ function statsOf(info: Deno.FileInfo): FileStats {
     size: info.size,
     atimeMs: Number(info.atime),
     mtimeMs: Number(info.mtime),
+    ctimeMs: Number(info.ctime),
     isFile: () => info.isFile,
     isBlockDevice: () => info.isBlockDevice!,
     isSymbolicLink: () => info.isSymlink,

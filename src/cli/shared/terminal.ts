@@ -70,6 +70,8 @@ export async function runCommand<Shared, Item, Result>(
       }
     })
   );
+  // Deno would die at a limit on the size of files. As on Node, the write is to fail instead.
+  if (ON_DENO && !onWindows()) Deno.addSignalListener("SIGXFSZ", () => {});
   const die = (name: SignalName): void => {
     for (const remove of listeners) remove();
     dieOf(name);

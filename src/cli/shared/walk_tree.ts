@@ -1,11 +1,21 @@
-import { FLAC, OGG_FLAC } from "../../formats/flac.ts";
-import { fileNames } from "../../formats/table.ts";
-
 /** `--recursive`: from folders to the files in them. */
 import fs from "node:fs/promises";
 import { dirname, join, sep } from "node:path";
+import { FLAC, OGG_FLAC } from "../../formats/flac.ts";
+import { fileNames } from "../../formats/table.ts";
+import { fromLatin1 } from "../../streams/bytes.ts";
 
-export const FLAC_NAMES: RegExp = fileNames((format) => format === FLAC || format === OGG_FLAC);
+/** Ogg FLAC often has the extension of Vorbis. */
+const OGG_NAMES = /\.ogg$/i;
+
+/** `names`, and those of `.ogg` files. A walk takes such a file unless it holds another codec. */
+export function orOgg(names: RegExp): RegExp {
+  return new RegExp(`${names.source}|${OGG_NAMES.source}`, "i");
+}
+
+export const FLAC_NAMES: RegExp = orOgg(
+  fileNames((format) => format === FLAC || format === OGG_FLAC),
+);
 
 /** A file to work on. */
 export interface FoundFile {
@@ -50,7 +60,11 @@ export async function walkTrees(
         if (await realOf(path) !== avoided) await walk(path, subfolder + name + sep);
       } else if (target?.isDirectory()) onNote("A link to a folder is not followed", path);
       // A broken link is kept, for the error when it is opened.
-      else if (names.test(name) && target?.isFile() !== false) found.push({ path, subfolder });
+      else if (names.test(name) && target?.isFile() !== false) {
+        if (OGG_NAMES.test(name) && await holdsOtherCodec(path)) {
+          onNote("Passed over: it is not FLAC", path);
+        } else found.push({ path, subfolder });
+      }
     }
   };
 
@@ -68,6 +82,20 @@ export async function walkTrees(
     if (!byRealPath.has(real)) byRealPath.set(real, file);
   }
   return [...byRealPath.values()];
+}
+
+/** The first pages of all the streams of an Ogg file come first, and are short. */
+const OGG_HEAD_BYTES = 1024;
+
+/** Only a file that says so is passed over. One that is damaged past telling is taken, and fails. */
+async function holdsOtherCodec(path: string): Promise<boolean> {
+  const file = await fs.open(path, "r").catch(() => undefined);
+  const read = await file?.read(new Uint8Array(OGG_HEAD_BYTES), 0, OGG_HEAD_BYTES, 0).catch(
+    () => {},
+  );
+  await file?.close();
+  const head = read ? fromLatin1(read.buffer) : "";
+  return !head.includes("fLaC") && /^OggS.*(vorbis|OpusHead|Speex {3}|theora)/s.test(head);
 }
 
 /** `paths` as albums: those of one folder together. */

@@ -12,7 +12,7 @@ testThreads("Deno", () => [Deno.execPath(), "run", "-A", ENTRY]);
 
 Deno.test("Inputs that could meet at a file are done in turn", async () => {
   const song = cdWav(new Uint8Array(2200_000));
-  using files = workspace({ "a.wav": song, "a.wave": song, "b.wav": song });
+  using files = workspace({ "a.wav": song, "A.wave": song, "b.wav": song });
   Deno.mkdirSync(files.file("other"));
   Deno.writeFileSync(files.file("other/a.wav"), song);
   Deno.symlinkSync(files.file("a.wav"), files.file("link.wav"));
@@ -39,13 +39,12 @@ Deno.test("Inputs that could meet at a file are done in turn", async () => {
     assert.equal(await threadsFor(line), 1, line);
   }
   const tied = [
-    "@a.wav @a.wave",
+    "@a.wav @A.wave",
     "@a.wav @other/../a.wav",
     "@a.wav @link.wav",
-    "--output-prefix=@ @a.wav @other/a.wav",
     "-c @a.wav @b.wav",
     "--sector-align @a.wav @b.wav",
-    "--delete-input-file @a.wav @b.wav",
   ];
   for (const line of tied) assert.equal(await threadsFor(line), 0, line);
+  assert.equal(await threadsFor("--delete-input-file @a.wav @b.wav"), 1);
 });

@@ -8,6 +8,7 @@ import { CONTAINERS, convert } from "../../support/media.ts";
 import { CD, music } from "../../support/signals.ts";
 import { md5 } from "../../support/streams.ts";
 import { ROOT } from "../../support/tools.ts";
+import { testMishaps } from "./mishap_cases.ts";
 import { assertSame, cdWav, FLAC, PCM, WAV, workspace } from "./workspace.ts";
 
 const ENTRY = join(ROOT, "src/cli/flac.ts");
@@ -71,7 +72,7 @@ Deno.test("a closed pipe ends the command quietly", async () => {
 
 Deno.test("a disk that fills leaves the input, the old output and nothing else", async () => {
   using files = workspace({ "a.wav": WAV, "a.flac": "old" });
-  const script = `trap "" XFSZ; ulimit -f 40; flac -f --delete-input-file a.wav`;
+  const script = `ulimit -f 40; flac -f --delete-input-file a.wav`;
   const { code, stderr } = await shell(script, files.path);
   assert.match(stderr, /^flacstream: .*a\.flac: .*large.*\n$/);
   assertSame([code, files.names(), files.read("a.flac").length], [1, ["a.flac", "a.wav"], 3]);
@@ -153,3 +154,7 @@ Deno.test("a Matroska recording that is stopped inside a cluster keeps what came
   assert.ok(kept.length > 500_000);
   assertSame(kept, pcm.subarray(0, kept.length));
 });
+
+// With these permissions Deno cannot ask after a process. On Node, the same tests go by its number.
+const denoRun = (entry: string) => [Deno.execPath(), "run", "--no-prompt", "-RW", entry];
+testMishaps("Deno", { flac: denoRun(ENTRY), meta: denoRun(join(ROOT, "src/cli/metaflac.ts")) });

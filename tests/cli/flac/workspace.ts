@@ -1,6 +1,7 @@
 /** A folder of files for the command to work on. */
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
 import { decode, encode } from "../../../mod.ts";
 import { main } from "../../../src/cli/flac/main.ts";
 import { runInProcess } from "../../support/command.ts";
@@ -23,7 +24,10 @@ export function assertSame(actual: unknown, expected: unknown, message?: string)
 
 export function workspace(files: Record<string, Uint8Array | string> = { "a.wav": WAV }) {
   const folder = tempDir();
-  for (const [name, data] of Object.entries(files)) writeFileSync(folder.file(name), data);
+  for (const [name, data] of Object.entries(files)) {
+    mkdirSync(dirname(folder.file(name)), { recursive: true });
+    writeFileSync(folder.file(name), data);
+  }
   const read = (name: string) => new Uint8Array(readFileSync(folder.file(name)));
   /** An @ in `line` stands for the folder, in messages too. */
   const run = async (line: string | string[], input?: Uint8Array) => {

@@ -5,14 +5,15 @@ import type { StereoMode, Subframe } from "../../../format/subframe.ts";
 import type { Outcome } from "../display/display.ts";
 import { type Decoding, openDecoding } from "../input/decoding.ts";
 import type { Job } from "../job.ts";
-import { copyTo, outputName, saveOutput } from "../output/save.ts";
+import { plannedPath } from "../output/plan.ts";
+import { copyTo, saveOutput } from "../output/save.ts";
 import { ResidualPlots } from "./residual_plots.ts";
 
 /** Describes each frame of one input. */
 export async function analyzeFile(job: Job): Promise<Outcome> {
-  const { json, residualText, residualPlots } = job.settings, { console } = job.session;
+  const { residualText, residualPlots } = job.settings, { console } = job.session;
   const decoding = await openDecoding(job);
-  const path = outputName(job, json ? "json" : "ana");
+  const path = plannedPath(job.task);
   // A progress bar would be drawn across the text.
   if (path === "-" && console.outputScreen) decoding.advance = () => {};
 

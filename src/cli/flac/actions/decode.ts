@@ -17,7 +17,8 @@ import type { NamedOutput } from "../flags/settings.ts";
 import { decodeInput, type Decoding, openDecoding } from "../input/decoding.ts";
 import { Conversion } from "../input/conversion.ts";
 import type { Job } from "../job.ts";
-import { copyTo, outputName, saveOutput } from "../output/save.ts";
+import { plannedPath } from "../output/plan.ts";
+import { copyTo, saveOutput } from "../output/save.ts";
 
 type Task = Decoding & { sink: Sink; writing: OutputOptions; conversion: Conversion };
 
@@ -37,7 +38,7 @@ export async function decodeFile(job: Job): Promise<Outcome> {
     transform: applyReplayGain && replayGainTransform({ ...applyReplayGain, onWarning }),
   };
 
-  const path = outputName(job, extension);
+  const path = plannedPath(job.task, extension);
   const bytes = await saveOutput(job, {
     path,
     async write({ sink }): Promise<number> {

@@ -13,12 +13,13 @@ import { type Audio, madeAudio, openAudio, pcmOf } from "../input/audio.ts";
 import { Conversion } from "../input/conversion.ts";
 import { encodingWarnings } from "../input/warnings.ts";
 import type { Job, Place, Session } from "../job.ts";
-import { type Output, outputName, saveOutput } from "../output/save.ts";
+import { plannedPath } from "../output/plan.ts";
+import { type Output, saveOutput } from "../output/save.ts";
 import type { Track } from "./album.ts";
 import { type Additions, foreignBlocks, metadataOptions } from "./encode_metadata.ts";
 
 /** What is settled about a file before its output is opened. */
-interface Plan {
+interface Encoding {
   audio: Audio;
   range: Range;
   conversion: Conversion;
@@ -44,7 +45,7 @@ export class FileEncoder {
     const range = rangeOf(job.settings, audio);
     if (isPartial(range)) job.lose("only a part of it is encoded");
     const conversion = new Conversion(job, audio);
-    const path = outputName(job, job.settings.ogg ? "oga" : "flac");
+    const path = plannedPath(job.task);
     const serialNumber = this.#firstSerialNumber + index >>> 0;
 
     const write = (output: Output): Promise<Outcome> =>
@@ -52,10 +53,6 @@ export class FileEncoder {
     let kept = path;
     const outcome = await saveOutput(job, { path, write, onDiverted: (other) => kept = other });
     this.#aligner?.commit();
-    if (kept !== path) {
-      const message = `Interrupted: ${path} is left as it was, and the recording is in ${kept}`;
-      job.session.display.warning({ message }, job.input.origin.name);
-    } else if (job.input.origin.stopped?.aborted) job.note("Interrupted: what had arrived is kept");
     return { ...outcome, path: kept };
   }
 
@@ -64,8 +61,8 @@ export class FileEncoder {
     return await (await import("./album.ts")).tagAlbum(session, outcomes);
   }
 
-  async #write(job: Job, plan: Plan & Output): Promise<Track> {
-    const { audio, range, conversion, path, serialNumber, sink, isFile } = plan;
+  async #write(job: Job, encoding: Encoding & Output): Promise<Track> {
+    const { audio, range, conversion, path, serialNumber, sink, isFile } = encoding;
     const { settings, input: { origin }, session: { console, display } } = job;
     if (settings.addReplayGain && (!isFile || path === "-")) {
       throw new CommandError("--replay-gain needs a file to write to");
@@ -102,7 +99,7 @@ export class FileEncoder {
       ...settings.ogg && { output: "ogg", serialNumber },
       to: settings.to,
       allowTruncated: true,
-      verify: settings.verify ?? (settings.deleteInput || job.replacesInput),
+      verify: settings.verify ?? (settings.deleteInput || job.proof.replacesInput),
       threads: threadsFor(settings, { conversion, totalSamples }),
       onWarning: encodingWarnings(job),
       onPcm: meter?.add.bind(meter),

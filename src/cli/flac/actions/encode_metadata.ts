@@ -31,7 +31,9 @@ export interface Additions {
 }
 
 /** Reads the files that flags name, once for all inputs. */
-export async function loadAdditions({ settings, console }: Session): Promise<Additions> {
+export async function loadAdditions(
+  { settings, console }: Pick<Session, "settings" | "console">,
+): Promise<Additions> {
   const additions: Additions = { tags: [], pictures: [] };
   const text = { encoding: settings.textEncoding, raw: settings.rawText };
   for (const { name, value, isFileName } of settings.tags) {

@@ -2,7 +2,7 @@ import type { InspectedFrame } from "../../../inspect/inspected_frame.ts";
 import { syncFs } from "../../../fs/builtins.ts";
 import { CommandError } from "../../shared/flags.ts";
 import type { Job } from "../job.ts";
-import { isInput } from "../output/protect_input.ts";
+import { idOf } from "../output/proof.ts";
 
 /** Writes a gnuplot script for each predicted subframe, and one for them all. */
 export class ResidualPlots {
@@ -31,7 +31,9 @@ export class ResidualPlots {
   #save(path: string, histogram: Histogram): void {
     if (histogram.counts.size === 0) return;
     const old = syncFs.statSync(path, { throwIfNoEntry: false });
-    if (old && isInput(this.#job, old)) throw new CommandError(`The plot ${path} would replace it`);
+    if (old && this.#job.session.inputFiles.has(idOf(old))) {
+      throw new CommandError(`The plot ${path} would replace an input`);
+    }
     if (old && !this.#job.settings.force) {
       throw new CommandError(`${path} exists already: use -f to replace it`);
     }

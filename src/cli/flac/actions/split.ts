@@ -47,5 +47,5 @@ export async function splitFile(
   const conclude = (): void => {
     if (!audio.totalSamples) checkReached(range, conversion.before(samples, range));
   };
-  return await saveParts(job, { events, extension: ogg ? "oga" : "flac", conclude });
+  return await saveParts(job, { events, conclude });
 }

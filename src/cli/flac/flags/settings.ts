@@ -34,8 +34,6 @@ export interface Settings {
   outputName?: string;
   outputPrefix?: string;
   recursive?: boolean;
-  /** Where each input lies in its tree, and so its output under `outputPrefix`. */
-  subfolders?: Map<string, string>;
   deleteInput?: boolean;
   preserveModtime: boolean;
   foreignMetadata?: "required" | "if-present";

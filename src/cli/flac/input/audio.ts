@@ -110,7 +110,7 @@ export async function* pcmOf(audio: Audio, onWarning: WarningHandler): AsyncGene
 
 /** A file gives all its tags. A pipe or URL gives those before its audio, as it is read. */
 async function tagChunksOf(job: Job): Promise<TagChunks> {
-  const options = { textEncoding: job.settings.textEncoding, onWarning: job.warn.bind(job) };
+  const options = { textEncoding: job.settings.textEncoding, onWarning: job.onWarning };
   const { path, track } = job.input.origin;
   if (!path || track) return new TagChunks(options);
   const file = await fs.open(path, "r");

@@ -1,5 +1,4 @@
 /** `--join`: several inputs as the audio of one. */
-import fs from "node:fs/promises";
 import { Converter, describeAfter, isAlike } from "../../../convert/converter.ts";
 import { followAudio } from "../../../convert/follow_audio.ts";
 import type { Convertible } from "../../../convert/mix_gains.ts";
@@ -10,10 +9,8 @@ import type { MetadataBlock } from "../../../metadata/blocks/block.ts";
 import { getTags } from "../../../metadata/tags/get_tags.ts";
 import { commentName } from "../../../metadata/tags/tags.ts";
 import { CommandError } from "../../shared/flags.ts";
-import { regularFileAt } from "../console.ts";
 import { Display } from "../display/display.ts";
-import { Job, type Session } from "../job.ts";
-import { isInput } from "../output/protect_input.ts";
+import { Job, type Session, type Task } from "../job.ts";
 import { type Audio, enterContainer, madeAudio, openAudio, pcmOf } from "./audio.ts";
 import { Input } from "./input.ts";
 import { isUrl, nameOfInput, openOrigin } from "./origin.ts";
@@ -48,13 +45,14 @@ export class JoinedInputs {
   readonly #open = new Map<number, Opened>();
   #first: { audio: Audio; name: string } | undefined;
 
-  constructor(session: Session, inputs: readonly string[]) {
+  constructor(session: Session, task: Task) {
+    const inputs = task.joined!;
     this.#session = session;
     this.#arguments = inputs;
     const name = `${inputs.length} input${inputs.length === 1 ? "" : "s"}`;
     const nothing = (): Promise<undefined> => Promise.resolve(undefined);
     const input = new Input({ name, read: nothing, close: nothing });
-    this.job = new Job(session, { argument: inputs[0], input });
+    this.job = new Job(session, { task, input });
   }
 
   /** The audio of all, in the format that the flags ask for. */
@@ -101,9 +99,9 @@ export class JoinedInputs {
     const origin = await openOrigin(argument, console);
     const isQuiet = isFirstLook && (origin.path || isUrl(argument));
     const display = isQuiet ? new Display(console, { shows: "nothing" }) : this.#session.display;
-    const job = new Job({ ...this.#session, display }, { argument, input: new Input(origin) });
+    const task = { ...this.job.task, argument };
+    const job = new Job({ ...this.#session, display }, { task, input: new Input(origin) });
     try {
-      await checkNotOutput(job);
       await enterContainer(job);
       const opened = { job, audio: await openAudio(job) };
       this.#checkFit(opened.audio);
@@ -153,16 +151,6 @@ export class JoinedInputs {
 
 function maskOf({ format, channelMask }: Audio): number {
   return channelMask || DEFAULT_MASKS[format.channels];
-}
-
-async function checkNotOutput(job: Job): Promise<void> {
-  const { outputName = "-" } = job.settings;
-  const stats = outputName === "-"
-    ? regularFileAt(job.session.console.descriptors?.output)
-    : await fs.stat(outputName).catch(() => undefined);
-  if (stats && isInput(job, stats)) {
-    throw new CommandError("The output is one of the inputs: name another with -o");
-  }
 }
 
 /** The first input's blocks, less the tags that another input lacks or has other values for. */

@@ -11,9 +11,6 @@ export function encodingWarnings(job: Job): WarningHandler {
       return job.session.display.warning(warning, origin.name);
     }
     job.onWarning(warning);
-    // A second seek table is no loss, since the encoder makes its own.
-    const isLoss = warning.code === "metadata_dropped" && !warning.message.includes("seektable");
-    if (isLoss) job.lose("some of its metadata is left out");
   };
 }
 

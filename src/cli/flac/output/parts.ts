@@ -2,9 +2,12 @@
  * Saves the parts of a split. They are written in a hidden folder and get their names at the end,
  * when it is known how many digits those need, and that nothing has failed.
  */
-import { rmSync } from "node:fs";
+import { lstatSync, mkdirSync, renameSync, rmSync } from "node:fs";
 import fs, { type FileHandle } from "node:fs/promises";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
+import { withLock } from "../../../fs/file_lock.ts";
+import { clearLeftovers, reserveTemporary, type Temporary } from "../../../fs/leftovers.ts";
+import { splitPath } from "../../../fs/paths.ts";
 import { syncFolder } from "../../../fs/with_output_file.ts";
 import { getTags } from "../../../metadata/tags/get_tags.ts";
 import { encodeUtf8 } from "../../../metadata/utf8.ts";
@@ -13,17 +16,13 @@ import { CommandError } from "../../shared/flags.ts";
 import { files } from "../../shared/own_files.ts";
 import type { Outcome } from "../display/display.ts";
 import type { Job } from "../job.ts";
-import { checkReplacement, copyTimes, outputStem, unlessUnsupported } from "./save.ts";
-
-/** What tells a part from the others in its name. */
-interface Label {
-  number: number;
-  title?: string;
-}
+import { mend } from "./mend.ts";
+import { checkFree, type Label, partPaths, plannedPath } from "./plan.ts";
+import { isWriteFailure, tellOfKept, tellOfRecovered } from "./recording.ts";
+import { blaming, copyTimes, unlessUnsupported } from "./save.ts";
 
 interface Parts {
   events: AsyncIterable<SplitEvent>;
-  extension: string;
   /** Throws if the parts, now that all are made, are not to be kept. */
   conclude(): void;
 }
@@ -31,95 +30,171 @@ interface Parts {
 /** Leaves most of the 255 bytes that a name may have to the input's own. */
 const TITLE_BYTES = 100;
 
-export async function saveParts(
-  job: Job,
-  { events, extension, conclude }: Parts,
-): Promise<Outcome> {
-  const stem = outputStem(job), isCued = job.settings.splitCue !== undefined;
-  const namesOf = (labels: Label[]): string[] => {
-    const digits = Math.max(isCued ? 2 : 3, String(labels.at(-1)!.number).length);
-    return labels.map(({ number, title }) =>
-      `${stem}-${String(number).padStart(digits, "0")}${title ? `-${title}` : ""}.${extension}`
-    );
-  };
-  // The usual first name, so that a second run ends before the work rather than after it.
-  await checkFree(job, namesOf([{ number: 1 }])[0]);
+export async function saveParts(job: Job, { events, conclude }: Parts): Promise<Outcome> {
+  const { task, settings, input: { origin: { stopped } }, session: { console, display } } = job;
+  const { signal } = console, first = plannedPath(task), { folder } = splitPath(first);
+  // So that a second run ends before the work rather than after it.
+  await checkPart(job, first);
+  await clearLeftovers(folder, { files, onRecovered: (path) => tellOfRecovered(job, path) });
 
-  const folder = dirname(`${stem}-`), { signal } = job.session.console;
-  let hidden = "";
-  // Only for the first part, so that a bad cue sheet or limit leaves no empty folder.
-  const openFolder = async (): Promise<string> => {
-    if (!hidden) await fs.mkdir(folder, { recursive: true });
-    return hidden ||= await fs.mkdtemp(join(folder, ".flacstream-"));
+  const parts = new HiddenParts(job);
+  let isWhole = false, isStranded = false;
+  /** A recording that has been cut short replaces nothing. */
+  const keepBeside = async (hasFailed: boolean): Promise<string[]> => {
+    const paths = await freePaths(job, parts.labels);
+    parts.publish(paths);
+    const planned = describePaths(partPaths(settings, { ...task, labels: parts.labels }));
+    tellOfKept(job, { kept: describePaths(paths), planned, hasFailed });
+    return paths;
   };
-  const discard = (): void => void (hidden && rmSync(hidden, { recursive: true, force: true }));
-  signal.addEventListener("abort", discard);
+  const publish = async (): Promise<string[]> => {
+    const paths = partPaths(settings, { ...task, labels: parts.labels });
+    for (const path of paths) await checkPart(job, path);
+    signal.throwIfAborted();
+    parts.publish(paths);
+    return paths;
+  };
+
+  signal.addEventListener("abort", parts.discard);
   try {
-    const { labels, bytes } = await writeParts(job, { events, openFolder }).catch(blaming(folder));
-    conclude();
-    const names = namesOf(labels);
-    for (const name of names) await checkFree(job, name);
-    await publish(hidden, names);
-    await syncFolder(folder, files);
-
-    const next = namesOf([...labels, { number: labels.length + 1 }]).at(-1)!;
-    if (!isCued && await fs.stat(next).catch(() => undefined)) {
-      job.session.display.warning({ message: `${next} is left from an earlier split` });
+    await parts.write(events);
+    if (!stopped?.aborted) conclude();
+    isWhole = true;
+    const paths =
+      await (stopped?.aborted ? keepBeside(false) : withLock(first, publish, { files, signal }));
+    const next = partPaths(settings, { ...task, labels: [{ number: paths.length + 1 }] })[0];
+    if (!settings.splitCue && !stopped?.aborted && await fs.stat(next).catch(() => undefined)) {
+      display.warning({ message: `${next} is left from an earlier split` });
     }
-    const path = names.length > 1
-      ? `${names.length} files, ${names[0]} to ${names.at(-1)}`
-      : names[0];
-    return { path, bytes };
+    return { path: describePaths(paths), bytes: parts.bytes };
+  } catch (error) {
+    if (stopped && (isWhole || isWriteFailure(error)) && await parts.mendLast()) {
+      isStranded = !await keepBeside(true).catch(() => undefined);
+      if (isStranded) tellOfKept(job, { kept: parts.folder, planned: first, hasFailed: true });
+    }
+    throw error;
   } finally {
-    signal.removeEventListener("abort", discard);
-    discard();
+    signal.removeEventListener("abort", parts.discard);
+    if (!isStranded) parts.discard();
+    await syncFolder(folder || ".", files);
   }
 }
 
-/** The user has never heard of the hidden folder, and a failed write names no file at all. */
-function blaming(folder: string): (error: { code?: string; path?: string }) => never {
-  return (error) => {
-    const isOurs = /^E[A-Z]+$/.test(error.code ?? "") &&
-      error.path?.includes(".flacstream-") !== false;
-    throw isOurs ? Object.assign(error, { path: folder }) : error;
-  };
+function describePaths(paths: string[]): string {
+  return paths.length > 1 ? `${paths.length} files, ${paths[0]} to ${paths.at(-1)}` : paths[0];
 }
 
-async function checkFree(job: Job, path: string): Promise<void> {
-  const old = await fs.stat(path).catch(() => undefined);
+async function checkPart(job: Job, path: string): Promise<void> {
+  const old = await checkFree(job, path);
   if (old && !old.isFile()) throw new CommandError(`${path} is in the way, and is not a file`);
-  if (old) await checkReplacement(job, { path, old });
 }
 
-async function writeParts(
-  job: Job,
-  { events, openFolder }: Pick<Parts, "events"> & { openFolder(): Promise<string> },
-): Promise<{ labels: Label[]; bytes: number }> {
-  const { origin } = job.input, labels: Label[] = [];
-  const model = job.settings.preserveModtime && origin.path ? origin.stats : undefined;
-  let file: FileHandle | undefined, bytes = 0;
-  try {
-    for await (const event of events) {
-      file ??= await fs.open(join(await openFolder(), String(labels.length)), "wx");
-      if (event instanceof Uint8Array) {
-        await file.writeFile(event);
-        continue;
-      }
-      for (let at = 0; at < event.header.length;) {
-        at += (await file.write(event.header, at, event.header.length - at, at)).bytesWritten;
-      }
-      if (model) await unlessUnsupported(file.chmod(model.mode & 0o777));
-      if (model) await copyTimes(model, file);
-      await file.sync();
-      await file.close();
-      file = undefined;
-      bytes += event.outputBytes;
-      labels.push(labelOf(event, labels.length));
-    }
-  } finally {
-    await file?.close().catch(() => {});
+/** The usual paths if nothing has any of them, or else those of the stem with `-1`, `-2`… */
+async function freePaths({ settings, task }: Job, labels: Label[]): Promise<string[]> {
+  for (let number = 0;; number++) {
+    const paths = partPaths(settings, { stem: task.stem + (number ? `-${number}` : ""), labels });
+    const found = await Promise.all(paths.map((path) => fs.lstat(path).catch(() => undefined)));
+    if (!found.some(Boolean)) return paths;
   }
-  return { labels, bytes };
+}
+
+/** The parts while they have only numbers. */
+class HiddenParts {
+  /** Of the parts that are whole. */
+  readonly labels: Label[] = [];
+  bytes = 0;
+  readonly #job: Job;
+  #hidden: Temporary | undefined;
+
+  constructor(job: Job) {
+    this.#job = job;
+  }
+
+  /** It is made at the first use, so that a bad cue sheet or limit leaves no empty folder. */
+  get folder(): string {
+    if (this.#hidden) return this.#hidden.path;
+    this.#job.session.console.signal.throwIfAborted();
+    const { folder } = splitPath(this.#job.task.stem);
+    mkdirSync(folder || ".", { recursive: true });
+    this.#hidden = reserveTemporary(folder, this.#job.input.origin.stopped && "");
+    mkdirSync(this.#hidden.path, { mode: 0o700 });
+    return this.#hidden.path;
+  }
+
+  /** The part that is being written, as far as it can be told before its end. */
+  get #next(): Label {
+    return { number: (this.labels.at(-1)?.number ?? 0) + 1 };
+  }
+
+  #pathOf(index: number): string {
+    const labels = [{ number: index + 1 }];
+    return partPaths(this.#job.settings, { stem: join(this.folder, "part"), labels })[0];
+  }
+
+  async write(events: Parts["events"]): Promise<void> {
+    const { settings, task, input: { origin } } = this.#job, { labels } = this;
+    const model = settings.preserveModtime && origin.path ? origin.stats : undefined;
+    let file: FileHandle | undefined;
+    try {
+      for await (const event of events) {
+        file ??= await fs.open(this.#pathOf(labels.length), "wx");
+        if (event instanceof Uint8Array) {
+          await file.writeFile(event);
+          continue;
+        }
+        for (let at = 0; at < event.header.length;) {
+          at += (await file.write(event.header, at, event.header.length - at, at)).bytesWritten;
+        }
+        if (model) await unlessUnsupported(file.chmod(model.mode & 0o777));
+        if (model) await copyTimes(model, file);
+        await file.sync();
+        await file.close();
+        file = undefined;
+        this.bytes += event.outputBytes;
+        labels.push(labelOf(event, labels.length));
+      }
+    } catch (error) {
+      throw blaming(error, partPaths(settings, { ...task, labels: [this.#next] })[0]);
+    } finally {
+      await file?.close().catch(() => {});
+    }
+  }
+
+  /** Makes a part of one that broke off, and tells whether there are any then. */
+  async mendLast(): Promise<boolean> {
+    if (this.#hidden && await mend(this.#pathOf(this.labels.length))) this.labels.push(this.#next);
+    return this.labels.length > 0;
+  }
+
+  /**
+   * Gives each part its path or, if one cannot have it, puts back all that was there. It is
+   * synchronous, so that no handler of Ctrl-C can end the process halfway.
+   */
+  publish(paths: string[]): void {
+    const done: [from: string, to: string][] = [];
+    const move = (from: string, to: string): void => {
+      renameSync(from, to);
+      done.push([from, to]);
+    };
+    for (const [index, path] of paths.entries()) {
+      try {
+        if (lstatSync(path, { throwIfNoEntry: false })) move(path, `${this.#pathOf(index)}.old`);
+        move(this.#pathOf(index), path);
+      } catch (error) {
+        for (const [from, to] of done.reverse()) renameSync(to, from);
+        throw Object.assign(error as Error, { path });
+      }
+    }
+  }
+
+  readonly discard = (): void => {
+    if (!this.#hidden) return;
+    const { path, release } = this.#hidden;
+    this.#hidden = undefined;
+    // The runtime may be making a part at this moment.
+    rmSync(path, { recursive: true, force: true, maxRetries: 3 });
+    release();
+  };
 }
 
 function labelOf({ track, metadata }: PartEnd, index: number): Label {
@@ -132,16 +207,4 @@ function labelOf({ track, metadata }: PartEnd, index: number): Label {
   const letters = [...safe.replace(/\.{2,}/g, "_")].slice(0, TITLE_BYTES);
   while (encodeUtf8(letters.join("")).length > TITLE_BYTES) letters.pop();
   return { number: track, title: letters.join("").replace(/^[\s.]+|[\s.]+$/g, "") };
-}
-
-/** Gives each part its name or, if one cannot have it, none. */
-async function publish(hidden: string, names: string[]): Promise<void> {
-  for (const [index, path] of names.entries()) {
-    try {
-      await fs.rename(join(hidden, String(index)), path);
-    } catch (error) {
-      for (const done of names.slice(0, index)) await fs.rm(done, { force: true });
-      throw Object.assign(error as Error, { path });
-    }
-  }
 }

@@ -1,8 +1,9 @@
-/** Names a job's output and writes it, over nothing that must be kept. */
+/** Writes a job's output, to the file that the plan names or to standard output. */
 import { fs } from "../../../fs/builtins.ts";
+import { withLock } from "../../../fs/file_lock.ts";
 import type { FileStats, Handle } from "../../../fs/files.ts";
 import { hasCode, isDescriptorPath, splitPath } from "../../../fs/paths.ts";
-import { writeThrough } from "../../../fs/with_output_file.ts";
+import { type Move, renameIfFree, writeThrough } from "../../../fs/with_output_file.ts";
 import type { NodeFile, OpenFile } from "../../../streams/open_file.ts";
 import { pump } from "../../../streams/pump.ts";
 import type { Sink } from "../../../streams/sink.ts";
@@ -11,34 +12,9 @@ import { files } from "../../shared/own_files.ts";
 import { type Console, descriptorFile, regularFileAt } from "../console.ts";
 import { nameOfOutput } from "../display/display.ts";
 import { modeOf } from "../flags/settings.ts";
-import { fileNameOfUrl, isUrl } from "../input/origin.ts";
 import type { Job } from "../job.ts";
-import { inputHasChanged, isInput } from "./protect_input.ts";
-
-/** The path of a job's output, or `-` for standard output. */
-export function outputName(job: Job, extension: string): string {
-  const { outputName, toStdout } = job.settings;
-  if (outputName !== undefined) return outputName === "/dev/stdout" ? "-" : outputName;
-  return toStdout || job.argument === "-" ? "-" : `${outputStem(job)}.${extension}`;
-}
-
-/** The path of an output that is named after its input, without the extension. */
-export function outputStem({ argument, settings: { outputPrefix, subfolders } }: Job): string {
-  const path = argument === "-" ? "audio" : isUrl(argument) ? fileNameOfUrl(argument) : argument;
-  const { folder, name } = splitPath(path), dot = name.lastIndexOf(".");
-  const prefix = outputPrefix?.concat(subfolders?.get(argument) ?? "");
-  return `${prefix ?? folder}${dot < 0 ? name : name.slice(0, dot)}`;
-}
-
-/** An output that is there already, and may not be replaced. */
-export class OutputExists extends CommandError {
-  readonly output: string;
-
-  constructor(output: string) {
-    super(`${output} exists already: use -f to replace it`);
-    this.output = output;
-  }
-}
+import { checkFree, encodedExtension, freePathLike } from "./plan.ts";
+import { isWriteFailure, tellOfKept, tellOfRecovered } from "./recording.ts";
 
 /** Where a job writes. */
 export interface Output {
@@ -47,7 +23,7 @@ export interface Output {
   isFile: boolean;
 }
 
-interface Task<Result> {
+interface Saving<Result> {
   /** `-` is standard output. */
   path: string;
   write(output: Output): Promise<Result>;
@@ -58,36 +34,38 @@ interface Task<Result> {
 const NOT_A_FILE = "the output is not a file on a disk";
 
 /** Runs `write` on the output. A file that it names appears only when whole and synced. */
-export async function saveOutput<Result>(job: Job, task: Task<Result>): Promise<Result> {
+export async function saveOutput<Result>(job: Job, saving: Saving<Result>): Promise<Result> {
   try {
-    return await (task.path === "-" ? toStdout(job, task) : toPath(job, task));
+    return await (saving.path === "-" ? toStdout(job, saving) : toPath(job, saving));
   } catch (error) {
-    // A failed write does not say which file it was to.
-    const failure = Object(error) as { code?: string; path?: string; message: string };
-    const name = failure.path ?? nameOfOutput(task.path);
-    if (/^E[A-Z]+$/.test(failure.code ?? "")) throw Object.assign(failure, { path: name });
-    // Deno gives the rarer ones no code.
-    if (failure.code || failure.path || !/\(os error \d+\)$/.test(failure.message)) throw error;
-    throw new CommandError(`Cannot write ${name}: ${failure.message}`, { cause: error });
+    throw blaming(error, nameOfOutput(saving.path));
   }
 }
 
-async function toStdout<Result>(job: Job, { write }: Task<Result>): Promise<Result> {
+/** A failed write names no file, or a temporary one that the user has never heard of. */
+export function blaming(error: unknown, name: string): unknown {
+  const failure = Object(error) as { code?: string; path?: string; message: string };
+  if (failure.path?.includes(".flacstream-") === false) return error;
+  if (/^E[A-Z]+$/.test(failure.code ?? "")) return Object.assign(failure, { path: name });
+  // Deno gives the rarer ones no code.
+  if (failure.code || !/\(os error \d+\)$/.test(failure.message)) return error;
+  return new CommandError(`Cannot write ${name}: ${failure.message}`, { cause: error });
+}
+
+async function toStdout<Result>(job: Job, { write }: Saving<Result>): Promise<Result> {
   const { console } = job.session, { force, deleteInput } = job.settings;
   if (console.outputScreen && !force && modeOf(job.settings) !== "analyze") {
     throw new CommandError(
       "Will not write audio to a terminal: redirect it, or name a file with -o",
     );
   }
-  const stats = regularFileAt(console.descriptors?.output);
-  if (!stats) {
+  if (!regularFileAt(console.descriptors?.output)) {
     job.lose(NOT_A_FILE);
     return await write({ sink: pipeFile(console), isFile: false });
   }
-  if (isInput(job, stats)) throw isTheInput();
   const file = descriptorFile(console.descriptors!.output);
   const result = await write({ sink: file, isFile: true });
-  if (deleteInput) await file.sync();
+  if (deleteInput) await file.sync().then(() => job.proof.witness(file.stat));
   return result;
 }
 
@@ -99,48 +77,72 @@ function pipeFile(console: Console): OpenFile {
   };
 }
 
-async function toPath<Result>(
-  job: Job,
-  { path, write, onDiverted }: Task<Result>,
-): Promise<Result> {
-  const { force = false, preserveModtime } = job.settings, { origin } = job.input;
-  const old = await files.stat(path).catch(() => undefined);
-  if (old) await checkReplacement(job, { path, old });
-  else if (job.settings.recursive) {
+async function toPath<Result>(job: Job, saving: Saving<Result>): Promise<Result> {
+  const { path, write, onDiverted } = saving;
+  const { settings, proof, input: { origin }, session: { console: { signal } } } = job;
+  const old = await checkFree(job, path);
+  if (!old && settings.recursive) {
     await fs.mkdir(splitPath(path).folder || ".", { recursive: true });
   }
   const isFile = !old || old.isFile() && !isDescriptorPath(path);
   if (!isFile) job.lose(NOT_A_FILE);
-  const model = isFile && preserveModtime && origin.path ? origin.stats : undefined;
-  const divert = async (target: string): Promise<string | undefined> => {
-    if (!origin.stopped?.aborted) return undefined;
-    const free = await freePathLike(target);
-    if (free !== target) onDiverted?.(free);
-    return free;
-  };
+  const model = isFile && settings.preserveModtime && origin.path ? origin.stats : undefined;
+  let isWhole = false;
 
-  return await writeThrough(path, async (file) => {
+  const fill = async (file: Handle): Promise<Result> => {
     // First, so that a private recording is not open to others while it is written.
     if (model) await unlessUnsupported(file.chmod(model.mode & 0o777));
     const syncing = isFile ? new SyncingFile(file) : undefined;
     const result = await write({ sink: syncing ?? file, isFile });
+    isWhole = true;
     job.session.release?.();
     await syncing?.settle();
     if (model) await copyTimes(model, file);
     // Windows will not rename over a file that is open.
     await origin.close();
-    if (job.replacesInput && await inputHasChanged(job)) job.lose("it changed while it was read");
     return result;
-  }, { overwrite: force, signal: job.session.console.signal, files, divert });
-}
+  };
 
-/** `live.flac` if nothing is there, or else the first of `live-1.flac`, `live-2.flac`… that is free. */
-async function freePathLike(path: string): Promise<string> {
-  const { folder, name } = splitPath(path);
-  for (let number = 0;; number++) {
-    const next = number ? folder + name.replace(/(?<=.)(\.[^.]*)?$/s, `-${number}$1`) : path;
-    if (!await files.lstat(next).catch(() => undefined)) return next;
-  }
+  /** A recording that has been cut short replaces nothing. */
+  const keepBeside = async ({ temporary, target }: Move): Promise<string> => {
+    const free = await freePathLike(target);
+    await renameIfFree({ temporary, target: free }, files);
+    return free === target ? path : free;
+  };
+
+  const rename = async (move: Move): Promise<void> => {
+    // Another process may have been at work on either file since the first look.
+    await checkFree(job, path);
+    await proof.checkReplacement();
+    await (old ? files.rename(move.temporary, move.target) : renameIfFree(move, files));
+    if (settings.deleteInput) await proof.witness(() => files.stat(path));
+  };
+
+  const publish = async (move: Move): Promise<void> => {
+    if (origin.stopped?.aborted) {
+      const kept = await keepBeside(move);
+      onDiverted?.(kept);
+      tellOfKept(job, { kept, planned: path, hasFailed: false });
+    } else {await (old
+        ? withLock(move.target, () => rename(move), { files, signal })
+        : rename(move));}
+  };
+
+  const salvage = async (move: Move, error: unknown): Promise<void> => {
+    const hasAudio = isWhole ||
+      isWriteFailure(error) && await (await import("./mend.ts")).mend(move.temporary);
+    if (!hasAudio) return await fs.rm(move.temporary, { force: true });
+    const kept = await keepBeside(move).catch(() => move.temporary);
+    tellOfKept(job, { kept, planned: path, hasFailed: true });
+  };
+
+  return await writeThrough(path, fill, {
+    signal,
+    files,
+    publish,
+    onlyCopy: origin.stopped && { extension: `.${encodedExtension(settings)}`, salvage },
+    onRecovered: (path) => tellOfRecovered(job, path),
+  });
 }
 
 const SYNC_BYTES = 1 << 22;
@@ -173,31 +175,6 @@ class SyncingFile implements NodeFile, OpenFile {
   async settle(): Promise<void> {
     await this.#syncing;
   }
-}
-
-/** Throws unless what is at `path` may be written over. */
-export async function checkReplacement(
-  job: Job,
-  { path, old }: { path: string; old: FileStats },
-): Promise<void> {
-  const { force } = job.settings;
-  if (isInput(job, old)) {
-    if (modeOf(job.settings) !== "encode" || isDescriptorPath(path)) throw isTheInput();
-    if (force) return job.replaceInput();
-    throw new CommandError(
-      "The output would be the input itself: use -d to decode it, or -f to recompress it in place",
-    );
-  }
-  const holdsData = old.isFile() && !isDescriptorPath(path) || old.isBlockDevice();
-  if (!holdsData) return;
-  if (!force) throw new OutputExists(path);
-  if (job.session.onlyCopies.has(await files.realpath(path))) {
-    throw new CommandError(`Will not replace ${path}, the only copy of an input that was deleted`);
-  }
-}
-
-function isTheInput(): CommandError {
-  return new CommandError("The output is the input itself: name another with -o");
 }
 
 export function copyTimes({ atimeMs, mtimeMs }: FileStats, file: Handle): Promise<void> {

@@ -1,10 +1,19 @@
 /** An input may be someone's only copy. */
 import assert from "node:assert/strict";
-import { appendFileSync, linkSync, lstatSync, symlinkSync } from "node:fs";
+import { Buffer } from "node:buffer";
+import {
+  appendFileSync,
+  linkSync,
+  lstatSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { encode } from "../../../../mod.ts";
 import { main } from "../../../../src/cli/flac/main.ts";
 import { concat } from "../../../../src/streams/bytes.ts";
-import { ID3V2, wav } from "../../../support/containers.ts";
+import { chunk, fmt, ID3V2, riff, wav } from "../../../support/containers.ts";
 import { assertSame, FLAC, PCM, WAV, workspace } from "../workspace.ts";
 
 const links = [1, 2].map((serialNumber) => encode(WAV, { output: "ogg", serialNumber }));
@@ -78,25 +87,46 @@ Deno.test("an input is known by any path or link to it", async () => {
 Deno.test("a later input does not replace the only copy of one that was deleted", async () => {
   using files = workspace({ "a.wav": WAV, "a.wave": wav(new Uint8Array(100)) });
   const { code, stderr } = await files.run("-f --delete-input-file @a.wav @a.wave");
-  assert.match(stderr, /the only copy/);
+  assert.match(stderr, /a.wave: Its output would be that of @a.wav/);
   assertSame([code, files.names()], [1, ["a.flac", "a.wave"]]);
   assertSame(files.pcm("a.flac"), PCM);
 });
 
-Deno.test("an input that grows while it is read is not deleted", async () => {
-  using files = workspace();
-  const path = files.file("a.wav");
-  let stderr = "";
-  await main(["--delete-input-file", path], {
-    stdin: () => assert.fail(),
-    write: () => assert.fail(),
-    // The summary comes between the encoding and the deletion.
-    writeError(text) {
-      appendFileSync(path, "more");
-      stderr += text;
-    },
-    signal: new AbortController().signal,
+const MEDDLING: Record<string, [(file: (name: string) => string) => void, RegExp]> = {
+  "it grows while it is read": [(file) => appendFileSync(file("a.wav"), "more"), /it changed/],
+  "its output is removed": [(file) => rmSync(file("a.flac")), /its output is gone/],
+  "its output is replaced": [(file) => {
+    writeFileSync(file("other"), FLAC);
+    renameSync(file("other"), file("a.flac"));
+  }, /its output is gone or replaced/],
+};
+
+for (const [what, [meddle, reason]] of Object.entries(MEDDLING)) {
+  Deno.test(`an input is not deleted if ${what}`, async () => {
+    using files = workspace();
+    let stderr = "";
+    await main(["--delete-input-file", files.file("a.wav")], {
+      stdin: () => assert.fail(),
+      write: () => assert.fail(),
+      // The summary comes between the encoding and the deletion.
+      writeError(text) {
+        if (!stderr) meddle(files.file);
+        stderr += text;
+      },
+      signal: new AbortController().signal,
+    });
+    assert.match(stderr, RegExp(`not deleted, since ${reason.source}`));
+    assertSame(files.read("a.wav").subarray(0, WAV.length), WAV);
   });
-  assert.match(stderr, /not deleted, since it changed/);
-  assertSame(files.names(), ["a.flac", "a.wav"]);
+}
+
+Deno.test("an input is not deleted if metadata that was to be read could not be", async () => {
+  const damaged = FLAC.with(Buffer.from(FLAC).indexOf("TITLE=") - 1, 0x7f);
+  const tagged = riff([fmt(), chunk("LIST", "INFOINAM\x7f\0\0\0cut off!"), chunk("data", PCM)]);
+  using files = workspace({ "a.flac": damaged, "b.wav": tagged });
+  for (const line of ["-d @a.flac", "--tags-from-input @b.wav"]) {
+    const { stderr } = await files.succeeds(`--delete-input-file ${line}`);
+    assert.match(stderr, /not deleted, since some of its metadata is left out/, line);
+  }
+  assertSame(files.names(), ["a.flac", "a.wav", "b.flac", "b.wav"]);
 });
