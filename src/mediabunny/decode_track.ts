@@ -85,12 +85,13 @@ function cutOf(
   delay: number,
 ): { skip: number; length: number } {
   let { skip, length } = track;
-  const [, priming, , total] = track.iTunSMPB?.trim().split(/\s+/) ?? [];
+  const [, priming, , total] = track.iTunSMPB?.match(/\b[\da-f]{8,16}\b/gi) ?? [];
   if (!skip && isLossy && total) {
     [skip, length] = [priming, total].map((hex) => parseInt(hex, 16) / track.sampleRate);
   }
   return {
-    skip: skip! > 0 ? Math.round(skip! * sampleRate) : delay,
+    // ffmpeg 5 states too short a delay for Opus that it made from a lower rate.
+    skip: Math.max(Math.round((skip ?? 0) * sampleRate), delay),
     // A lossless codec has no padding, and an edit's length is rounded.
     length: length! > 0 && isLossy ? Math.round(length! * sampleRate) : Infinity,
   };

@@ -105,6 +105,18 @@ export class TrackDecoder {
 
   /** How the samples that are taken lie, and what else the codec says of them. */
   describe(): { format: PcmFormat; known: KnownAudio } {
+    const format = this.#format(), { channels } = format;
+    let speakers = this.#speakers?.length === channels ? speakersOf(this.#speakers) : undefined;
+    if (!speakers && channels > 2) {
+      speakers = { channelMask: 0 };
+      const message = `The speakers of the ${this.#title} track are not known: its ${channels} ` +
+        "channels are kept in their order, and assigned to none";
+      this.#options.onWarning({ code: "channel_order", message });
+    }
+    return { format, known: { ...speakers, isCompressed: true, isLossy: this.isLossy } };
+  }
+
+  #format(): PcmFormat {
     const { sampleRate } = this, channels = this.#channels, bitsPerSample = this.#bitsPerSample;
     const format: PcmFormat = bitsPerSample
       ? { sampleRate, channels, bitsPerSample, bytesPerSample: 4 }
@@ -114,14 +126,7 @@ export class TrackDecoder {
     } catch (error) {
       throw new FlacError("unsupported", `FLAC cannot hold the track: ${reasonOf(error)}`);
     }
-    let speakers = this.#speakers?.length === channels ? speakersOf(this.#speakers) : undefined;
-    if (!speakers && channels > 2) {
-      speakers = { channelMask: 0 };
-      const message = `The speakers of the ${this.#title} track are not known: its ${channels} ` +
-        "channels are kept in their order, and assigned to none";
-      this.#options.onWarning({ code: "channel_order", message });
-    }
-    return { format, known: { ...speakers, isCompressed: true, isLossy: !bitsPerSample } };
+    return format;
   }
 
   get isLossy(): boolean {
@@ -146,7 +151,10 @@ export class TrackDecoder {
 
   #append({ sampleRate, samples }: DecodedPacket): void {
     const channels = samples.length, { length } = samples[0];
-    if (!this.#buffer) [this.sampleRate, this.#channels] = [sampleRate, channels];
+    if (!this.#buffer) {
+      [this.sampleRate, this.#channels] = [sampleRate, channels];
+      this.#format();
+    }
     if (sampleRate !== this.sampleRate || channels !== this.#channels) {
       const message = `The ${this.#title} audio changes ${this.#where} from ${this.#channels} ` +
         `channels at ${this.sampleRate} Hz to ${channels} at ${sampleRate} Hz`;
@@ -201,6 +209,10 @@ export class TrackDecoder {
     const count = this.#held - (isEnd ? 0 : MOST_PADDING), channels = this.#channels;
     const start = Math.max(0, Math.min(this.#skip, count)),
       end = Math.min(count, start + this.#room);
+    if (isEnd && count > 0 && this.#skip > count) {
+      const message = `The ${this.#title} stream ends before the start that it states: it is empty`;
+      this.#options.onWarning({ code: "length_mismatch", message });
+    }
     // One stream's delay is not the next one's.
     this.#skip = isEnd ? 0 : this.#skip - start;
     if (count <= 0) return;
