@@ -11,7 +11,7 @@ const LAYERS = [
   ["metadata", "kernel"],
   ["decode"],
   ["formats"],
-  ["convert"],
+  ["convert", "codecs"],
   ["reader"],
   ["encode", "output"],
   ["seek", "inspect", "replaygain", "split"],
