@@ -40,7 +40,7 @@ export function* recognise(
   if ((yield* searchForFlac(input, { ...options, named })) === true) return FLAC;
   throw refusal ?? new FlacError(
     "unknown_format",
-    "The input is not WAV, RF64, Wave64, AIFF, FLAC or Ogg FLAC: if it is raw PCM, " +
+    "The input is not WAV, RF64, Wave64, AIFF, CAF, AU, FLAC or Ogg FLAC: if it is raw PCM, " +
       "give its sample rate, channels and bits per sample with format",
     { offset, option: "format" },
   );

@@ -1,5 +1,7 @@
 /** The formats of input. To add one, write its file and give it a row here. */
 import { fromLatin1 } from "../streams/bytes.ts";
+import { AU } from "./au.ts";
+import { CAF } from "./caf.ts";
 import { FLAC, OGG_FLAC } from "./flac.ts";
 import { iffFormat } from "./iff/read_pcm.ts";
 import type { InputFormat } from "./input_format.ts";
@@ -29,6 +31,8 @@ const FORMATS: readonly InputFormat[] = [
   iffFormat("Wave64", ["w64"]),
   iffFormat("AIFF", ["aiff", "aif"]),
   iffFormat("AIFF-C", ["aifc"]),
+  CAF,
+  AU,
   FLAC,
   OGG_FLAC,
   MP4,
@@ -36,8 +40,6 @@ const FORMATS: readonly InputFormat[] = [
   named("AAC", /^(\xff[\xf0\xf1\xf8\xf9]|ADIF)/),
   // Quiet raw PCM often starts with FF FF, so MPEG layer I is left out.
   named("MP3", /^\xff[\xe2-\xe5\xf2-\xf5\xfa-\xfd][^\xf0-\xff]/),
-  named("Core Audio (CAF)", /^caff/),
-  named("Sun audio (AU)", /^\.snd/),
   named("AMR", /^#!AMR/),
   named("WavPack", /^wvpk/),
   named("Monkey's Audio", /^MAC /),

@@ -100,6 +100,7 @@ function* follow(
   const events = readStored(input, options);
   found.described = yield* describeAudio(events, options);
   if (found.described.isCompressed) throw unrangeable("it is FLAC already", 0);
+  if (found.described.sources) throw unrangeable("its channels must be put in another order", 0);
   for (const event of events as Parser<void, Uint8Array>) {
     if (!event) yield;
     else if (event.length > 0) {

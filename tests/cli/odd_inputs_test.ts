@@ -93,7 +93,7 @@ Deno.test("warnings of channels and of a header as audio do not fail under -w", 
   const raw = "--force-raw-format --endian=little --sign=signed --channels=2 --bps=16";
   const lines = {
     "@a.wav": /subset: set --lax/,
-    "@b.aiff": /AIFF's order/,
+    "@b.aiff": /order of channels/,
     [`${raw} --sample-rate=8000 @c.wav`]: /header, which is encoded as audio\n$/,
   };
   for (const [line, message] of Object.entries(lines)) {

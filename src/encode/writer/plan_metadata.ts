@@ -154,7 +154,7 @@ function placeTags(blocks: MetadataBlock[], { start, options }: Context): void {
   }
   if (channelOrder && !given && inputSays.channelOrder !== channelOrder) {
     const message =
-      `AIFF's order of channels may not be FLAC's: it is kept, with a ${CHANNEL_ORDER_TAG} tag`;
+      `The input's order of channels may not be FLAC's: it is kept, with a ${CHANNEL_ORDER_TAG} tag`;
     options.onWarning?.({ code: "channel_order", message });
   }
   const written = channelMaskOf([tags]);

@@ -1,7 +1,8 @@
 /** Reads the chunk that describes the audio: WAV's `fmt ` and AIFF's `COMM`. */
 import { FlacError, unreadableCodec } from "../../format/error.ts";
-import { isPcmFormat, type PcmFormat } from "../../pcm/pcm_format.ts";
+import type { PcmFormat } from "../../pcm/pcm_format.ts";
 import { fromLatin1, viewOf } from "../../streams/bytes.ts";
+import { checkStatedFormat } from "../stated_audio.ts";
 import type { Dialect } from "./dialect.ts";
 
 /** What a format chunk says. */
@@ -31,17 +32,7 @@ export function readFormatChunk(
 ): FormatChunk {
   const { dialect, offset } = place;
   const chunk = (dialect.formatId === "COMM" ? readAiffFormat : readWavFormat)(body, place);
-  try {
-    isPcmFormat(chunk.format, "its format");
-  } catch (error) {
-    const { sampleRate, channels, bitsPerSample } = chunk.format;
-    throw new FlacError(
-      sampleRate && channels && bitsPerSample ? "unsupported" : "malformed",
-      `FLAC cannot hold the ${dialect.name} audio described at byte ${offset}: ` +
-        (error as Error).message.replace("format.", ""),
-      { offset },
-    );
-  }
+  checkStatedFormat(chunk.format, { name: dialect.name, offset });
   return chunk;
 }
 

@@ -13,6 +13,7 @@ import {
   PARTIAL_SAMPLE,
 } from "../input_format.ts";
 import { maskOfLayout, needsMaskTag, type Speakers } from "../speakers.ts";
+import { SMALLEST_PLACEHOLDER } from "../stated_audio.ts";
 import type { TagChunks } from "../tags/tag_chunks.ts";
 import { Aligner } from "./aligner.ts";
 import { type Chunk, ChunkWalker } from "./chunk_walker.ts";
@@ -27,8 +28,6 @@ import {
 import { findMarker, peek } from "./lookahead.ts";
 import { readSamples } from "./read_samples.ts";
 
-/** Writers that cannot seek put all sorts of large numbers where a size belongs. */
-const SMALLEST_PLACEHOLDER = 1e9;
 /** Three fields, and a description of each of eight channels. */
 const MAX_CHANNEL_LAYOUT = 12 + 8 * 20;
 

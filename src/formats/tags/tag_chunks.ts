@@ -1,4 +1,4 @@
-/** Collects the chunks of a WAV or AIFF file that hold tags, and makes FLAC's blocks of them. */
+/** Collects the chunks of a file that hold tags, and makes FLAC's blocks of them. */
 import { enforceLimit, type Limits } from "../../format/limits.ts";
 import type { WarningHandler } from "../../format/warning.ts";
 import type { MetadataBlock } from "../../metadata/blocks/block.ts";
@@ -7,7 +7,14 @@ import { spells } from "../../streams/bytes.ts";
 import type { ChunkHeader } from "../iff/dialect.ts";
 import { FoundTags } from "./found_tags.ts";
 import { readId3 } from "./id3_tags.ts";
-import { AIFF_NAMES, readBext, readComments, readInfo } from "./text_chunks.ts";
+import {
+  AIFF_NAMES,
+  readAuText,
+  readBext,
+  readCafInfo,
+  readComments,
+  readInfo,
+} from "./text_chunks.ts";
 
 /** How the tags of a WAV or AIFF file are read. */
 export interface InputTagOptions {
@@ -23,7 +30,7 @@ export interface InputTagOptions {
 }
 
 /** The kinds of chunk, each of which overrules the later ones. */
-const RANKS = ["id3", "info", "aiff", "bext"] as const;
+const RANKS = ["id3", "info", "aiff", "bext", "caf", "au"] as const;
 
 interface TagChunk {
   kind: typeof RANKS[number];
@@ -90,6 +97,8 @@ export class TagChunks {
         if (kind === "id3") readId3(body, found);
         else if (kind === "info") readInfo(body, found, littleEndian);
         else if (kind === "bext") readBext(body, found);
+        else if (kind === "caf") readCafInfo(body, found);
+        else if (kind === "au") readAuText(body, found);
         else if (name) found.add(name, found.text(body, { name, isApple: true }));
         else readComments(body, found);
       }
@@ -104,4 +113,6 @@ function kindOf(id: string, start: Uint8Array): TagChunk["kind"] | undefined {
   if (/^list$/i.test(id) && spells(start, "INFO")) return "info";
   if (id in AIFF_NAMES || id === "COMT") return "aiff";
   if (id === "bext") return "bext";
+  if (id === "CAF info") return "caf";
+  if (id === "AU text") return "au";
 }

@@ -1,4 +1,4 @@
-/** The chunks in which WAV and AIFF keep text of their own. */
+/** The chunks in which WAV, AIFF, CAF and AU keep text of their own. */
 import { fromLatin1, viewOf } from "../../streams/bytes.ts";
 import type { FoundTags } from "./found_tags.ts";
 
@@ -79,5 +79,39 @@ export function readComments(body: Uint8Array, found: FoundTags): void {
     const length = viewOf(body).getUint16(at + 6), name = "COMMENT";
     found.add(name, found.text(body.subarray(at + 8, at + 8 + length), { name, isApple: true }));
     at += 8 + length + length % 2;
+  }
+}
+
+/** Other keys of CAF and AU are tags' names already, once their spaces are gone. */
+const KEY_NAMES: Record<string, string | undefined> = {
+  YEAR: "DATE",
+  RECORDEDDATE: "DATE",
+  COMMENTS: "COMMENT",
+  ALBUM_ARTIST: "ALBUMARTIST",
+  TEMPO: "BPM",
+};
+
+function addKeyed(found: FoundTags, key: string, value: string): void {
+  const name = key.toUpperCase().replaceAll(" ", "");
+  const [, position] = /^(TRACK|DISC)(NUMBER)?$/.exec(name) ?? [];
+  if (position) found.addPosition(position, value);
+  // These two describe the file, and would be false of another.
+  else if (!/^ENCODER$|^APPROXIMATEDURATION/.test(name)) found.add(KEY_NAMES[name] ?? name, value);
+}
+
+/** Reads CAF's `info` chunk: a count, and then keys and values that each end with a zero. */
+export function readCafInfo(body: Uint8Array, found: FoundTags): void {
+  for (let at = 4, end; (end = body.indexOf(0, at)) > at;) {
+    const name = fromLatin1(body.subarray(at, end));
+    at = body.indexOf(0, end + 1) + 1 || body.length;
+    addKeyed(found, name, found.text(body.subarray(end + 1, at), { name, isApple: true }));
+  }
+}
+
+/** Reads the text of an AU file, in which ffmpeg and sox write a line of `Key=value` for each tag. */
+export function readAuText(body: Uint8Array, found: FoundTags): void {
+  for (const line of found.text(body, { name: "COMMENT" }).split("\n")) {
+    const [, key = "COMMENT", value = line] = /^(\w+)=(.*)/.exec(line) ?? [];
+    addKeyed(found, key, value);
   }
 }

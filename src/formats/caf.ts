@@ -1,0 +1,125 @@
+/** Apple's Core Audio Format: eight bytes, and then chunks, each with a name and a 64-bit size. */
+import { FlacError, unreadableCodec } from "../format/error.ts";
+import { warnIgnored } from "../format/warning.ts";
+import type { PcmFormat } from "../pcm/pcm_format.ts";
+import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
+import { fromLatin1, spells, viewOf } from "../streams/bytes.ts";
+import { speakersOfLayout } from "./core_audio_layout.ts";
+import type { FormatEvent, FormatOptions, InputFormat } from "./input_format.ts";
+import { checkStatedFormat, readStatedAudio, secondFile } from "./stated_audio.ts";
+import { TagChunks } from "./tags/tag_chunks.ts";
+
+export const CAF: InputFormat = {
+  name: "Core Audio (CAF)",
+  extensions: ["caf"],
+  recognises: (head) => spells(head, "caff"),
+  read: readCaf,
+  *scanTags(input: ByteQueue, tags: TagChunks): Parser {
+    yield* walk(input, (id, size) => tags.offer(input, { id: `CAF ${id}`, size }));
+  },
+};
+
+/** Three fields, and a description of each of eight channels. */
+const MAX_LAYOUT_BYTES = 12 + 8 * 20;
+/** Padding, and what can be worked out from the samples. */
+const WITHOUT_LOSS = /free|peak|ovvw|pakt|kuki/;
+
+/** Whether `bytes` start with a printable name, and a size under 2⁴⁰ or of -1, which is unknown. */
+function startsChunk(bytes: Uint8Array): boolean {
+  return /^[ -~]{4}(\0{3}.{5}|\xff{8})/s.test(fromLatin1(bytes.subarray(0, 12)));
+}
+
+/** Lets `visit` read as much of each chunk as it likes. Gives false if the last is cut short. */
+function* walk<Event>(
+  input: ByteQueue,
+  visit: (id: string, size: number) => Parser<void, Event>,
+): Parser<boolean, Event> {
+  yield* input.skip(8);
+  while ((yield* input.fill(12)) && startsChunk(input.bytes)) {
+    const header = input.take(12), size = Number(viewOf(header).getBigUint64(4));
+    const end = input.position + size;
+    yield* visit(fromLatin1(header.subarray(0, 4)), size);
+    if (!(yield* input.skip(end - input.position))) return false;
+  }
+  return true;
+}
+
+function* readCaf(input: ByteQueue, options: FormatOptions): Parser<void, FormatEvent> {
+  const { tagChunks = new TagChunks(options), onWarning } = options;
+  let format: PcmFormat | undefined, layout: Uint8Array | undefined, audioEnd = 0;
+  const isWhole = yield* walk(input, function* (id, size): Parser<void, FormatEvent> {
+    const offset = input.position;
+    if (id === "desc" && !format) {
+      format = readDescription(yield* input.read(32, "the CAF header"), { offset, onWarning });
+    } else if (id === "chan" && !audioEnd) {
+      layout = yield* input.read(Math.min(size, MAX_LAYOUT_BYTES), "the CAF header");
+    } else if (id === "info" && (!audioEnd || options.tagChunks)) {
+      yield* tagChunks.offer(input, { id: "CAF info", size });
+    } else if (id === "data" && format && !audioEnd) {
+      yield* input.read(4, "the CAF header"); // A count of edits.
+      yield* readStatedAudio(input, {
+        ...layout && speakersOfLayout(layout, { ...format, container: "CAF" }),
+        format,
+        size: Math.max(0, size - 4),
+        metadata: tagChunks.blocks(),
+        isOver: (next) => startsChunk(next) || CAF.recognises(next),
+      }, options);
+      audioEnd = input.position;
+    } else if (!WITHOUT_LOSS.test(id)) {
+      const message = `Left out the CAF chunk "${id}" at byte ${offset}`;
+      onWarning?.({ code: "metadata_dropped", message });
+    }
+  });
+
+  const offset = input.position;
+  if (!audioEnd && input.length < 12) throw input.truncated("the CAF header");
+  if (!audioEnd) {
+    throw new FlacError("malformed", `The CAF file has no chunk at byte ${offset}`, { offset });
+  }
+  if (CAF.recognises(input.bytes)) throw secondFile(input);
+  yield* input.skip(Infinity);
+  const from = isWhole ? offset : audioEnd;
+  warnIgnored(onWarning, { count: input.position - from, offset: from, why: "no whole chunk" });
+}
+
+const ENCODINGS: Record<string, PcmFormat["encoding"]> = {
+  lpcm: "signed",
+  ulaw: "mulaw",
+  alaw: "alaw",
+};
+const IS_FLOAT = 1, IS_LITTLE_ENDIAN = 2;
+
+/**
+ * Reads the body of a `desc` chunk.
+ *
+ * | Byte | Field                    | Byte | Field               |
+ * | ---- | ------------------------ | ---- | ------------------- |
+ * | 0    | sample rate, as a double | 20   | samples in a packet |
+ * | 8    | codec                    | 24   | channels            |
+ * | 12   | flags                    | 28   | bits a sample       |
+ * | 16   | bytes in a packet        |      |                     |
+ */
+function readDescription(
+  body: Uint8Array,
+  { offset, onWarning }: Pick<FormatOptions, "onWarning"> & { offset: number },
+): PcmFormat {
+  const view = viewOf(body), codec = fromLatin1(body.subarray(8, 12)), encoding = ENCODINGS[codec];
+  if (!encoding) throw unreadableCodec(`${JSON.stringify(codec)} in a CAF file`, offset);
+  const exactRate = view.getFloat64(0), flags = view.getUint32(12), channels = view.getUint32(24);
+  const format: PcmFormat = {
+    sampleRate: Math.round(exactRate),
+    channels,
+    bitsPerSample: encoding === "signed" ? view.getUint32(28) : 8,
+    encoding: encoding === "signed" && flags & IS_FLOAT ? "float" : encoding,
+    endian: flags & IS_LITTLE_ENDIAN ? "little" : "big",
+    bytesPerSample: view.getUint32(16) / channels,
+    align: "high",
+  };
+  checkStatedFormat(format, { name: "CAF", offset });
+  if (format.sampleRate !== exactRate) {
+    const message = `The CAF header gives a sample rate of ${exactRate} Hz, which FLAC cannot ` +
+      `hold: using ${format.sampleRate}`;
+    onWarning?.({ code: "header_repaired", message });
+  }
+  return format;
+}
