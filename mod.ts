@@ -25,12 +25,13 @@ export { FlacEncoderStream } from "./src/encode/flac_encoder_stream.ts";
 export { encodeTo, type EncodeToOptions } from "./src/encode/encode_to.ts";
 export { encode } from "./src/encode/encode.ts";
 export type { EncodeOptions } from "./src/encode/options/encode_options.ts";
-export type { ReadOptions, TagsFromInputOptions } from "./src/reader/read_options.ts";
+export type { MediaReader, ReadOptions, TagsFromInputOptions } from "./src/reader/read_options.ts";
 export type { AudioInfo } from "./src/convert/sample_range.ts";
 export type { CodingOptions } from "./src/encode/options/coding_options.ts";
 export type { AudioInputOptions } from "./src/formats/input_format.ts";
 export type { EncodeResult, EncodeToResult } from "./src/encode/finalizer/encode_result.ts";
-export type { EncoderInput } from "./src/reader/encoder_input.ts";
+export type { AudioSource, EncoderInput } from "./src/reader/encoder_input.ts";
+export type { WebAudio } from "./src/pcm/web_audio.ts";
 export type { SampleArray } from "./src/pcm/pack_samples.ts";
 export type { PcmFormat, PcmPacking } from "./src/pcm/pcm_format.ts";
 export type { SeekPointRequest } from "./src/metadata/blocks/seek_table_builder.ts";
@@ -59,6 +60,11 @@ export { FlacDecoderStream } from "./src/output/flac_decoder_stream.ts";
 export { decodeTo, type DecodeToOptions } from "./src/output/decode_to.ts";
 export { decode } from "./src/output/decode.ts";
 export { FlacSampleStream } from "./src/output/flac_sample_stream.ts";
+export {
+  type AudioSamples,
+  readSamples,
+  type ReadSamplesOptions,
+} from "./src/output/read_samples.ts";
 export type { DecodeOptions, OutputOptions, RangeOptions } from "./src/output/decode_options.ts";
 export type { PcmOutput, RawOutput } from "./src/output/pcm_output.ts";
 export type { SampleBlock, SampleOptions, SampleTypes } from "./src/output/sample_block.ts";
@@ -108,7 +114,7 @@ export {
 
 // Sources and sinks
 export type { LocalSource, SeekableSource } from "./src/streams/seekable_source.ts";
-export type { Sink } from "./src/streams/sink.ts";
+export type { NodeWritable, Sink } from "./src/streams/sink.ts";
 export type { SeekableSink } from "./src/streams/seekable_sink.ts";
 export { MemorySink } from "./src/streams/memory_sink.ts";
 export type { OpenFile } from "./src/streams/open_file.ts";

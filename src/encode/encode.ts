@@ -1,5 +1,5 @@
 import { sampleStride } from "../format/audio_format.ts";
-import { bytesOf, type EncoderInput } from "../reader/encoder_input.ts";
+import { bytesOf, type EncoderInput, withFormatOf } from "../reader/encoder_input.ts";
 import { scanTagsIn } from "../reader/read_input_tags.ts";
 import { concat } from "../streams/bytes.ts";
 import { runCore } from "../streams/core.ts";
@@ -24,6 +24,8 @@ export function encode(
   options: EncodeOptions = {},
 ): Uint8Array<ArrayBuffer> {
   checkEncodeOptions(options);
+  if (options.media) throw new TypeError("media needs an asynchronous call: use encodeTo");
+  options = withFormatOf(input, options);
   const bytes = bytesOf(input, options);
   const { patchable = true, inputSize = bytes.length } = options;
   const tagChunks = scanTagsIn(bytes, options);

@@ -1,11 +1,11 @@
 import { isSignal } from "../format/arguments.ts";
 import { serializeMetadata } from "../metadata/blocks/block_bytes.ts";
-import type { EncoderInput } from "../reader/encoder_input.ts";
+import { type AudioSource, sourceOf, withFormatOf } from "../reader/encoder_input.ts";
 import { scanTagsAhead } from "../reader/read_input_tags.ts";
+import { withMedia } from "../reader/with_media.ts";
 import { type Patch, pump, type PumpWork } from "../streams/pump.ts";
 import { sameRoom } from "../streams/reuse.ts";
 import type { Sink } from "../streams/sink.ts";
-import type { Source } from "../streams/source.ts";
 import type { ChunkerOptions } from "./chunker/core.ts";
 import type { EncodeResult, EncodeToResult } from "./finalizer/encode_result.ts";
 import { checkEncodeOptions, type EncodeOptions } from "./options/encode_options.ts";
@@ -36,7 +36,7 @@ export interface EncodeToOptions extends EncodeOptions {
  * ```
  */
 export async function encodeTo(
-  source: Source | ReadableStream<EncoderInput> | AsyncIterable<EncoderInput>,
+  source: AudioSource,
   sink: Sink,
   options: EncodeToOptions = {},
 ): Promise<EncodeToResult> {
@@ -46,14 +46,14 @@ export async function encodeTo(
 
 /** `encodeTo` for our own callers, whose options are checked and may include the reader's. */
 export async function encodeWith(
-  source: Parameters<typeof encodeTo>[0],
+  input: AudioSource,
   sink: Sink,
   options: EncodeToOptions & ChunkerOptions,
 ): Promise<EncodeToResult> {
-  const given = { ...options };
+  const given = withFormatOf(input, { ...options }), source = sourceOf(input, given);
   const wanted = given.patchable !== false;
   let result!: EncodeResult;
-  const patched = await pump(source as Source, sink, {
+  const patched = await pump(source, sink, {
     signal: given.signal,
     async start(ends): Promise<PumpWork> {
       const { patchable = ends.patchable, inputSize = ends.inputSize } = given;
@@ -66,7 +66,8 @@ export async function encodeWith(
         return wanted ? [patchOf(result, given)] : [];
       };
       const room = ends.copies ? sameRoom() : undefined;
-      return Object.assign(new Scheduler(pipeline, given.threads, room), { patches });
+      const work = withMedia(new Scheduler(pipeline, given.threads, room), given, source);
+      return Object.assign(work, { patches });
     },
   });
   return { ...result, finalized: patched && wanted };

@@ -1,5 +1,6 @@
 import type { AudioInfo } from "../convert/sample_range.ts";
 import type { EncoderInput } from "../reader/encoder_input.ts";
+import { withMedia } from "../reader/with_media.ts";
 import { deferred } from "../streams/deferred.ts";
 import { PacedStream, type PacedWork } from "../streams/paced_stream.ts";
 import type { EncodeResult } from "./finalizer/encode_result.ts";
@@ -41,16 +42,16 @@ export class FlacEncoderStream extends PacedStream<EncoderInput, Uint8Array<Arra
     const ready = deferred<AudioInfo>();
     const result = deferred<EncodeResult>();
     const pipeline = new Pipeline({ ...options }, ready.resolve);
-    const work = new Scheduler(pipeline, options.threads);
+    const work = withMedia(new Scheduler(pipeline, options.threads), { ...options });
     const reporting: PacedWork<EncoderInput, Uint8Array> = {
-      start: (emit, fail) => work.start(emit, fail),
+      start: (emit, fail) => work.start!(emit, fail),
       write: (chunk, emit) => work.write(chunk, emit),
-      get done(): boolean {
+      get done(): boolean | undefined {
         return work.done;
       },
       close: (emit) => work.close(emit).then(() => result.resolve(pipeline.finalizer.result)),
       fail(reason): void {
-        work.fail(reason);
+        work.fail!(reason);
         ready.reject(reason);
         result.reject(reason);
       },

@@ -117,6 +117,8 @@ export interface InputFormat {
   /** Those of its files, by which they are found in a folder. */
   extensions?: readonly string[];
   isCompressed?: boolean;
+  /** True if it is read only through the `media` option. */
+  isMedia?: boolean;
   /** What the error that refuses it says after its name, if there is a better way than converting. */
   advice?: string;
 }

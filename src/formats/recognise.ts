@@ -9,7 +9,7 @@ import { fromLatin1 } from "../streams/bytes.ts";
 import { FLAC, OGG_FLAC } from "./flac.ts";
 import { FILE_IDS } from "./iff/dialect.ts";
 import type { FormatOptions, InputFormat } from "./input_format.ts";
-import { findFormat, HEAD_LENGTH, NOT_AUDIO, READ_A_TRACK } from "./table.ts";
+import { findFormat, HEAD_LENGTH, NOT_AUDIO } from "./table.ts";
 
 /** How far to look for a FLAC frame in what seems to be MP3 or AAC. */
 const DOUBTFUL_BYTES = 1 << 16;
@@ -54,12 +54,12 @@ export function* findFlac(input: ByteQueue, options: FormatOptions): Parser {
   const found = yield* searchForFlac(input, { ...options, named });
   if (found === true) return;
   if (!named) throw found || noFlacFound(input, offset);
-  const advice = named.advice === READ_A_TRACK ? READ_A_TRACK : ": check the input";
+  const advice = named.isMedia ? named.advice : ": check the input";
   throw new FlacError("unsupported", `This is ${named.name}, not FLAC${advice}`, { offset });
 }
 
 /** The format that starts the input. It waits for no more bytes than it must. */
-function* lookUp(input: ByteQueue): Parser<InputFormat | undefined> {
+export function* lookUp(input: ByteQueue): Parser<InputFormat | undefined> {
   for (const count of [4, 16]) {
     yield* input.fill(count);
     const format = findFormat(input.bytes);

@@ -10,19 +10,20 @@ import type { InputFormat } from "./input_format.ts";
 export const HEAD_LENGTH = 64;
 
 export const NOT_AUDIO = ", not audio: it may be a server's error message";
-export const READ_A_TRACK = ": read its FLAC or PCM track with @flacstream/flacstream/mediabunny";
 
 /** A format that is only named, and is known by a pattern over its first bytes, read as Latin-1. */
 function named(name: string, pattern: RegExp, advice?: string): InputFormat {
   return { name, advice, recognises: (head) => pattern.test(fromLatin1(head)) };
 }
 
-export const MP4: InputFormat = named(
-  "MP4 or QuickTime",
-  /^....(ftyp|styp|moov|moof|mdat)/s,
-  READ_A_TRACK,
-);
-export const MATROSKA: InputFormat = named("WebM or Matroska", /^.E\xdf\xa3/s, READ_A_TRACK);
+/** A format that the media reader takes. */
+function media(name: string, pattern: RegExp): InputFormat {
+  const advice = ": read it with mediaReader of @flacstream/flacstream/mediabunny";
+  return { ...named(name, pattern, advice), isMedia: true };
+}
+
+export const MP4: InputFormat = media("MP4 or QuickTime", /^....(ftyp|styp|moov|moof|mdat)/s);
+export const MATROSKA: InputFormat = media("WebM or Matroska", /^.E\xdf\xa3/s);
 
 /** The first row that recognises an input counts. */
 const FORMATS: readonly InputFormat[] = [
@@ -37,9 +38,9 @@ const FORMATS: readonly InputFormat[] = [
   OGG_FLAC,
   MP4,
   MATROSKA,
-  named("AAC", /^(\xff[\xf0\xf1\xf8\xf9]|ADIF)/),
+  media("AAC", /^(\xff[\xf0\xf1\xf8\xf9]|ADIF)/),
   // Quiet raw PCM often starts with FF FF, so MPEG layer I is left out.
-  named("MP3", /^\xff[\xe2-\xe5\xf2-\xf5\xfa-\xfd][^\xf0-\xff]/),
+  media("MP3", /^\xff[\xe2-\xe5\xf2-\xf5\xfa-\xfd][^\xf0-\xff]/),
   named("AMR", /^#!AMR/),
   named("WavPack", /^wvpk/),
   named("Monkey's Audio", /^MAC /),

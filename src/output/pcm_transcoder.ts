@@ -4,6 +4,7 @@ import { CHANNEL_ORDER_TAG } from "../formats/speakers.ts";
 import { setTags } from "../metadata/tags/set_tags.ts";
 import type { EncoderInput } from "../reader/encoder_input.ts";
 import { checkReadOptions, type ReadOptions } from "../reader/read_options.ts";
+import { withMedia } from "../reader/with_media.ts";
 import { deferred } from "../streams/deferred.ts";
 import { coreWork, PacedStream, type PacedWork } from "../streams/paced_stream.ts";
 import { DecoderCore } from "./decoder_core.ts";
@@ -56,7 +57,7 @@ export class PcmTranscoder extends PacedStream<EncoderInput, Uint8Array<ArrayBuf
       finish: () => renderer.finish(),
     }, { ...options });
     const work = coreWork(core) as PacedWork<EncoderInput, Uint8Array<ArrayBuffer>>;
-    super(Object.assign(work, { fail: ready.reject }));
+    super(withMedia(Object.assign(work, { fail: ready.reject }), { ...options }));
     this.ready = ready.promise;
   }
 }

@@ -12,7 +12,7 @@ import { TagChunks } from "../formats/tags/tag_chunks.ts";
 import { strideOf } from "../pcm/pcm_layout.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { type Core, ParserCore } from "../streams/core.ts";
-import { bytesOf, type EncoderInput } from "./encoder_input.ts";
+import { bytesOf, type EncoderInput, withFormatOf } from "./encoder_input.ts";
 import { LengthCheck } from "./length_check.ts";
 import type { ReaderOptions } from "./read_options.ts";
 import { Unpacker } from "./unpacker.ts";
@@ -35,6 +35,14 @@ export interface AudioPiece extends DecodedAudio {
   whole?: DecodedAudio;
 }
 
+/** What the media reader says, before the first bytes of a track. */
+interface TrackStart {
+  track: Pick<ReaderOptions, "format" | "known" | "inputSize" | "containerBytes">;
+}
+
+/** The input in chunks. Where it is a track out of a media file, the track's start comes first. */
+export type ReaderInput = EncoderInput | TrackStart;
+
 /** One description, and then the pieces. */
 export type ReaderEvent = ReadAudio | AudioPiece;
 
@@ -53,9 +61,11 @@ export function* readStored(input: ByteQueue, given: ReaderOptions): Parser<void
 }
 
 /** The depth that floats are rounded to. Dither needs a finer one to start from. */
-function floatDepth({ floatToBits, to, known }: ReaderOptions): number | undefined {
+function floatDepth(
+  { floatToBits, to, known, defaultFloatBits }: ReaderOptions,
+): number | undefined {
   const wanted = to?.bitsPerSample && (to.dither ? 32 : to.bitsPerSample);
-  return floatToBits ?? wanted ?? (known?.isLossy ? 16 : undefined);
+  return floatToBits ?? wanted ?? (known?.isLossy ? 16 : defaultFloatBits);
 }
 
 /** Runs {@linkcode readStored} as far as its description, and adds what the caller knows. */
@@ -75,13 +85,14 @@ export function* describeAudio(
 }
 
 /** Reads any input, and trims and converts its audio. Nothing after it asks what the input was. */
-export class AudioReader implements Core<EncoderInput, ReaderEvent> {
-  readonly #options: ReaderOptions;
-  readonly #parser: ParserCore<ReaderEvent, number>;
+export class AudioReader implements Core<ReaderInput, ReaderEvent> {
+  #options: ReaderOptions;
+  #parser: ParserCore<ReaderEvent, number>;
+  #hasInput = false;
 
   constructor(options: ReaderOptions) {
     this.#options = options;
-    this.#parser = new ParserCore((input) => readAudio(input, options), options.offset);
+    this.#parser = parserFor(options);
   }
 
   /** True once no more input is wanted, which may be before its end. */
@@ -94,8 +105,17 @@ export class AudioReader implements Core<EncoderInput, ReaderEvent> {
     return this.#parser.outcome!.value;
   }
 
-  push(chunk: EncoderInput): Iterable<ReaderEvent> {
-    return this.#parser.push(bytesOf(chunk, this.#options));
+  push(chunk: ReaderInput): Iterable<ReaderEvent> {
+    const { track } = Object(chunk) as Partial<TrackStart>;
+    if (!this.#hasInput) {
+      // The first chunk may say what the input is, and then the reader begins anew with that.
+      const given = this.#options;
+      this.#options = track ? { ...given, ...track } : withFormatOf(chunk, given);
+      if (this.#options !== given) this.#parser = parserFor(this.#options);
+    }
+    const bytes = track ? new Uint8Array(0) : bytesOf(chunk as EncoderInput, this.#options);
+    this.#hasInput ||= bytes.length > 0;
+    return this.#parser.push(bytes);
   }
 
   finish(): Iterable<ReaderEvent> {
@@ -103,8 +123,13 @@ export class AudioReader implements Core<EncoderInput, ReaderEvent> {
   }
 }
 
+function parserFor(options: ReaderOptions): ParserCore<ReaderEvent, number> {
+  return new ParserCore((input) => readAudio(input, options), options.offset);
+}
+
 function* readAudio(input: ByteQueue, options: ReaderOptions): Parser<number, ReaderEvent> {
-  const { to, asItComes, inputMeter } = options, events = readStored(input, options);
+  const { to, asItComes, inputMeter, containerBytes } = options,
+    events = readStored(input, options);
   const audio = yield* describeAudio(events, options);
   if (audio.format.sampleRate === 0 && (to || !asItComes)) {
     throw new FlacError("unsupported", "The input is not audio: its sample rate is 0");
@@ -118,8 +143,14 @@ function* readAudio(input: ByteQueue, options: ReaderOptions): Parser<number, Re
   yield { ...described, trimmed: range.isPartial };
 
   const pieces = trim(events as Parser<void, Samples>, { input, audio, range, length, options });
-  yield* converter ? convert(pieces, { converter, audio }) : pieces;
-  return input.position;
+  const converted = converter ? convert(pieces, { converter, audio }) : pieces;
+  if (!containerBytes) yield* converted;
+  else {
+    for (const piece of converted) {
+      yield piece && { ...piece, inputBytes: containerBytes(), inputStride: 0 };
+    }
+  }
+  return containerBytes?.() ?? input.position;
 }
 
 type Samples = DecodedAudio | Uint8Array;

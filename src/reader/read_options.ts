@@ -7,6 +7,7 @@ import {
   isBoolean,
   type OptionChecks,
   orFunction,
+  satisfying,
 } from "../format/arguments.ts";
 import { type AudioFormat, MAX_TOTAL_SAMPLES } from "../format/audio_format.ts";
 import {
@@ -16,6 +17,7 @@ import {
   type InputFormat,
   type KnownAudio,
 } from "../formats/input_format.ts";
+import type { TrackOptions } from "../formats/media.ts";
 import type { InputTagOptions } from "../formats/tags/tag_chunks.ts";
 import { isEncoding } from "../metadata/decode_text.ts";
 import { isPcmFormat, type PcmFormat } from "../pcm/pcm_format.ts";
@@ -53,6 +55,17 @@ export interface ReadOptions extends AudioInputOptions, TagsFromInputOptions {
   allowTruncated?: boolean;
   /** The speakers, as in WAVEFORMATEXTENSIBLE, or 0 for none. Default: the input's. */
   channelMask?: number;
+  /**
+   * Reads MP4, Matroska and compressed audio too: what `mediaReader` of
+   * `@flacstream/flacstream/mediabunny` gives. The synchronous `encode` does not take it.
+   */
+  media?: MediaReader;
+}
+
+/** What `mediaReader` gives, for the `media` option. One may serve any number of streams at once. */
+export interface MediaReader {
+  /** Names the kind of value. The rest of it is the library's own. */
+  readonly [Symbol.toStringTag]: "MediaReader";
 }
 
 const READ_CHECKS: OptionChecks<ReadOptions> = {
@@ -65,6 +78,7 @@ const READ_CHECKS: OptionChecks<ReadOptions> = {
   totalSamples: integerIn(0, MAX_TOTAL_SAMPLES),
   allowTruncated: isBoolean,
   channelMask: integerIn(0, 2 ** 32 - 1),
+  media: satisfying("what mediaReader gives", (value) => "before" in Object(value)),
   tagsFromInput: isBoolean,
   textEncoding: isEncoding,
 };
@@ -84,6 +98,12 @@ export interface ReaderOptions extends ReadOptions, FormatOptions {
   /** Where the input starts, if that is in the middle of a file. */
   offset?: number;
   known?: KnownAudio;
+  /** Where the input is a track: gives the bytes of its container that have been read. */
+  containerBytes?: () => number;
+  /** Is told of the bytes that the media reader is about to hold, and may throw to refuse them. */
+  onHold?: TrackOptions["onHold"];
+  /** The depth of floats for which the caller names none. Without it, they are refused. */
+  defaultFloatBits?: number;
   /** Whether the output's header will be corrected at the end. */
   patchable?: boolean;
   /**

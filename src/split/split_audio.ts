@@ -1,11 +1,11 @@
 import { enforceLimit } from "../format/limits.ts";
 import type { StreamInfo } from "../format/stream_info.ts";
 import type { MetadataBlock } from "../metadata/blocks/block.ts";
-import type { EncoderInput } from "../reader/encoder_input.ts";
+import { inputChunks } from "../reader/with_media.ts";
+import { type AudioSource, sourceOf, withFormatOf } from "../reader/encoder_input.ts";
 import { scanTagsAhead } from "../reader/read_input_tags.ts";
 import type { ReaderOptions } from "../reader/read_options.ts";
 import { concat } from "../streams/bytes.ts";
-import { chunksOf } from "../streams/parse_start.ts";
 import { openSource, type Source } from "../streams/source.ts";
 import { checkSplitOptions, type SplitOptions } from "./split_options.ts";
 import { type SplitEvent, Splitter } from "./splitter.ts";
@@ -41,11 +41,12 @@ export interface FlacPart {
  * ```
  */
 export function splitAudio(
-  source: Source | ReadableStream<EncoderInput> | AsyncIterable<EncoderInput>,
+  source: AudioSource,
   options: SplitOptions,
 ): AsyncGenerator<FlacPart, void> {
   checkSplitOptions(options);
-  return collectParts(splitEvents(source as Source, { ...options }), options);
+  const given = withFormatOf(source, { ...options });
+  return collectParts(splitEvents(sourceOf(source, given), given), given);
 }
 
 /** Runs a splitter over a source, for callers that write each part as it is made. */
@@ -56,7 +57,7 @@ export async function* splitEvents(
   const opened = openSource(source), { inputSize = opened.size, signal } = options;
   const tagChunks = options.tagChunks ?? await scanTagsAhead(source, options);
   const splitter = new Splitter({ ...options, inputSize, tagChunks });
-  for await (const chunk of chunksOf(opened, signal)) {
+  for await (const chunk of inputChunks(opened, { options, source })) {
     for (const event of splitter.push(chunk)) {
       signal?.throwIfAborted();
       yield event;

@@ -1,4 +1,5 @@
 import { show } from "../format/arguments.ts";
+import { deferred } from "./deferred.ts";
 import { openFileSink } from "./file_sink.ts";
 import type { DenoFile, NodeFile, OpenFile } from "./open_file.ts";
 import type { OpenSink, SeekableSink } from "./seekable_sink.ts";
@@ -11,11 +12,24 @@ import type { OpenSink, SeekableSink } from "./seekable_sink.ts";
  * | `WritableStream`                  | never                         | closed or aborted |
  * | `FileSystemWritableFileStream`    | yes; it is written from 0     | closed or aborted |
  * | `Deno.FsFile`, Node `FileHandle`  | unless a pipe, or appended to | left open         |
+ * | Node `Writable`                   | never                         | ended or destroyed |
  * | {@linkcode SeekableSink}          | yes                           | closed or aborted |
  */
-export type Sink = WritableStream<Uint8Array> | OpenFile | SeekableSink;
+export type Sink = WritableStream<Uint8Array> | OpenFile | SeekableSink | NodeWritable;
 
-type Methods = Partial<Record<"write" | "patch" | "stat" | "seek" | "getWriter", unknown>>;
+/** What is used of a Node `Writable`, such as a file's write stream or a server's response. */
+export interface NodeWritable {
+  /** Sends `bytes`, and calls back once they are on their way. */
+  write(bytes: Uint8Array, callback: (error?: Error | null) => void): unknown;
+  /** Ends the stream. Standard output and standard error are left open. */
+  end(): unknown;
+  /** Ends it after a failure. */
+  destroy(error?: Error): unknown;
+  /** Adds a listener. */
+  on(event: "error" | "finish" | "close", listener: (error: Error) => void): unknown;
+}
+
+type Methods = Partial<Record<"write" | "patch" | "stat" | "seek" | "getWriter" | "end", unknown>>;
 
 /** Takes hold of `sink`. `onError` hears of a stream that fails between two writes. */
 export function openSink(sink: Sink, onError: (reason: unknown) => void): OpenSink {
@@ -23,8 +37,11 @@ export function openSink(sink: Sink, onError: (reason: unknown) => void): OpenSi
   if (has("write") && has("patch")) return openSeekable(sink as SeekableSink);
   if (has("write") && has("stat")) return openFileSink(sink as DenoFile | NodeFile);
   if (has("getWriter")) return openStream(sink as WritableStream, { seeks: has("seek"), onError });
+  if (has("write") && has("end")) return openWritable(sink as NodeWritable, onError);
   throw new TypeError(
-    `The sink must be a WritableStream, an open file or a SeekableSink, not ${show(sink)}`,
+    `The sink must be a WritableStream, a Node Writable, an open file or a SeekableSink, not ${
+      show(sink)
+    }`,
   );
 }
 
@@ -76,5 +93,25 @@ function openStream(
       if (!busy) await aborted;
       release();
     },
+  };
+}
+
+function openWritable(stream: NodeWritable, onError: (reason: unknown) => void): OpenSink {
+  const { fd } = stream as { fd?: unknown }, isStandard = fd === 1 || fd === 2;
+  const finished = deferred<void>();
+  // The listener stays, since an error that nobody hears ends the process.
+  stream.on("error", finished.reject);
+  stream.on("finish", () => finished.resolve());
+  stream.on("close", () => finished.reject(new Error("The sink was closed before its end")));
+  finished.promise.catch(onError);
+  return {
+    canPatch: () => false,
+    write: (bytes) =>
+      new Promise((resolve, reject) => {
+        stream.write(bytes, (error) => error ? reject(error) : resolve());
+      }),
+    patch(): void {},
+    close: () => isStandard ? undefined : (stream.end(), finished.promise),
+    abort: (reason) => void (isStandard || stream.destroy(reason as Error)),
   };
 }

@@ -1,6 +1,7 @@
 import { formatOf, sampleStride } from "../../format/audio_format.ts";
 import { toPlanar } from "../../kernel/pcm.ts";
 import type { EncoderInput } from "../../reader/encoder_input.ts";
+import { withMedia } from "../../reader/with_media.ts";
 import type { Core } from "../../streams/core.ts";
 import { coreWork, PacedStream } from "../../streams/paced_stream.ts";
 import type { PcmBlock, StreamHeader, StreamStart } from "../blocks.ts";
@@ -30,7 +31,8 @@ export class PcmChunker extends PacedStream<EncoderInput, PcmBlock> {
   /** Give every stage the same options. */
   constructor(options: EncodeOptions = {}) {
     checkEncodeOptions(options);
-    super(coreWork(new BlockCore(new ChunkerCore({ ...options }))));
+    const given = { ...options };
+    super(withMedia(coreWork(new BlockCore(new ChunkerCore(given))), given));
   }
 }
 
