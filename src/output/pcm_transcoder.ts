@@ -1,6 +1,9 @@
 import { carriedMetadata } from "../convert/follow_audio.ts";
 import type { AudioInfo } from "../convert/sample_range.ts";
+import type { WarningHandler } from "../format/warning.ts";
+import type { AudioDescription } from "../formats/input_format.ts";
 import { CHANNEL_ORDER_TAG } from "../formats/speakers.ts";
+import type { MetadataBlock } from "../metadata/blocks/block.ts";
 import { setTags } from "../metadata/tags/set_tags.ts";
 import type { EncoderInput } from "../reader/encoder_input.ts";
 import { checkReadOptions, type ReadOptions } from "../reader/read_options.ts";
@@ -46,9 +49,7 @@ export class PcmTranscoder extends PacedStream<EncoderInput, Uint8Array<ArrayBuf
     const renderer = new PcmRenderer({ output, onWarning }, false);
     const core = new DecoderCore({
       start(audio, info): Uint8Array[] {
-        const { format, totalSamples, channelOrder } = audio;
-        let metadata = carriedMetadata(audio, onWarning);
-        if (channelOrder) metadata = setTags(metadata, { [CHANNEL_ORDER_TAG]: channelOrder });
+        const { format, totalSamples } = audio, metadata = metadataBeside(audio, onWarning);
         const header = renderer.start({ ...audio, metadata }, info);
         ready.resolve({ ...format, totalSamples, metadata });
         return header;
@@ -60,4 +61,13 @@ export class PcmTranscoder extends PacedStream<EncoderInput, Uint8Array<ArrayBuf
     super(withMedia(Object.assign(work, { fail: ready.reject }), { ...options }));
     this.ready = ready.promise;
   }
+}
+
+/** The blocks to hand over beside bare samples, with any order of channels that no mask can state. */
+export function metadataBeside(
+  audio: AudioDescription,
+  onWarning?: WarningHandler,
+): MetadataBlock[] {
+  const metadata = carriedMetadata(audio, onWarning), { channelOrder } = audio;
+  return channelOrder ? setTags(metadata, { [CHANNEL_ORDER_TAG]: channelOrder }) : metadata;
 }

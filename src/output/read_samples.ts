@@ -1,4 +1,3 @@
-import { carriedMetadata } from "../convert/follow_audio.ts";
 import type { AudioInfo } from "../convert/sample_range.ts";
 import { isSignal } from "../format/arguments.ts";
 import { type AudioFormat, formatOf, sampleStride } from "../format/audio_format.ts";
@@ -9,6 +8,7 @@ import { inputChunks } from "../reader/with_media.ts";
 import { scanTagsAhead } from "../reader/read_input_tags.ts";
 import { checkReadOptions, type ReadOptions } from "../reader/read_options.ts";
 import { openSource } from "../streams/source.ts";
+import { metadataBeside } from "./pcm_transcoder.ts";
 import { SAMPLE_CHECKS, sampleBlockOf, type SampleTypes } from "./sample_block.ts";
 
 /** The options of {@linkcode readSamples}. */
@@ -25,6 +25,8 @@ export interface AudioSamples<Type extends keyof SampleTypes = "int32"> {
   format: AudioFormat;
   /** An array for each channel, all of one length. */
   samples: SampleTypes[Type][];
+  /** The speakers, as in WAVEFORMATEXTENSIBLE, if the input states them. 0 assigns none. */
+  channelMask?: number;
   /** The input's tags and pictures, as the encoder would carry them over. */
   metadata: AudioInfo["metadata"];
 }
@@ -95,5 +97,6 @@ export async function readSamples<Type extends keyof SampleTypes = "int32">(
     blocks.reduce((at, block) => (whole.set(block[channel], at), at + block[channel].length), 0);
     return whole as SampleTypes[Type];
   });
-  return { format, samples, metadata: carriedMetadata(audio, given.onWarning) };
+  const metadata = metadataBeside(audio, given.onWarning);
+  return { format, samples, channelMask: audio.channelMask, metadata };
 }

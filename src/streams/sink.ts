@@ -17,10 +17,8 @@ import type { OpenSink, SeekableSink } from "./seekable_sink.ts";
  */
 export type Sink = WritableStream<Uint8Array> | OpenFile | SeekableSink | NodeWritable;
 
-/** What is used of a Node `Writable`, such as a file's write stream or a server's response. */
+/** What marks a Node `Writable`, such as a file's write stream or a server's response. */
 export interface NodeWritable {
-  /** Sends `bytes`, and calls back once they are on their way. */
-  write(bytes: Uint8Array, callback: (error?: Error | null) => void): unknown;
   /** Ends the stream. Standard output and standard error are left open. */
   end(): unknown;
   /** Ends it after a failure. */
@@ -37,7 +35,7 @@ export function openSink(sink: Sink, onError: (reason: unknown) => void): OpenSi
   if (has("write") && has("patch")) return openSeekable(sink as SeekableSink);
   if (has("write") && has("stat")) return openFileSink(sink as DenoFile | NodeFile);
   if (has("getWriter")) return openStream(sink as WritableStream, { seeks: has("seek"), onError });
-  if (has("write") && has("end")) return openWritable(sink as NodeWritable, onError);
+  if (has("write") && has("end")) return openWritable(sink as Writable, onError);
   throw new TypeError(
     `The sink must be a WritableStream, a Node Writable, an open file or a SeekableSink, not ${
       show(sink)
@@ -96,8 +94,14 @@ function openStream(
   };
 }
 
-function openWritable(stream: NodeWritable, onError: (reason: unknown) => void): OpenSink {
-  const { fd } = stream as { fd?: unknown }, isStandard = fd === 1 || fd === 2;
+/** With `write` in the public type, a `SeekableSink` written in place would lose its types. */
+interface Writable extends NodeWritable {
+  fd?: unknown;
+  write(bytes: Uint8Array, callback: (error?: Error | null) => void): unknown;
+}
+
+function openWritable(stream: Writable, onError: (reason: unknown) => void): OpenSink {
+  const isStandard = stream.fd === 1 || stream.fd === 2;
   const finished = deferred<void>();
   // The listener stays, since an error that nobody hears ends the process.
   stream.on("error", finished.reject);

@@ -7,7 +7,7 @@ import { workspace } from "../cli/flac/workspace.ts";
 import * as iff from "../support/containers.ts";
 import { CONTAINERS, convert } from "../support/media.ts";
 import { viaRanges } from "../support/ranges.ts";
-import { music } from "../support/signals.ts";
+import { music, pcmOf } from "../support/signals.ts";
 import { chunked, collect, md5 } from "../support/streams.ts";
 
 const { be, bytesOf, chunk, comm, fmt, fmtBody, form, ID3V2, le, riff, ssnd, wav } = iff;
@@ -119,6 +119,22 @@ const SHAPES: Record<string, Shape> = {
       bigChunk("ID3 ", ID3),
       ssnd(swapped(S16.pcm)),
     ]),
+  },
+  "CAF with text and a layout": {
+    ...QUAD,
+    tags: TAGGED.tags,
+    file: iff.caf(
+      iff.desc({ channels: 4 }),
+      iff.cafChunk("chan", bytesOf(be(115 << 16 | 4), be(0, 8))),
+      iff.cafChunk("info", bytesOf(be(2), "title\0Song\0artist\0Band\0")),
+      iff.cafData(QUAD.pcm),
+    ),
+  },
+  "CAF of unknown length": { ...S16, file: iff.caf(iff.desc(STEREO), iff.cafData(S16.pcm, -1)) },
+  "AU with text": {
+    ...S16,
+    tags: TAGGED.tags,
+    file: iff.au(swapped(S16.pcm), { ...STEREO, text: "Title=Song\nArtist=Band\0" }),
   },
   "WAV behind ID3v2": { ...S16, file: bytesOf(ID3V2, WAV) },
   "FLAC": { ...IN_FLAC, file: flacOf("flac") },
@@ -265,6 +281,18 @@ const ENTRIES: Record<string, Entry> = {
       const pcm = streamOf(shape).pipeThrough(new flac.PcmTranscoder(optionsOf(shape)));
       return collect(pcm.pipeThrough(new flac.FlacEncoderStream()));
     }),
+  },
+  "readSamples": {
+    refuses: NO_MP4,
+    async run(shape) {
+      const { format, samples, channelMask, metadata } = await flac.readSamples(
+        shape.file,
+        optionsOf(shape),
+      );
+      const pcm = pcmOf(format, samples[0].length, (i, channel) => samples[channel][i]);
+      const speakers = channelMask ?? PLAIN_SPEAKERS[format.channels];
+      return [{ format, pcm, speakers, ...tagsOf(metadata) }];
+    },
   },
   "splitAudio": {
     refuses: NO_MP4,

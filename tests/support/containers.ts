@@ -114,6 +114,47 @@ export function ssnd(audio: Part, options: ChunkOptions & { gap?: number; block?
   return chunk("SSND", body, { ...options, big: true });
 }
 
+export function cafChunk(id: string, body: Part, size = body.length) {
+  return bytesOf(id, be(size, 8), body);
+}
+
+export type Desc = {
+  rate?: number;
+  codec?: string;
+  flags?: number;
+  channels?: number;
+  bits?: number;
+  width?: number;
+};
+
+/** By default, 8 kHz little-endian mono of 16 bits. */
+export function desc(
+  { rate = 8000, codec = "lpcm", flags = 2, channels = 1, bits = 16, width = bits / 8 }: Desc = {},
+) {
+  const double = new Uint8Array(Float64Array.of(rate).buffer).reverse();
+  const numbers = [flags, width * channels, 1, channels, bits].map((number) => be(number));
+  return cafChunk("desc", bytesOf(double, codec, ...numbers));
+}
+
+export function cafData(audio: Part, size = 4 + audio.length) {
+  return cafChunk("data", bytesOf(be(0), audio), size);
+}
+
+export function caf(...chunks: Part[]) {
+  return bytesOf("caff", [0, 1, 0, 0], ...chunks);
+}
+
+type Au = { size?: number; encoding?: number; rate?: number; channels?: number; text?: Part };
+
+/** By default, 8 kHz mono of 16 bits. */
+export function au(
+  audio: Part,
+  { size = audio.length, encoding = 3, rate = 8000, channels = 1, text = "" }: Au = {},
+) {
+  const words = [24 + text.length, size, encoding, rate, channels].map((word) => be(word));
+  return bytesOf(".snd", ...words, text, audio);
+}
+
 export const LIST = chunk("LIST", bytesOf("INFO", chunk("ISFT", "recorder\0")));
 export const ID3V1 = bytesOf("TAG", "A title".padEnd(124, "\0"), [12]);
 export const ID3V2 = bytesOf("ID3", [4, 0, 0, 0, 0, 1, 3], new Uint8Array(131));

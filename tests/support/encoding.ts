@@ -1,4 +1,6 @@
 /** Ways to run the encoder, and to look at what it made. */
+import assert from "node:assert/strict";
+import { decode, encode, getTags } from "../../mod.ts";
 import { BlockAnalyzer } from "../../src/encode/analyzer/block_analyzer.ts";
 import type { PlannedBlock } from "../../src/encode/blocks.ts";
 import type { EncodeOptions } from "../../src/encode/options/encode_options.ts";
@@ -9,12 +11,26 @@ import { SubframeEncoder } from "../../src/encode/subframes/subframe_encoder.ts"
 import { parseMetadata } from "../../src/metadata/parse_metadata.ts";
 import { ParserCore, runCore } from "../../src/streams/core.ts";
 import { chunked, collect } from "./streams.ts";
+import { warningLog } from "./warnings.ts";
 
 /** Encodes with `FlacEncoderStream`, in chunks of `size`. */
 export async function viaStream(input: Uint8Array, options: EncodeOptions = {}, size?: number) {
   const encoder = new FlacEncoderStream(options);
   const bytes = await collect(chunked(input, size).pipeThrough(encoder));
   return { bytes, ...await encoder.result };
+}
+
+/** The samples, tags and warnings of `file` as FLAC. Fed byte by byte, it must give that audio too. */
+export async function transcribe(file: Uint8Array, options: EncodeOptions = {}) {
+  const log = warningLog(), flac = encode(file, { ...options, onWarning: log.onWarning });
+  const { streamInfo, metadata } = metadataOf(flac);
+  const streamed = await viaStream(file, { ...options, patchable: true }, 1);
+  assert.deepEqual(streamed.streamInfo, streamInfo);
+  return {
+    pcm: decode(flac, { output: "raw" }),
+    tags: { ...getTags(metadata) },
+    codes: log.codes(),
+  };
 }
 
 type Detour = { size?: number; change?: (block: PlannedBlock) => PlannedBlock[] };

@@ -58,6 +58,27 @@ const AIFF_RATE = field("the rate is stated only once", {
   harms: ["rate"],
 });
 
+const CAF_FORMAT = field("the rate, byte order and depth are each stated only once", {
+  name: "desc",
+  skip: 12,
+  length: 32,
+  harms: ["rate"],
+});
+
+const AU_FORMAT = field("the encoding, rate and channels are each stated only once", {
+  name: ".snd",
+  skip: 12,
+  length: 12,
+  harms: ["rate", "format"],
+});
+
+const AU_OFFSET = field("with no size to check it by, a smaller offset makes samples of the text", {
+  name: ".snd",
+  skip: 7,
+  length: 1,
+  harms: ["samples"],
+});
+
 const FLAC_FRAMES = "-c:a flac -frame_size 576 -metadata_header_padding 8";
 
 export const CONTAINERS: Container[] = [
@@ -109,6 +130,34 @@ export const CONTAINERS: Container[] = [
     audio: CD_AUDIO,
     make: ffmpeg("-c:a pcm_s16le -f aiff"),
     cannotTell: [SAMPLE_VALUE, AIFF_RATE],
+  },
+  {
+    name: "caf",
+    extension: "caf",
+    audio: CD_AUDIO,
+    make: ffmpeg("-f caf"),
+    cannotTell: [SAMPLE_VALUE, CAF_FORMAT],
+  },
+  {
+    name: "caf-piped",
+    extension: "caf",
+    audio: CD_AUDIO,
+    make: ffmpeg("-f caf -"),
+    cannotTell: [SAMPLE_VALUE, CAF_FORMAT, UNSTATED_END],
+  },
+  {
+    name: "au",
+    extension: "au",
+    audio: CD_AUDIO,
+    make: ffmpeg("-f au"),
+    cannotTell: [SAMPLE_VALUE, AU_FORMAT],
+  },
+  {
+    name: "au-piped",
+    extension: "au",
+    audio: CD_AUDIO,
+    make: ffmpeg("-f au -"),
+    cannotTell: [SAMPLE_VALUE, AU_FORMAT, AU_OFFSET, UNSTATED_END],
   },
   {
     name: "flac",

@@ -7,6 +7,8 @@ export const TARGETS = [
   "wav",
   "wave64",
   "aiff",
+  "caf",
+  "au",
   "ogg",
   "tracks",
   "text",

@@ -110,6 +110,7 @@ export function readCafInfo(body: Uint8Array, found: FoundTags): void {
 
 /** Reads the text of an AU file, in which ffmpeg and sox write a line of `Key=value` for each tag. */
 export function readAuText(body: Uint8Array, found: FoundTags): void {
+  if (body.some((byte, at) => byte && body[at - 1] === 0)) found.drop("bytes after the AU text");
   for (const line of found.text(body, { name: "COMMENT" }).split("\n")) {
     const [, key = "COMMENT", value = line] = /^(\w+)=(.*)/.exec(line) ?? [];
     addKeyed(found, key, value);

@@ -1,0 +1,45 @@
+/** CAF and AU as ffmpeg and sox write them, to a file and to a pipe, against ffmpeg's decoding. */
+import assert from "node:assert/strict";
+import { encode } from "../../mod.ts";
+import { wav } from "../support/containers.ts";
+import { ffmpegHashes } from "../support/judges.ts";
+import { music } from "../support/signals.ts";
+import { run, tempDir } from "../support/tools.ts";
+import { warningLog } from "../support/warnings.ts";
+
+const SHARED = ["s8", "s16be", "s24be", "s32be", "f32be", "f64be", "mulaw", "alaw"];
+const CODECS = { au: SHARED, caf: [...SHARED, "s16le", "s24le", "f32le"] };
+
+for (const [container, codecs] of Object.entries(CODECS)) {
+  Deno.test(`${container} from ffmpeg and sox has the samples that ffmpeg finds in it`, () => {
+    using folder = tempDir();
+    const source = folder.file("in.wav"), six = folder.file("six.wav");
+    const format = { sampleRate: 8000, channels: 2, bitsPerSample: 24 };
+    Deno.writeFileSync(source, wav(music(format, 5001), { channels: 2, bits: 24 }));
+    Deno.writeFileSync(
+      six,
+      wav(music({ ...format, channels: 6 }, 99), { channels: 6, bits: 24, mask: 0x3f }),
+    );
+
+    const names = [...codecs, "six", "piped", "sox"],
+      paths = names.map((name) => folder.file(`${name}.${container}`));
+    const outputs = codecs.flatMap((codec, i) => ["-map", "0", "-c:a", `pcm_${codec}`, paths[i]]);
+    run("ffmpeg", ["-v", "error", "-i", source, "-i", six, ...outputs, "-map", "1", paths.at(-3)!]);
+    Deno.writeFileSync(
+      paths.at(-2)!,
+      run("ffmpeg", ["-v", "error", "-i", source, "-f", container, "-"]),
+    );
+    run("sox", [source, paths.at(-1)!]);
+
+    const { warnings, onWarning } = warningLog(), flacs = paths.map((path) => `${path}.flac`);
+    for (const [i, path] of paths.entries()) {
+      // Debian's ffmpeg decodes no FLAC of 32 bits, and these files hold only 24.
+      const to = /32|64/.test(names[i]) ? { bitsPerSample: 24, dither: false } : undefined;
+      Deno.writeFileSync(flacs[i], encode(Deno.readFileSync(path), { to, onWarning }));
+    }
+    run("flac", ["-s", "-t", ...flacs]);
+    // ffmpeg calls the last packet of its own piped CAF corrupt, so its twin on the disk stands in.
+    assert.deepEqual(ffmpegHashes(flacs), ffmpegHashes(paths.with(-2, paths[1])));
+    assert.deepEqual(warnings, []);
+  });
+}
