@@ -12,7 +12,7 @@ const RIGHT = 0x244a2;
 /** What audio is, as far as its conversion depends on that. */
 export type Convertible = Pick<
   AudioDescription,
-  "format" | "channelMask" | "channelOrder" | "hasChunks"
+  "format" | "channelMask" | "channelOrder" | "mayNameSpeakers"
 >;
 
 /**
@@ -20,9 +20,9 @@ export type Convertible = Pick<
  * taken for FLAC's order, but no channel is left out of a mix on such a guess.
  */
 export function speakersToMix(
-  { format: { channels }, channelMask, channelOrder, hasChunks }: Convertible,
+  { format: { channels }, channelMask, channelOrder, mayNameSpeakers }: Convertible,
 ): number[] {
-  const isNamed = channelMask ?? !hasChunks;
+  const isNamed = channelMask ?? !mayNameSpeakers;
   let rest = channelMask || (channelOrder ? 0 : DEFAULT_MASKS[channels]);
   return Array.from({ length: channels }, () => {
     const speaker = rest & -rest;

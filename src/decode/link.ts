@@ -226,12 +226,20 @@ function markOf({ bytes }: Frame): number {
   return bytes.length * 2 ** 16 + (bytes.at(-2)! << 8 | bytes.at(-1)!);
 }
 
+const OR_RECOVER = ", or decode with recover to save what is left";
+
 /** The error for damage that recovery mode would pass over. `what` ends with the byte offset. */
 export function damageError(
   what: string,
   { code, offset, sample }: { code: FlacErrorCode; offset: number | undefined; sample: number },
 ): FlacError {
-  const message = `${what}, after ${sample} samples: ` +
-    "use a good copy, or decode with recover to save what is left";
+  const message = `${what}, after ${sample} samples: use a good copy${OR_RECOVER}`;
   return new FlacError(code, message, { offset, sample, option: "recover" });
+}
+
+/** `error` for a caller that has no `recover` option. */
+export function withoutRecovery(error: FlacError): FlacError {
+  if (error?.option !== "recover") return error;
+  const { code, message, offset, sample } = error;
+  return new FlacError(code, message.replace(OR_RECOVER, ""), { offset, sample });
 }

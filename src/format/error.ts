@@ -89,3 +89,6 @@ export function unreadableCodec(name: string, offset: number): FlacError {
     "ffmpeg -i INPUT -c:a pcm_s16le out.wav";
   return new FlacError("unsupported", message, { offset });
 }
+
+/** What the error for a media file says after the file's kind. */
+export const USE_MEDIA_READER = ": read it with mediaReader of @flacstream/flacstream/mediabunny";

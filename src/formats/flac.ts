@@ -2,6 +2,7 @@
 import type { FlacEvent } from "../decode/flac_event.ts";
 import type { FlacInfo } from "../decode/flac_info.ts";
 import { FlacLog } from "../decode/flac_log.ts";
+import { withoutRecovery } from "../decode/link.ts";
 import { readFlac, type ReadFlacOptions } from "../decode/read_flac.ts";
 import type { FlacError } from "../format/error.ts";
 import { FLAC_MARKER } from "../format/stream_info.ts";
@@ -41,7 +42,8 @@ export function* audioOfFlac(
       else if (log.start(event.info)) yield describe(event.info, options);
     }
   } catch (error) {
-    if (!stopped?.aborted || (error as FlacError).code !== "truncated") throw error;
+    if (stopped?.aborted && (error as FlacError).code === "truncated") return;
+    throw options.offersRecovery ? error : withoutRecovery(error as FlacError);
   }
 }
 

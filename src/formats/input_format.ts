@@ -52,6 +52,8 @@ export interface FormatOptions extends AudioInputOptions, FlacInputOptions, Link
    * that only the entry points that offer recovery carry its code.
    */
   recoverWith?: typeof Recovery;
+  /** True if the caller has an option for recovery, which an error may then recommend. */
+  offersRecovery?: boolean;
   /** Is told what a FLAC input says of itself, and how its checks went. */
   log?: FlacLog;
   /** Collects the tags that FLAC does not hold as they are, if those are wanted. */
@@ -71,6 +73,8 @@ export interface AudioDescription extends Speakers {
   metadata: MetadataBlock[];
   /** True if the file is made of chunks, which foreign metadata can keep. */
   hasChunks?: boolean;
+  /** True if its header could have named speakers, so that without them their order is a guess. */
+  mayNameSpeakers?: boolean;
   /** True if a little of the input may hold a great deal of audio. */
   isCompressed: boolean;
   /** True if the audio was decoded from a lossy codec. Its floats need no depth to be named. */

@@ -55,7 +55,14 @@ export function* readStatedAudio(
   const end = input.position + size;
   const isBelieved = !ignoreDeclaredLength && (size < SMALLEST_PLACEHOLDER || end <= inputSize);
   const totalSamples = isBelieved ? Math.floor(size / stride) : 0;
-  yield { ...described, format: formatOf(stored), totalSamples, isCompressed: false, stored };
+  yield {
+    ...described,
+    format: formatOf(stored),
+    totalSamples,
+    mayNameSpeakers: true,
+    isCompressed: false,
+    stored,
+  };
 
   yield* passSamples(input, { stride, end });
   const rest = end - input.position;

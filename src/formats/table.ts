@@ -1,4 +1,5 @@
 /** The formats of input. To add one, write its file and give it a row here. */
+import { USE_MEDIA_READER } from "../format/error.ts";
 import { fromLatin1 } from "../streams/bytes.ts";
 import { AU } from "./au.ts";
 import { CAF } from "./caf.ts";
@@ -18,8 +19,7 @@ function named(name: string, pattern: RegExp, advice?: string): InputFormat {
 
 /** A format that the media reader takes. */
 function media(name: string, pattern: RegExp): InputFormat {
-  const advice = ": read it with mediaReader of @flacstream/flacstream/mediabunny";
-  return { ...named(name, pattern, advice), isMedia: true };
+  return { ...named(name, pattern, USE_MEDIA_READER), isMedia: true };
 }
 
 export const MP4: InputFormat = media("MP4 or QuickTime", /^....(ftyp|styp|moov|moof|mdat)/s);

@@ -1,6 +1,7 @@
 /**
- * FLAC in MP4, Matroska and HLS: the encoder and decoder as custom coders of mediabunny, which you
- * install beside this package. They need no WebCodecs and no Worker.
+ * Media files: {@linkcode mediaReader} reads the audio of MP4, Matroska, Ogg and MP3, and
+ * {@linkcode registerFlacCoders} gives mediabunny the encoder and decoder, for FLAC in MP4, Matroska
+ * and HLS. Install mediabunny beside this package. Neither needs WebCodecs or a Worker.
  *
  * @example
  * ```ts
@@ -19,6 +20,7 @@
  *
  * @module
  */
+export { mediaReader, type MediaReaderOptions } from "./option/media_reader.ts";
 export { registerFlacCoders } from "./register_flac_coders.ts";
 export { checkContainer } from "./check_container.ts";
 export type { FlacCoderOptions } from "./coder_options.ts";

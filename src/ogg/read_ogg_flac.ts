@@ -1,4 +1,4 @@
-import { FlacError, unreadableCodec } from "../format/error.ts";
+import { FlacError, unreadableCodec, USE_MEDIA_READER } from "../format/error.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { fromLatin1 } from "../streams/bytes.ts";
 import { opensFlac } from "./mapping.ts";
@@ -80,7 +80,9 @@ export function* readOggFlac(
   const offset = input.position;
   if (link) endEarly(link, { ...options, offset });
   if (opening?.links === links && wanted === undefined) {
-    throw unreadableCodec(`Ogg ${opening.codec}`, opening.offset);
+    const { codec, offset } = opening;
+    if (!/Opus|Vorbis/.test(codec)) throw unreadableCodec(`Ogg ${codec}`, offset);
+    throw new FlacError("unsupported", `This is Ogg ${codec}${USE_MEDIA_READER}`, { offset });
   }
   if (links > 0) return;
   if (wanted === undefined) {

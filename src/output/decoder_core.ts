@@ -60,6 +60,7 @@ export function flacReading(options: DecodeOptions & ReaderOptions): ReaderOptio
     end: Math.min(end, Number.MAX_SAFE_INTEGER),
     // A decoder's mask is that of its output.
     channelMask: undefined,
+    offersRecovery: true,
     recoverWith: options.recover ? Recovery : undefined,
     asItComes: true,
   };

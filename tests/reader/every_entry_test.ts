@@ -1,7 +1,7 @@
 /** Every shape of input through every way in: each must give the same samples, speakers and tags. */
 import assert from "node:assert/strict";
 import * as flac from "../../mod.ts";
-import { registerFlacCoders } from "../../src/mediabunny/mod.ts";
+import { mediaReader, registerFlacCoders } from "../../src/mediabunny/mod.ts";
 import { concat, fromLatin1, viewOf } from "../../src/streams/bytes.ts";
 import { workspace } from "../cli/flac/workspace.ts";
 import * as iff from "../support/containers.ts";
@@ -200,17 +200,18 @@ function readWav(file: Uint8Array, metadata: flac.MetadataBlock[] = []): Output 
 
 const rawOptions = ({ kind, format }: Shape) =>
   kind === "format" || kind === "fallbackFormat" ? { [kind]: format } : {};
-const optionsOf = (shape: Shape) => ({ ...rawOptions(shape), tagsFromInput: true });
+const media = mediaReader();
+const optionsOf = (shape: Shape) => ({ ...rawOptions(shape), tagsFromInput: true, media });
 const streamOf = ({ file }: Shape) => chunked(file, 1021);
 
-/** Only the command opens MP4 by itself. */
+/** For the entries that have no `media` option. */
 const NO_MP4 = { mp4: /MP4/ };
 /** The handler and the command are told that an input is raw, and never fall back on that. */
 const NO_FALLBACK = { fallbackFormat: /The input is not .*FLAC/ };
 
 /** An entry of the library that makes one FLAC file. */
 function encoder(encode: (shape: Shape) => Uint8Array | Promise<Uint8Array>): Entry {
-  return { run: async (shape) => [await readFlac(await encode(shape))], refuses: NO_MP4 };
+  return { run: async (shape) => [await readFlac(await encode(shape))], refuses: {} };
 }
 
 async function encodeTo(source: flac.Source, shape: Shape) {
@@ -251,7 +252,10 @@ function command(line: string): Entry {
 }
 
 const ENTRIES: Record<string, Entry> = {
-  "encode": encoder((shape) => flac.encode(shape.file, optionsOf(shape))),
+  "encode": {
+    ...encoder((shape) => flac.encode(shape.file, { ...optionsOf(shape), media: undefined })),
+    refuses: NO_MP4,
+  },
   "encodeTo from bytes": encoder((shape) => encodeTo(shape.file, shape)),
   "encodeTo from a stream": encoder((shape) => encodeTo(streamOf(shape), shape)),
   "FlacEncoderStream": encoder((shape) =>
@@ -268,7 +272,7 @@ const ENTRIES: Record<string, Entry> = {
   ),
   // Its WAV has the samples and the speakers, and `ready` has the tags.
   "PcmTranscoder": {
-    refuses: NO_MP4,
+    refuses: {},
     async run(shape) {
       const transcoder = new flac.PcmTranscoder(optionsOf(shape));
       const file = await collect(streamOf(shape).pipeThrough(transcoder));
@@ -283,7 +287,7 @@ const ENTRIES: Record<string, Entry> = {
     }),
   },
   "readSamples": {
-    refuses: NO_MP4,
+    refuses: {},
     async run(shape) {
       const { format, samples, channelMask, metadata } = await flac.readSamples(
         shape.file,
@@ -295,7 +299,7 @@ const ENTRIES: Record<string, Entry> = {
     },
   },
   "splitAudio": {
-    refuses: NO_MP4,
+    refuses: {},
     partLength: 2000,
     run: (shape) =>
       Array.fromAsync(

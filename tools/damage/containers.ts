@@ -58,18 +58,18 @@ const AIFF_RATE = field("the rate is stated only once", {
   harms: ["rate"],
 });
 
-const CAF_FORMAT = field("the rate, byte order and depth are each stated only once", {
+const CAF_FORMAT = field("the rate and the byte order are each stated only once", {
   name: "desc",
   skip: 12,
-  length: 32,
-  harms: ["rate"],
+  length: 16,
+  harms: ["rate", "samples"],
 });
 
 const AU_FORMAT = field("the encoding, rate and channels are each stated only once", {
   name: ".snd",
   skip: 12,
   length: 12,
-  harms: ["rate", "format"],
+  harms: ["rate", "format", "samples"],
 });
 
 const AU_OFFSET = field("with no size to check it by, a smaller offset makes samples of the text", {

@@ -46,7 +46,8 @@ export class ChunkerCore implements Core<EncoderInput, ChunkerEvent> {
 
   constructor(options: ChunkerOptions) {
     this.#options = options;
-    this.#reader = new AudioReader(options);
+    // The encoder's serial number is that of its output.
+    this.#reader = new AudioReader({ ...options, serialNumber: undefined });
   }
 
   get done(): boolean {

@@ -232,6 +232,7 @@ class PcmReader {
         ...sampleCount !== undefined && this.#aiffOrder(layout.channels),
         metadata,
         hasChunks: true,
+        mayNameSpeakers: true,
         isCompressed: false,
         stored: layout,
         alignmentUnsure,

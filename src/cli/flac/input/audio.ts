@@ -50,6 +50,7 @@ export async function openAudio(job: Job): Promise<Audio> {
     ignoreDeclaredLength: settings.ignoreChunkSizes,
     floatToBits: settings.floatToBits,
     validBits: settings.validBits,
+    offersRecovery: true,
     recoverWith: settings.recover ? Recovery : undefined,
     tagChunks: settings.tagsFromInput && !format ? await tagChunksOf(job) : undefined,
     stopped,

@@ -2,21 +2,22 @@
  * What stands before the reader when the `media` option is given. The reader is synchronous and a
  * demuxer is not, so this takes the track out of a media file and feeds the reader that instead.
  */
-import { isInstance, unwrapBuffer } from "../format/arguments.ts";
-import { enforceLimit } from "../format/limits.ts";
-import { isMedia, type OpenTrack, type Track } from "../formats/media.ts";
-import { ParserCore } from "../streams/core.ts";
-import type { Emit, PacedWork } from "../streams/paced_stream.ts";
-import { chunksOf } from "../streams/parse_start.ts";
+import { isInstance, unwrapBuffer } from "../../format/arguments.ts";
+import { enforceLimit } from "../../format/limits.ts";
+import type { OpenTrack, Track } from "../../formats/media.ts";
+import { ParserCore } from "../../streams/core.ts";
+import type { Emit, PacedWork } from "../../streams/paced_stream.ts";
+import { chunksOf } from "../../streams/parse_start.ts";
 import {
   type LocalSource,
   type SeekableSource,
   seekableSource,
-} from "../streams/seekable_source.ts";
-import type { ReaderInput } from "./audio_reader.ts";
-import type { EncoderInput } from "./encoder_input.ts";
-import type { ReaderOptions } from "./read_options.ts";
-import type { MediaFront } from "./with_media.ts";
+} from "../../streams/seekable_source.ts";
+import type { ReaderInput } from "../../reader/audio_reader.ts";
+import type { EncoderInput } from "../../reader/encoder_input.ts";
+import type { ReaderOptions } from "../../reader/read_options.ts";
+import type { MediaFront } from "../../reader/with_media.ts";
+import { isMedia } from "./is_media.ts";
 
 /** The value for the `media` option that takes its tracks from `open`. */
 export function mediaFront(open: OpenTrack): MediaFront {
@@ -50,8 +51,7 @@ class MediaWork<Output> implements PacedWork<EncoderInput, Output> {
   constructor(work: PacedWork<ReaderInput, Output>, context: Context) {
     this.#work = work;
     this.#context = context;
-    const mayBeRaw = context.options.fallbackFormat !== undefined;
-    this.#head = { chunks: [], verdict: new ParserCore((input) => isMedia(input, { mayBeRaw })) };
+    this.#head = { chunks: [], verdict: new ParserCore(isMedia) };
   }
 
   get done(): boolean | undefined {
