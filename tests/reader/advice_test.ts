@@ -41,7 +41,7 @@ const CALLS: Record<string, Call> = {
   FlacSampleStream: piped((options) => new flac.FlacSampleStream(options)),
   FlacInspectorStream: piped((options) => new flac.FlacInspectorStream(options)),
   finalizeMetadata: flac.finalizeMetadata,
-  openFlac: async (file, options) => collect((await flac.openFlac(file, options)).read()),
+  openFlac: async (file, options) => collect((await flac.openFlac(file)).read(options)),
 };
 
 /** The error that a call fails with, if it does. */
