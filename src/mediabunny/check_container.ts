@@ -39,6 +39,6 @@ export async function checkContainer(
   };
   const walk = format === MP4
     ? walkBoxes(source)
-    : walkMatroska(source, { onDamage, onWarning() {} });
+    : walkMatroska(source, { onDamage, onWarning(): void {} });
   for await (const _ of walk);
 }

@@ -1,6 +1,7 @@
 /** A container's tags and pictures, under the names that FLAC's readers know. */
 import { FlacError } from "../format/error.ts";
 import type { WarningHandler } from "../format/warning.ts";
+import { picardName } from "../formats/tags/found_tags.ts";
 import type { MetadataBlock } from "../metadata/blocks/block.ts";
 import { createPicture, type PictureOptions } from "../metadata/tags/create_picture.ts";
 import { setTags } from "../metadata/tags/set_tags.ts";
@@ -34,7 +35,7 @@ export const OF_THE_FILE =
 /** `tags` under FLAC's names, without those of the file. */
 export function renamed(tags: TagList): TagList {
   return tags.flatMap(([key, value]): TagList => {
-    const folded = foldTagName(key), name = SYNONYMS[folded] ?? folded;
+    const folded = foldTagName(key), name = SYNONYMS[folded] ?? picardName(folded);
     const [, number, total] = /^(TRACK|DISC)NUMBER$/.test(name) && /^(\d+)\/(\d+)$/.exec(value) ||
       [];
     if (total) return [[name, number], [name.replace("NUMBER", "TOTAL"), total]];

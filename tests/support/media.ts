@@ -7,7 +7,7 @@ export const CONTAINERS = {
   "mp4": () => new media.Mp4OutputFormat({ fastStart: "in-memory" }),
   "fragmented.mp4": () =>
     new media.Mp4OutputFormat({ fastStart: "fragmented", minimumFragmentDuration: 0.5 }),
-  "mov": () => new media.MovOutputFormat(),
+  "mov": () => new media.MovOutputFormat({ fastStart: false }),
   "mkv": () => new media.MkvOutputFormat({ minimumClusterDuration: 0.5 }),
   "live.mkv": () => new media.MkvOutputFormat({ appendOnly: true, minimumClusterDuration: 0.5 }),
 };

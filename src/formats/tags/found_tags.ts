@@ -87,7 +87,7 @@ export class FoundTags {
 }
 
 /** Picard spells its names out in ID3 and MP4. In FLAC it looks for MUSICBRAINZ_ALBUMID and the like. */
-function picardName(name: string): string {
+export function picardName(name: string): string {
   return name
     .replace(/^MUSICBRAINZ ALBUM (?:RELEASE )?(TYPE|STATUS|COUNTRY)$/, "RELEASE$1")
     .replace(

@@ -66,7 +66,10 @@ export async function openMatroska(source: MediaSource, pass: Pass): Promise<Con
   const notes = new Notes(), canRepeat = source.size !== undefined;
   let fault: FlacError | undefined;
   // The faults of a file are reported by the pass that reads its track.
-  const quiet = { onDamage: (error: FlacError): void => void (fault ??= error), onWarning() {} };
+  const quiet = {
+    onDamage: (error: FlacError): void => void (fault ??= error),
+    onWarning(): void {},
+  };
   const errand: Errand = canRepeat
     ? { ...pass, ...quiet, describes: true, skipsClusters: true, skipsChecksums: true }
     : { ...pass, describes: true };

@@ -5,7 +5,7 @@ import { dialectOf } from "../../formats/iff/dialect.ts";
 import { readFormatChunk } from "../../formats/iff/format_chunk.ts";
 import type { PcmFormat } from "../../pcm/pcm_format.ts";
 import { concat, toLatin1 } from "../../streams/bytes.ts";
-import type { AudioTrack } from "../container.ts";
+import { type AudioTrack, uintAt } from "../container.ts";
 import { elementsIn, floatIn, lengthAt, numberAt, textIn, uintIn } from "./elements.ts";
 
 export const TRACK_ENTRY = 0xae, TRACK_NUMBER = 0xd7;
@@ -115,10 +115,20 @@ async function inflate(bytes: Uint8Array, limits: Limits | undefined): Promise<U
     for (let size = 0, part; (part = (await reader.read().catch(fail)).value); parts.push(part)) {
       enforceLimit("maxFrameBytes", size += part.length, { limits, what: "An unpacked block" });
     }
-    return concat(parts);
+    // Deno takes a stream that is cut short for a whole one, so its checksum is looked at here.
+    const whole = concat(parts);
+    return adler32(whole) === uintAt(bytes.subarray(-4), 0) ? whole : fail(undefined);
   } finally {
     await reader.cancel().catch(() => {});
   }
+}
+
+function adler32(bytes: Uint8Array): number {
+  let low = 1, high = 0;
+  for (let at = 0; at < bytes.length; at++) {
+    high = (high + (low = (low + bytes[at]) % 65521)) % 65521;
+  }
+  return high * 65536 + low;
 }
 
 const XIPH_LACING = 1, FIXED_LACING = 2;

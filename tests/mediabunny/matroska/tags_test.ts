@@ -1,58 +1,80 @@
 import assert from "node:assert/strict";
-import { getTags } from "../../../mod.ts";
-import { matroskaTags } from "../../../src/mediabunny/matroska/tags.ts";
-import { withTags } from "../../../src/mediabunny/track_tags.ts";
-import { be, bytesOf, type Part } from "../../support/containers.ts";
-import { warningLog } from "../../support/warnings.ts";
-
-function element(id: number, ...parts: Part[]) {
-  const body = bytesOf(...parts);
-  return bytesOf(be(id, id > 0xff ? 2 : 1), be(0x4000 | body.length, 2), body);
-}
-
-/** A Tag of `NAME=value` texts. `targets` are elements of its Targets. */
-function tag(targets: Uint8Array[], ...texts: string[]) {
-  const simple = texts.map((text) => text.split("="))
-    .map(([name, value]) => element(0x67c8, element(0x45a3, name), element(0x4487, value)));
-  return element(0x7373, element(0x63c0, ...targets), ...simple);
-}
+import { getTags, readMetadata } from "../../../mod.ts";
+import { workspace } from "../../cli/flac/workspace.ts";
+import { block, element, pcmMatroska, simpleTag, tagSection } from "../../support/built_media.ts";
 
 const level = (value: number) => element(0x68ca, [value]);
 const onTrack = (uid: number) => element(0x63c5, [uid]);
 
-function read(...tags: Uint8Array[]) {
-  const track = bytesOf(element(0xd7, [1]), element(0x73c5, [77]), element(0x536e, "Untitled"));
-  const file = { tags: [bytesOf(...tags)], attachments: [] }, { onWarning, codes } = warningLog();
-  return { tags: getTags(withTags([], matroskaTags(file, track), onWarning)), warnings: codes() };
+/** The tags that the command gives to a track that is named "Untitled", and its warnings. */
+async function read(...after: Uint8Array[]) {
+  const inTrack = [element(0x536e, "Untitled")];
+  using folder = workspace({ "a.mka": pcmMatroska([block(0, "abcd")], { inTrack, after }) });
+  const { stderr } = await folder.succeeds("-s @a.mka");
+  return { tags: getTags((await readMetadata(folder.read("a.flac"))).metadata), stderr };
 }
 
-Deno.test("An album's level and a song's each give their own tags, and repeats are kept", () => {
-  const { tags } = read(
-    tag([level(50)], "TITLE=Album", "ARTIST=Band", "TOTAL_PARTS=9"),
-    tag([level(30)], "TITLE=Song", "ARTIST=A", "ARTIST=B", "PART_NUMBER=2"),
-  );
-  assert.deepEqual(tags, {
-    ALBUM: ["Album"],
-    ALBUMARTIST: ["Band"],
-    TRACKTOTAL: ["9"],
-    TITLE: ["Song"],
-    ARTIST: ["A", "B"],
-    TRACKNUMBER: ["2"],
+Deno.test("An album's level and a song's each give their own tags, and repeats are kept", async () => {
+  for (const target of [[], [onTrack(77)]]) {
+    const { tags } = await read(
+      tagSection([level(60), ...target], "TITLE=Box", "TOTAL_PARTS=3"),
+      tagSection([level(50), ...target], "TITLE=Album", "ARTIST=Band", "TOTAL_PARTS=9"),
+      tagSection([level(30), ...target], "TITLE=Song", "ARTIST=A", "ARTIST=B", "PART_NUMBER=2"),
+    );
+    assert.deepEqual(tags, {
+      VOLUME_TITLE: ["Box"],
+      DISCTOTAL: ["3"],
+      ALBUM: ["Album"],
+      ALBUMARTIST: ["Band"],
+      TRACKTOTAL: ["9"],
+      TITLE: ["Song"],
+      ARTIST: ["A", "B"],
+      TRACKNUMBER: ["2"],
+    });
+  }
+});
+
+Deno.test("A title at the album's level is the song's only if nothing says that it is not", async () => {
+  const titles = async (...sections: Uint8Array[]) => (await read(...sections)).tags;
+  const album = tagSection([level(50)], "TITLE=A");
+  assert.deepEqual(await titles(album), { TITLE: ["A"] });
+  assert.deepEqual(await titles(album, tagSection([onTrack(77)], "TITLE=B")), {
+    ALBUM: ["A"],
+    TITLE: ["B"],
+  });
+  assert.deepEqual(await titles(tagSection([level(50), element(0x63ca, "ALBUM")], "TITLE=A")), {
+    TITLE: ["Untitled"],
+    ALBUM: ["A"],
   });
 });
 
-Deno.test("The track's tags outrank the file's, and others' tags and statistics are left out", () => {
-  const { tags, warnings } = read(
-    tag([], "GENRE=Pop", "MOOD=Calm", "\xc3\x89=No name in FLAC"),
-    tag([onTrack(77)], "GENRE=Jazz", "BPS=700000", "_STATISTICS_TAGS=BPS"),
-    tag([onTrack(78)], "TITLE=Another track"),
-    tag([element(0x63c4, [5])], "TITLE=A chapter"),
+Deno.test("The track's tags outrank the file's, and others' tags and statistics are left out", async () => {
+  const { tags, stderr } = await read(
+    tagSection([], "GENRE=Pop", "MOOD=Calm", "ENCODER=A", "\xc3\x89=No name in FLAC"),
+    tagSection([onTrack(77)], "GENRE=Jazz", "ENCODER=B", "BPS=700000", "_STATISTICS_TAGS=BPS"),
+    tagSection([onTrack(78)], "TITLE=Another track"),
+    tagSection([element(0x63c4, [5])], "TITLE=A chapter"),
   );
+  const expected = { TITLE: ["Untitled"], ALBUM_GENRE: ["Pop"], MOOD: ["Calm"], GENRE: ["Jazz"] };
+  assert.deepEqual(tags, expected);
+  assert.match(stderr, /no tag named "É"/);
+});
+
+Deno.test("Nested tags are named for their parents, and a binary one is warned of", async () => {
+  const singer = simpleTag("LEAD_PERFORMER=Ann", simpleTag("URL=https://example.com"));
+  const { tags, stderr } = await read(tagSection(
+    [level(30)],
+    simpleTag("ARTIST=The Band", simpleTag("SORT_WITH=Band, The"), singer),
+    simpleTag("ORIGINAL", simpleTag("TITLE=Old")),
+    simpleTag("MCDI", element(0x4485, [1, 2])),
+  ));
   assert.deepEqual(tags, {
-    TITLE: ["Untitled"],
-    ALBUM_GENRE: ["Pop"],
-    MOOD: ["Calm"],
-    GENRE: ["Jazz"],
+    "TITLE": ["Untitled"],
+    "ARTIST": ["The Band"],
+    "ARTISTSORT": ["Band, The"],
+    "ARTIST/LEAD_PERFORMER": ["Ann"],
+    "ARTIST/LEAD_PERFORMER/URL": ["https://example.com"],
+    "ORIGINAL/TITLE": ["Old"],
   });
-  assert.deepEqual(warnings, ["metadata_dropped"]);
+  assert.match(stderr, /"MCDI" is not kept/);
 });
