@@ -105,13 +105,15 @@ export interface ClearOptions {
   onRecovered?(path: string): void;
 }
 
-/** Outputs come folder by folder, and one look at each is enough. */
-let lastCleared: string | undefined;
+/** One look at a folder is enough for all of its outputs. A server forgets them now and then. */
+const cleared = new Set<string>();
+const MOST_CLEARED = 10_000;
 
 /** Clears `folder`, which is empty or ends in a separator, of what killed processes left. */
 export async function clearLeftovers(folder: string, options: ClearOptions): Promise<void> {
-  if (folder === lastCleared) return;
-  lastCleared = folder;
+  if (cleared.has(folder)) return;
+  if (cleared.size === MOST_CLEARED) cleared.clear();
+  cleared.add(folder);
   for (const name of await options.files.list(folder || ".").catch(() => [])) {
     if (!NAME.test(name) && !LOCK_NAME.test(name)) continue;
     // What cannot be cleared is another user's, or another run has been quicker.

@@ -1,10 +1,10 @@
-import { type Check, satisfying } from "../format/arguments.ts";
+import { type Check, isInstance, satisfying } from "../format/arguments.ts";
 import { fs, nodePath, nodeUrl, onWindows } from "./builtins.ts";
 import type { Files, FileStats } from "./files.ts";
 
 export const isPath: Check = satisfying(
   "a string or a file URL",
-  (value) => typeof value === "string" || value instanceof URL,
+  (value) => typeof value === "string" || isInstance(value, URL),
 );
 
 /** Checks a public `path` argument, and gives it as a string. */

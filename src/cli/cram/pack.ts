@@ -2,6 +2,9 @@ import fs from "node:fs/promises";
 import { breachOf } from "../../cram/limits.ts";
 import { type CramResult, CramWriter } from "../../cram/writer.ts";
 import type { FlacError } from "../../format/error.ts";
+import { nodeFiles } from "../../fs/files.ts";
+import { clearLeftovers } from "../../fs/leftovers.ts";
+import { splitPath } from "../../fs/paths.ts";
 import { writeOutput } from "../../fs/with_output_file.ts";
 import type { Sink } from "../../streams/sink.ts";
 import { CommandError } from "../shared/flags.ts";
@@ -15,6 +18,8 @@ export async function pack(job: Job): Promise<boolean> {
   if (toStdout && terminal.outputScreen) {
     throw new CommandError("An archive is not for a screen: redirect it, or name a file");
   }
+  // First, or what a killed run left in a folder that is packed would be listed and then be gone.
+  if (!toStdout) await clearLeftovers(splitPath(archive).folder, { files: nodeFiles });
   const items = await gather(job);
   const write = (sink: Sink): Promise<CramResult> => writeArchive(job, { items, sink });
   const result = toStdout

@@ -153,6 +153,7 @@ async function processInput(
         return job.input.origin.close();
       });
     display.summary(`${origin.name}: ${describeOutcome(outcome)}`);
+    if (origin.stopped?.reason) throw origin.stopped.reason;
     if (settings.deleteInput && !settings.test && !settings.analyze) await deleteInput(job);
     return outcome;
   } catch (error) {

@@ -8,7 +8,7 @@ import { CONTAINERS, convert } from "../../support/media.ts";
 import { CD, music } from "../../support/signals.ts";
 import { md5 } from "../../support/streams.ts";
 import { ROOT } from "../../support/tools.ts";
-import { testMishaps } from "./mishap_cases.ts";
+import { start, testMishaps } from "./mishap_cases.ts";
 import { assertSame, cdWav, FLAC, PCM, WAV, workspace } from "./workspace.ts";
 
 const ENTRY = join(ROOT, "src/cli/flac.ts");
@@ -153,6 +153,19 @@ Deno.test("a Matroska recording that is stopped inside a cluster keeps what came
   const kept = files.pcm("live.flac");
   assert.ok(kept.length > 500_000);
   assertSame(kept, pcm.subarray(0, kept.length));
+});
+
+Deno.test("a Matroska recording that fills the temporary folder keeps what came before", async () => {
+  using files = workspace({});
+  const pcm = music(CD, 400_000), audio = { codec: "pcm-s16" } as const;
+  const live = await convert(cdWav(pcm), CONTAINERS["live.mkv"](), { audio });
+  const command = [Deno.execPath(), "run", "-A", ENTRY, "-", "-o", "live.flac"];
+  const { send, close, ended } = start(command, { cwd: files.path, limit: 1 << 20 });
+  await send(live).then(close);
+  const { code, stderr } = await ended, kept = files.pcm("live.flac");
+  assert.match(stderr, /is kept\n[^]*larger than the system allows\n$/);
+  assert.ok(kept.length > 900_000);
+  assertSame([code, kept], [1, pcm.subarray(0, kept.length)]);
 });
 
 // With these permissions Deno cannot ask after a process. On Node, the same tests go by its number.

@@ -19,8 +19,10 @@ export interface Origin {
   path?: string;
   /** Present if a server offers parts of it. */
   rangeUrl?: URL;
-  /** Fires when Ctrl-C ends a pipe early. */
+  /** Present for a recording. It fires when that is ended early, by Ctrl-C or by `stop`. */
   stopped?: AbortSignal;
+  /** Ends a recording where it stands. What has arrived is kept, and then `failure` is reported. */
+  stop?(failure: Error): void;
   /** Present if what is read is a track of the file: FLAC, or else raw samples that this describes. */
   track?: Pick<ReaderOptions, "format" | "known">;
 }

@@ -17,12 +17,13 @@ export function asRecording(pipe: Origin, terminal: Terminal): Origin {
   let clock: ReturnType<typeof setInterval> | undefined;
   const stopping = new AbortController();
   const stop = (): void => {
-    stopping.abort();
+    stopping.abort(null); // No failure.
     clock = setInterval(() => giveUp && --waits <= 0 && giveUp(), WAIT_MILLISECONDS);
   };
   return {
     ...pipe,
     stopped: stopping.signal,
+    stop: (failure) => stopping.abort(failure),
     async read(): Promise<Uint8Array | undefined> {
       if (waits <= 0 || bytesLeft <= 0) return undefined;
       const chunk = await new Promise<Uint8Array | undefined>((resolve, reject) => {

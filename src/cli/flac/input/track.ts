@@ -69,7 +69,14 @@ async function spool(input: Input): Promise<FileHandle> {
   const file = await fs.open(path, "wx+", 0o600);
   try {
     await fs.unlink(path);
-    for (let chunk; (chunk = await input.read());) await file.writeFile(chunk);
+    for (let chunk; (chunk = await input.read());) {
+      const failure = await file.writeFile(chunk).catch((error: Error) => error);
+      if (!failure) continue;
+      Object.assign(failure, { path: tmpdir() });
+      if (!input.origin.stop) throw failure;
+      input.origin.stop(failure);
+      break;
+    }
     return file;
   } catch (error) {
     await file.close();
