@@ -6,6 +6,7 @@ import { encode, FlacEncoderStream, getTags } from "../../../mod.ts";
 import { main } from "../../../src/cli/metaflac/main.ts";
 import { METAFLAC_TABLE } from "../../../src/cli/metaflac/table.ts";
 import { readFileMetadata } from "../../../src/fs/mod.ts";
+import { equalBytes } from "../../../src/streams/bytes.ts";
 import { runInProcess } from "../../support/command.ts";
 import { bytesOf } from "../../support/containers.ts";
 import { block, comments, metadata, padding, picture, STREAMINFO } from "../../support/metadata.ts";
@@ -166,4 +167,22 @@ Deno.test("the reference page lists the flags as the table has them", () => {
   const page = words(readFileSync(join(ROOT, "docs/metaflac.md"), "utf8"));
   const expected = formatReference(METAFLAC_TABLE);
   assert.ok(page.includes(words(expected)), `docs/metaflac.md should hold:\n\n${expected}`);
+});
+
+Deno.test("--finalize names --recover for a cut file, which then repairs it with a warning", async () => {
+  const cut = encode(music(format, 9000), { format, level: 5 }).subarray(0, -9);
+  using files = workspace(cut);
+  const refusals = {
+    "--finalize @a": /truncated.*--recover/,
+    "--recover --show-md5sum @a": /--recover works only with --finalize/,
+    "--finalize --recover --add-seekpoint=2x @a": /add seek points in a later command/,
+  };
+  for (const [line, message] of Object.entries(refusals)) {
+    const { code, stderr } = await files.run(line);
+    assert.match(stderr, message);
+    assert(code === 1 && equalBytes(files.read(), cut));
+  }
+  const { text, stderr } = await files.run("--finalize --recover --show-total-samples @a");
+  assert.equal(text, "8192\n");
+  assert.match(stderr, /Warning: Ignored \d+ bytes.*a part of a frame/);
 });
