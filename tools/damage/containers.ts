@@ -44,13 +44,6 @@ const UNSTATED_END: BlindSpot = {
   covers: ({ bit, harm }) => bit === undefined && harm === "end missing",
 };
 
-const WAV_MASK = field("any mask of speakers is valid", {
-  name: "fmt ",
-  skip: 28,
-  length: 4,
-  harms: ["speakers"],
-});
-
 const AIFF_RATE = field("the rate is stated only once", {
   name: "COMM",
   skip: 16,
@@ -94,7 +87,7 @@ export const CONTAINERS: Container[] = [
     extension: "wav",
     audio: DEEP_AUDIO,
     make: ffmpeg("-c:a pcm_s24le -f wav"),
-    cannotTell: [SAMPLE_VALUE, WAV_MASK],
+    cannotTell: [SAMPLE_VALUE],
   },
   {
     name: "wav-piped",
