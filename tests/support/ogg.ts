@@ -23,7 +23,14 @@ const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
 /** A page of `segments`, each of at most 255 bytes. */
 export function pageOf(segments: Uint8Array[], { serial = 1, flags = 0, number = 0 } = {}) {
   const head = bytesOf("OggS\0", [flags], le(0, 8), le(serial), le(number), le(0));
-  const page = bytesOf(head, [segments.length], segments.map(({ length }) => length), ...segments);
+  return resealed(
+    bytesOf(head, [segments.length], segments.map(({ length }) => length), ...segments),
+  );
+}
+
+/** Sets a page's checksum. */
+export function resealed(page: Uint8Array) {
+  page.fill(0, 22, 26);
   let crc = 0;
   for (let i = 0; i < page.length; i++) crc = crc << 8 ^ CRC_TABLE[crc >>> 24 ^ page[i]];
   page.set(le(crc >>> 0), 22);
