@@ -24,7 +24,7 @@ export function roomAfter(used: Uint8Array<ArrayBuffer>): Room {
 }
 
 /** Past this, the maker of the bytes waits for the write in progress. */
-const GATHER_BYTES = 524_288;
+const GATHER_BYTES = 1 << 19;
 
 /** Writes from one buffer while it gathers what comes meanwhile in another. */
 export class Gatherer {
