@@ -2,7 +2,7 @@ import { checkOptions, isObject, isSignal } from "../format/arguments.ts";
 import { openPlan } from "./build.ts";
 import { type Hash, type RangeHash, type RangePlan, seal, unsealReport } from "./messages.ts";
 import { readRange } from "./read_range.ts";
-import { ResumableMd5 } from "./resumable_md5.ts";
+import { Md5 } from "../kernel/md5.ts";
 import type { RangeSource } from "./source.ts";
 
 /** The options of {@linkcode hashRange}. */
@@ -30,7 +30,7 @@ export async function hashRange(
   if (index === plan.rangeCount) {
     throw new RangeError(`previous is the hash of range ${index - 1}, which is the last`);
   }
-  const md5 = new ResumableMd5(previous?.state);
+  const md5 = new Md5(previous?.state);
   const input = await readRange(source, {
     plan,
     index,

@@ -17,7 +17,7 @@ import {
   type Result,
   unsealReport,
 } from "./messages.ts";
-import { ResumableMd5 } from "./resumable_md5.ts";
+import { Md5 } from "../kernel/md5.ts";
 import { changed } from "./source.ts";
 import { type RangeReader, StoredRange } from "./stored_range.ts";
 
@@ -73,7 +73,7 @@ export function joinRanges(plan: RangePlan, options: JoinRangesOptions): JoinedR
     new WriterCore(startOf(opened), { ...opened.options, metadata, onWarning }).finalizer;
   return new JoinedFile({
     ranges: results.map((result) => new StoredRange(result, options.read)),
-    md5: new ResumableMd5(hashes.at(-1)!.state).digest(),
+    md5: new Md5(hashes.at(-1)!.state).digest(),
     headerBytes: newFinalizer(onWarning).firstHeader.length,
     newFinalizer,
   });
