@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { existsSync, mkdirSync, readdirSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { decode, encode, getTags } from "../../../mod.ts";
+import { createPicture, decode, encode, getTags } from "../../../mod.ts";
 import { main as meta } from "../../../src/cli/metaflac/main.ts";
 import { concat } from "../../../src/streams/bytes.ts";
 import { runInProcess } from "../../support/command.ts";
@@ -135,6 +135,14 @@ Deno.test("--join leaves out the tags that differ", async () => {
   const { stderr } = await dir.succeeds("--join -T DATE=1 @1.flac @2.flac -o @z.flac");
   assert.match(stderr, /Tags that differ are left out: TITLE/);
   assert.deepEqual(tagsOf(dir.read("z.flac")), { ALBUM: ["Same"], DATE: ["1"] });
+});
+
+Deno.test("--join says when it leaves out a picture", async () => {
+  const file = (width) =>
+    encode(FLAC, { metadata: [createPicture(bytesOf("GIF89a", [width, 0, 3, 0, 0x80, 0, 0]))] });
+  using dir = workspace({ "1.flac": file(1), "2.flac": file(2) });
+  assert.match((await dir.succeeds("--join @1.flac @2.flac -o @y.flac")).stderr, /Pictures/);
+  assert.doesNotMatch((await dir.succeeds("--join @1.flac @1.flac -o @z.flac")).stderr, /Pictures/);
 });
 
 Deno.test("TIME_REFERENCE follows the first sample through a cut, a split and a join", async () => {

@@ -8,6 +8,7 @@ import { CHANNEL_MASK_TAG, CHANNEL_ORDER_TAG, DEFAULT_MASKS } from "../../../for
 import type { MetadataBlock } from "../../../metadata/blocks/block.ts";
 import { getTags } from "../../../metadata/tags/get_tags.ts";
 import { commentName } from "../../../metadata/tags/tags.ts";
+import { equalBytes } from "../../../streams/bytes.ts";
 import { CommandError } from "../../shared/flags.ts";
 import { Display } from "../display/display.ts";
 import { Job, type Session, type Task } from "../job.ts";
@@ -157,12 +158,17 @@ function maskOf({ format, channelMask }: Audio): number {
 class SharedTags {
   #blocks: MetadataBlock[] | undefined;
   readonly #differing = new Set<string>();
+  #hasOtherPictures = false;
 
   add(blocks: MetadataBlock[]): void {
     const first = getTags(this.#blocks ??= blocks), tags = getTags(blocks);
     for (const name of Object.keys({ ...first, ...tags })) {
       if (first[name]?.join("\0") !== tags[name]?.join("\0")) this.#differing.add(name);
     }
+    const kept = picturesIn(this.#blocks);
+    this.#hasOtherPictures ||= picturesIn(blocks).some((picture) =>
+      !kept.some((other) => equalBytes(picture, other))
+    );
     // The whole starts when its first part does.
     this.#differing.delete("TIME_REFERENCE");
   }
@@ -171,6 +177,7 @@ class SharedTags {
   blocks(job: Job, stale: string[]): MetadataBlock[] {
     const names = [...this.#differing];
     if (names.length > 0) job.note(`Tags that differ are left out: ${names.join(", ")}`);
+    if (this.#hasOtherPictures) job.note("Pictures that the first input lacks are left out");
     const isShared = (tag: string): boolean => ![...names, ...stale].includes(commentName(tag)!);
     const shared = this.#blocks!.map((block) =>
       block.type === "vorbis-comment"
@@ -179,4 +186,8 @@ class SharedTags {
     );
     return followAudio(shared, JOINING, job.warn.bind(job));
   }
+}
+
+function picturesIn(blocks: MetadataBlock[]): Uint8Array[] {
+  return blocks.flatMap((block) => block.type === "picture" ? [block.data] : []);
 }
