@@ -61,7 +61,7 @@ export function* readStored(input: ByteQueue, given: ReaderOptions): Parser<void
 }
 
 /** The depth that floats are rounded to. Dither needs a finer one to start from. */
-function floatDepth(
+export function floatDepth(
   { floatToBits, to, known, defaultFloatBits }: ReaderOptions,
 ): number | undefined {
   const wanted = to?.bitsPerSample && (to.dither ? 32 : to.bitsPerSample);

@@ -186,7 +186,11 @@ Deno.test("ffmpeg's tags and covers are kept, under FLAC's names", async () => {
 
 Deno.test("Other codecs are named, and ffmpeg's CRCs guard a PCM track", async () => {
   using folder = folderWith(10);
-  const codecs = { "aac a.m4a": /is AAC,/, "libopus a.webm": /is Opus,/, "alac b.m4a": /is ALAC,/ };
+  const codecs = {
+    "ac3 a.mp4": /is AC-3,/,
+    "wavpack a.mka": /is WavPack,/,
+    "adpcm_ms b.mka": /ADPCM/,
+  };
   for (const [line, name] of Object.entries(codecs)) {
     ffmpeg(folder, `-i source.wav -t 0.2 -c:a ${line}`);
     await folder.refuses(`@${line.split(" ")[1]}`, name);
@@ -195,4 +199,47 @@ Deno.test("Other codecs are named, and ffmpeg's CRCs guard a PCM track", async (
   const file = folder.read("pcm.mka");
   Deno.writeFileSync(folder.file("pcm.mka"), file.with(99999, file[99999] ^ 1));
   await folder.refuses("@pcm.mka", /fails its CRC/);
+});
+
+const LOSSY = {
+  "a.mp3": "libmp3lame",
+  "b.opus": "libopus",
+  "c.webm": "libopus",
+  "d.ogg": "libvorbis",
+  "e.m4a": "aac",
+  "f.aac": "aac",
+};
+
+Deno.test("The command reads lossy audio only on request, and never deletes or replaces it", async () => {
+  using folder = folderWith(10);
+  const outputs = Object.entries(LOSSY).map(([file, codec]) =>
+    `-t 0.5 -c:a ${codec} -metadata title=T ${file}`
+  );
+  ffmpeg(folder, `-i source.wav ${outputs.join(" ")}`);
+  for (const file of Object.keys(LOSSY)) {
+    await folder.refuses(`@${file}`, /which is lossy.*--allow-lossy/);
+    await folder.refuses(`--allow-lossy -f -o @${file} @${file}`, /Will not replace.*it is lossy/);
+    const { stderr } = await folder.succeeds(
+      `--allow-lossy --delete-input-file -f -o @out.flac @${file}`,
+    );
+    assert.match(stderr, /not deleted, since it is lossy/);
+    const pcm = folder.pcm("out.flac"), theirs = ffmpeg(folder, `-i ${file} -f s16le -`);
+    assert.ok(Math.abs(pcm.length - theirs.length) <= 4 * 1152, file);
+    const { metadata, streamInfo } = await readMetadata(folder.read("out.flac"));
+    assert.equal(streamInfo.bitsPerSample, 16);
+    if (file !== "f.aac") assert.deepEqual(getTags(metadata).TITLE, ["T"], file);
+    const raw = "--force-raw-format --endian=little --sign=signed";
+    assertSame(
+      (await folder.succeeds(`--allow-lossy -dc ${raw} -`, folder.read(file))).stdout,
+      pcm,
+    );
+  }
+});
+
+Deno.test("The command reads ALAC exactly, with no flag, and may delete it", async () => {
+  using folder = folderWith(28);
+  ffmpeg(folder, "-i source.wav -c:a alac a.m4a -c:a alac b.mov -c:a alac c.mka");
+  await folder.succeeds("-w --delete-input-file @a.m4a @b.mov @c.mka");
+  assert.deepEqual(folder.names(), ["a.flac", "b.flac", "c.flac", "source.flac", "source.wav"]);
+  for (const name of "abc") assertSame(folder.pcm(`${name}.flac`), folder.pcm("source.flac"));
 });

@@ -14,6 +14,11 @@ export const DECODING_FLAGS: readonly Flag<Settings>[] = [
     apply: (s) => s.recover = true,
   },
   {
+    name: "allow-lossy",
+    help: "Reads Opus, MP3, Vorbis and AAC too. Such an input is never deleted.",
+    apply: (s) => s.allowLossy = true,
+  },
+  {
     name: "cue",
     value: "FROM-TO",
     help: "Decodes between two points of the cue sheet, each TRACK.INDEX and optional: 9.1-10.1.",

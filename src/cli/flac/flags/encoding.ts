@@ -38,7 +38,8 @@ export const ENCODING_FLAGS: readonly Flag<Settings>[] = onlyFor(["encode"], [
     name: "float-to-bits",
     value: "BITS",
     option: "floatToBits",
-    help: "Rounds float samples to this depth, such as 16 or 24. Without it they are refused.",
+    help:
+      "Rounds float samples to this depth, such as 16 or 24. Without it or --to-bps they are refused.",
     apply: (s, value) => s.floatToBits = parseWholeNumber(value, [4, 32]),
   },
   {

@@ -42,6 +42,7 @@ export interface Settings {
   until?: Position;
   cue?: CueSpec;
   recover?: boolean;
+  allowLossy?: boolean;
   decodeChain?: boolean;
   applyReplayGain?: ReplayGainTransformOptions;
   noChannelMap?: boolean;

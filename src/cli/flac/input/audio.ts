@@ -5,11 +5,12 @@ import { sampleStride } from "../../../format/audio_format.ts";
 import type { WarningHandler } from "../../../format/warning.ts";
 import type { AudioDescription } from "../../../formats/input_format.ts";
 import type { Speakers } from "../../../formats/speakers.ts";
-import { fileNames, findFormat, MATROSKA, MP4 } from "../../../formats/table.ts";
+import { fileNames, findFormat } from "../../../formats/table.ts";
 import { TagChunks } from "../../../formats/tags/tag_chunks.ts";
 import { fs } from "../../../fs/builtins.ts";
+import { isMedia } from "../../../mediabunny/option/is_media.ts";
 import { layoutOf, type PcmFormat } from "../../../pcm/pcm_format.ts";
-import { AudioReader, type ReaderEvent } from "../../../reader/audio_reader.ts";
+import { AudioReader, floatDepth, type ReaderEvent } from "../../../reader/audio_reader.ts";
 import { scanTags } from "../../../reader/read_input_tags.ts";
 import type { ReaderOptions } from "../../../reader/read_options.ts";
 import { spells } from "../../../streams/bytes.ts";
@@ -29,12 +30,11 @@ export interface Audio extends AudioInfo, AudioDescription {
   open(options?: Pick<StreamOptions, "lends">): ReadableStream<Uint8Array>;
 }
 
-/** Only MP4 and Matroska load the code that reads their tracks. */
+/** Only a media file loads the code that reads tracks. */
 export async function enterContainer(job: Job): Promise<void> {
   if (modeOf(job.settings) === "encode" && isRawInput(job.settings)) return;
-  const format = findFormat(await job.input.head(16));
-  const kind = format === MP4 ? "MP4" : format === MATROSKA ? "Matroska" : undefined;
-  if (kind) job.input.switchTo(await (await import("./track.ts")).openTrackOrigin(job, kind));
+  if (!await job.input.peek(isMedia)) return;
+  job.input.switchTo(await (await import("./track.ts")).openTrackOrigin(job));
 }
 
 /** Reads the header of an input to encode, so that all choices are made before any output. */
@@ -48,7 +48,7 @@ export async function openAudio(job: Job): Promise<Audio> {
     // To a container the size only confirms a header's, so an uncertain one does no harm.
     inputSize: settings.inputSize ?? size ?? (format ? undefined : stats?.size),
     ignoreDeclaredLength: settings.ignoreChunkSizes,
-    floatToBits: settings.floatToBits,
+    floatToBits: floatDepth({ floatToBits: settings.floatToBits, to: settings.to }),
     validBits: settings.validBits,
     offersRecovery: true,
     recoverWith: settings.recover ? Recovery : undefined,

@@ -24,7 +24,7 @@ export interface Origin {
   /** Ends a recording where it stands. What has arrived is kept, and then `failure` is reported. */
   stop?(failure: Error): void;
   /** Present if what is read is a track of the file: FLAC, or else raw samples that this describes. */
-  track?: Pick<ReaderOptions, "format" | "known">;
+  track?: Pick<ReaderOptions, "format" | "known" | "floatToBits">;
 }
 
 export interface StreamOptions {

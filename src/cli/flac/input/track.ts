@@ -1,65 +1,60 @@
-/** An input that is MP4 or Matroska. Its lossless track is read in its place. */
+/** An input that is a media file. Its audio track is read in its place. */
 import fs, { type FileHandle } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type * as Mediabunny from "mediabunny";
 import type { Track } from "../../../formats/media.ts";
 import { trackOpener } from "../../../mediabunny/open_track.ts";
+import { floatDepth } from "../../../reader/audio_reader.ts";
 import { concat } from "../../../streams/bytes.ts";
 import { seekableSource } from "../../../streams/seekable_source.ts";
 import { CommandError } from "../../shared/flags.ts";
 import { modeOf } from "../flags/settings.ts";
 import type { Job } from "../job.ts";
 import type { Input, Origin } from "./input.ts";
+import { lazyCodecs, loadMediabunny } from "./packages.ts";
 import { encodingWarnings } from "./warnings.ts";
 
 /** Packets are a few kilobytes, and each chunk costs a turn of every stream that it passes. */
 const CHUNK_BYTES = 1 << 18;
 
 /** The track of a job's input, to be read in its place. Closing it closes the container too. */
-export async function openTrackOrigin(job: Job, kind: string): Promise<Origin> {
-  const open = trackOpener({ media: () => loadMediabunny(kind) }), { origin } = job.input;
+export async function openTrackOrigin(job: Job): Promise<Origin> {
+  const open = trackOpener({ media: loadMediabunny, codecs: lazyCodecs(job) });
+  const { settings, input: { origin } } = job;
   const file = origin.path ? await fs.open(origin.path, "r") : await spool(job.input);
+  let track: Track | undefined;
   const close = async (): Promise<void> => {
+    await track?.chunks.return(undefined);
     await Promise.all([file.close().catch(() => {}), origin.close()]);
   };
   try {
-    const track = await open(await seekableSource(file), {
+    track = await open(await seekableSource(file), {
       // A recording that Ctrl-C has stopped may end anywhere.
-      recover: Boolean(job.settings.recover || origin.stopped?.aborted),
+      recover: Boolean(settings.recover || origin.stopped?.aborted),
       onWarning: encodingWarnings(job),
       signal: job.session.console.signal,
     });
     const { number, audioTracks, holdsMore, size, format, known } = track;
     if (audioTracks > 1) job.note(`Only audio track ${number} of ${audioTracks} is read`);
+    if (known?.isLossy) job.lose("it is lossy");
     if (holdsMore) job.lose("it holds more than that audio");
-    if (format && job.settings.analyze) {
+    if (format && settings.analyze) {
       throw new CommandError("Its track is not one whole FLAC stream, so it cannot be analyzed");
     }
-    if (format?.encoding === "float" && modeOf(job.settings) !== "encode") {
-      throw new CommandError(
-        "Its track holds floats: encode it, with --float-to-bits to round them",
-      );
+    const floatToBits = floatDepth({ floatToBits: settings.floatToBits, to: settings.to, known });
+    if (format?.encoding === "float" && modeOf(settings) !== "encode") {
+      if (!floatToBits) {
+        throw new CommandError(
+          "Its track holds floats: decode it with --to-bps, or encode it with --float-to-bits",
+        );
+      }
+      job.lose("its float samples are rounded");
     }
-    return { ...origin, read: joining(track), close, size, track: format ? { format, known } : {} };
+    const samples = format ? { format, known, floatToBits } : {};
+    return { ...origin, read: joining(track), close, size, track: samples };
   } catch (error) {
     await close();
     throw error;
-  }
-}
-
-async function loadMediabunny(kind: string): Promise<typeof Mediabunny> {
-  // Not a literal, since Deno would fetch the package before the command's first run.
-  const name = "mediabunny";
-  try {
-    return await import(name);
-  } catch (cause) {
-    const line = "Deno" in globalThis
-      ? "deno add npm:mediabunny"
-      : "npm install mediabunny (with -g, if flacstream was installed so)";
-    throw new CommandError(`This is ${kind}, which needs the mediabunny package: run ${line}`, {
-      cause,
-    });
   }
 }
 

@@ -126,7 +126,7 @@ Deno.test("A lossy track is named, and a file with more than one track is not de
     }),
     "one.mp4": await convert(WAV, CONTAINERS.mp4()),
   });
-  await folder.refuses("@aac.m4a", /AAC/);
+  await folder.refuses("@aac.m4a", /AAC, which is lossy.*--allow-lossy/);
   const { stderr } = await folder.succeeds("--delete-input-file @both.mp4 @one.mp4");
   assert.match(stderr, /Only audio track 2 of 2[^]*not deleted, since it holds more/);
   assert.deepEqual(folder.names(), ["aac.m4a", "both.flac", "both.mp4", "one.flac"]);
@@ -149,6 +149,24 @@ Deno.test("A track of floats is rounded only on request", async () => {
   await folder.refuses("-d @a.mov", /--float-to-bits/);
   await folder.succeeds("--float-to-bits=16 @a.mov");
   assertSame(folder.pcm("a.flac"), PCM);
+});
+
+Deno.test("--to-bps is enough for floats, whether they are encoded, decoded, joined or split", async () => {
+  const options = { audio: { codec: "pcm-f32" } } as const;
+  using folder = workspace({
+    "a.mov": await convert(WAV, CONTAINERS.mov(), options),
+    "b.wav": await convert(WAV, new media.WavOutputFormat(), options),
+  });
+  const { stderr } = await folder.succeeds("--to-bps=16 -d --delete-input-file @a.mov");
+  assert.match(stderr, /not deleted, since its float samples are rounded/);
+  assertSame(folder.read("a.wav"), WAV);
+  await folder.succeeds("--to-bps=16 @a.mov @b.wav");
+  await folder.succeeds("--to-bps=16 --join -o @both.flac @a.mov @b.wav");
+  await folder.succeeds("--to-bps=16 --split-seconds=1 @a.mov @b.wav");
+  const pcmOf = (...names: string[]) => concat(names.map((name) => folder.pcm(`${name}.flac`)));
+  for (const names of [["a", "b"], ["both"], ["a-001", "a-002", "b-001", "b-002"]]) {
+    assertSame(pcmOf(...names), concat([PCM, PCM]));
+  }
 });
 
 Deno.test("The library refuses these containers, and points to the entry that reads them", async () => {
