@@ -1,6 +1,6 @@
 /** The command as people install it, and the lines that it prints for the optional packages. */
 import assert from "node:assert/strict";
-import manifest from "../../package.json" with { type: "json" };
+import config from "../../deno.json" with { type: "json" };
 import { PACKAGES } from "../../src/cli/flac/input/packages.ts";
 import { attempt, run, tempDir } from "../support/tools.ts";
 import { NPM_INSTALL } from "./support/npm_tools.ts";
@@ -56,10 +56,9 @@ for (const [name, installCommand] of Object.entries(INSTALLERS)) {
   });
 }
 
-Deno.test("The packages that the command names are the optional peers, at a version that they allow", () => {
+Deno.test("The packages that the command names are those that the codecs are tested with", () => {
+  const tested = Object.values(config.scopes["./"]);
   for (const named of Object.values(PACKAGES)) {
-    const [, name, version] = /^(.[^@]*)@?(.*)$/.exec(named)!,
-      range = manifest.peerDependencies[name];
-    assert.ok(version ? range === version : range?.startsWith("^"), named);
+    assert.ok(tested.some((specifier) => `${specifier}@`.startsWith(`npm:${named}@`)), named);
   }
 });

@@ -73,6 +73,8 @@ const AU_OFFSET = field("with no size to check it by, a smaller offset makes sam
 });
 
 const FLAC_FRAMES = "-c:a flac -frame_size 576 -metadata_header_padding 8";
+const FRAGMENTS = "-movflags empty_moov -frag_duration 20000";
+const CLUSTERS = "-cluster_time_limit 20";
 
 export const CONTAINERS: Container[] = [
   {
@@ -176,5 +178,61 @@ export const CONTAINERS: Container[] = [
     make: ffmpeg(`${FLAC_FRAMES} -page_duration 20000 -f ogg`),
     decodes: true,
     cannotTell: [],
+  },
+  {
+    name: "mp4-flac",
+    extension: "mp4",
+    audio: CD_AUDIO,
+    make: ffmpeg(`${FLAC_FRAMES} -strict -2 -f mp4`),
+    decodes: true,
+    cannotTell: [],
+  },
+  {
+    name: "mp4-pcm",
+    extension: "mov",
+    audio: CD_AUDIO,
+    make: ffmpeg("-c:a pcm_s16be -movflags faststart -f mov"),
+    decodes: true,
+    cannotTell: [SAMPLE_VALUE],
+  },
+  {
+    name: "mp4-fragmented-flac",
+    extension: "mp4",
+    audio: CD_AUDIO,
+    make: ffmpeg(`${FLAC_FRAMES} -strict -2 ${FRAGMENTS} -f mp4`),
+    decodes: true,
+    cannotTell: [UNSTATED_END],
+  },
+  {
+    name: "mp4-fragmented-pcm",
+    extension: "mov",
+    audio: CD_AUDIO,
+    make: ffmpeg(`-c:a pcm_s16le ${FRAGMENTS} -f mov`),
+    decodes: true,
+    cannotTell: [SAMPLE_VALUE, UNSTATED_END],
+  },
+  {
+    name: "matroska-flac",
+    extension: "mka",
+    audio: CD_AUDIO,
+    make: ffmpeg(`${FLAC_FRAMES} ${CLUSTERS} -f matroska`),
+    decodes: true,
+    cannotTell: [],
+  },
+  {
+    name: "matroska-pcm",
+    extension: "mka",
+    audio: CD_AUDIO,
+    make: ffmpeg(`-c:a pcm_s16le ${CLUSTERS} -f matroska`),
+    decodes: true,
+    cannotTell: [],
+  },
+  {
+    name: "matroska-live-pcm",
+    extension: "mka",
+    audio: CD_AUDIO,
+    make: ffmpeg(`-c:a pcm_s16le ${CLUSTERS} -write_crc32 0 -f matroska -`),
+    decodes: true,
+    cannotTell: [SAMPLE_VALUE, UNSTATED_END],
   },
 ];
