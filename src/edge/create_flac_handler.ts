@@ -7,8 +7,8 @@ import {
   resolveHandlerOptions,
 } from "./handler_options.ts";
 import { HeldBody } from "./held_body.ts";
-import { MemoryBudget, Share } from "./memory_budget.ts";
-import { MEDIA_TYPES, type Output, parseQuery } from "./parse_query.ts";
+import { type MemoryBudget, Share } from "./memory_budget.ts";
+import { MEDIA_TYPES, type Output, PARAMETERS, parseQuery } from "./parse_query.ts";
 import { previewInput } from "./preview_input.ts";
 import { describeRefusal, Refusal } from "./refusal.ts";
 import { RequestBody } from "./request_body.ts";
@@ -17,12 +17,13 @@ import { type Answer, type Outlet, StreamedBody } from "./streamed_body.ts";
 /** The output that a streamed upload of known size may make before its status is chosen. */
 const HOLD_BYTES = 1 << 16;
 const LONGEST_BUN_TIMEOUT_SECONDS = 255;
+const FORM = /^multipart\/form-data\s*(;|$)/i;
 
 /**
  * Makes a fetch handler that answers a POST of audio with FLAC, and a POST of FLAC with WAV. The
- * query gives the level, tags and a raw format: `?level=8&tag=TITLE=Take+1`. Bad input gets a 400,
- * 413 or 415 with JSON that says why. The handler makes no request of its own. Make one for all
- * requests, since it bounds what they hold together.
+ * audio is the body, or the file of a form. The query gives the level, tags and a raw format:
+ * `?level=8&tag=TITLE=Take+1`. Bad input gets a 400, 413 or 415 with JSON that says why. The handler
+ * makes no request of its own. Make one for all requests, since it bounds what they hold together.
  *
  * @example
  * ```ts
@@ -40,7 +41,7 @@ export function createFlacHandler(
   options: FlacHandlerOptions = {},
 ): (request: Request) => Promise<Response> {
   const settings = resolveHandlerOptions(options);
-  const budget = new MemoryBudget(settings);
+  const budget: MemoryBudget = { ...settings, holders: new Set() };
   return (request: Request, context?: object): Promise<Response> => {
     const host: Host = Object(context);
     // Deno logs a notice if the signal is so much as read. It tells of a disconnect through the two
@@ -72,6 +73,8 @@ class Exchange {
   readonly #settings: ExchangeSettings;
   readonly #body: RequestBody;
   readonly #headers: Headers;
+  /** The codes of the warnings so far. */
+  readonly #warnings = new Set<string>();
   /** Undefined if it is left to the upload. */
   #finalize: boolean | undefined;
 
@@ -123,12 +126,12 @@ class Exchange {
   async #convert(): Promise<ReadableStream<Uint8Array>> {
     const [body, settings] = [this.#body, this.#settings];
     const { limits, signal } = settings;
-    const query = parseQuery(new URL(this.#request.url).searchParams, settings);
-    this.#finalize = query.finalize ?? this.#finalize;
     checkWrapping(this.#request.headers);
+    const query = parseQuery(await this.#readParameters(), settings);
+    this.#finalize = query.finalize ?? this.#finalize;
     body.checkSize();
 
-    const encoding = { ...query.encoding, inputSize: body.size };
+    const encoding = { ...query.encoding, inputSize: body.audioSize };
     const mayBeCut = this.#finalize ?? (this.#isHeld && encoding.allowTruncated);
     const { bytes, isCompressed } = encoding.format
       ? { bytes: new Uint8Array(0), isCompressed: false }
@@ -139,11 +142,12 @@ class Exchange {
       throw new Refusal(400, `Bad query: ${encoderOnly} has no use in ${output} output: ${advice}`);
     }
 
-    const warnings = new Set<string>();
+    const warnings = this.#warnings;
     const onWarning = ({ code }: FlacWarning): void => void warnings.add(code);
     const source = body.stream(bytes), meter = new AudioMeter(settings, body);
-    const outlet = this.#outletFor(output);
+    const outlet = this.#outletFor(output, isCompressed);
     const work = convert({ source, output, encoding, meter, limits, signal, onWarning }, outlet)
+      .then(() => body.closeForm())
       .then(() => outlet.end())
       .catch((reason) => outlet.fail(reason));
     const answer = await outlet.answer;
@@ -157,14 +161,28 @@ class Exchange {
     return withFixedLength(answer);
   }
 
-  #outletFor(output: Output): Outlet {
+  /** The query, and after it those fields of a form that are named as parameters. */
+  async #readParameters(): Promise<URLSearchParams> {
+    const parameters = new URL(this.#request.url).searchParams;
+    const contentType = this.#request.headers.get("content-type") ?? "";
+    if (!FORM.test(contentType)) return parameters;
+    const fields = await this.#body.openForm({
+      contentType,
+      names: PARAMETERS,
+      limits: this.#settings.limits,
+      onLateField: () => this.#warnings.add("field_after_file"),
+    });
+    return new URLSearchParams([...parameters, ...fields]);
+  }
+
+  #outletFor(output: Output, isCompressed: boolean): Outlet {
     const upload = this.#body, settings = this.#settings, { share } = settings;
     // An upload of no known size may be live, and its listener should not have to wait.
     const streamed = (): StreamedBody =>
       new StreamedBody(output, upload.size === undefined ? 1 : HOLD_BYTES);
     if (!this.#isHeld) return streamed();
     const overflow = this.#finalize ? undefined : streamed();
-    return new HeldBody({ upload, share, settings, overflow });
+    return new HeldBody({ upload, share, settings, isCompressed, overflow });
   }
 }
 
@@ -187,10 +205,11 @@ function isFromSupabase(headers: Headers): boolean {
 
 /** Refuses audio that is inside something else, which raw PCM would otherwise take for samples. */
 function checkWrapping(headers: Headers): void {
-  if (/^multipart\//i.test(headers.get("content-type") ?? "")) {
-    throw new Refusal(415, "The body is a form: send the file itself as the body");
+  const type = headers.get("content-type") ?? "";
+  if (/^multipart\//i.test(type) && !FORM.test(type)) {
+    throw new Refusal(415, "The body has parts, and is no form: send it as multipart/form-data");
   }
-  if (isFromSupabase(headers) && headers.get("content-type") === "application/json") {
+  if (isFromSupabase(headers) && type === "application/json") {
     throw new Refusal(415, "The client sent the body as JSON: give it a Blob or an ArrayBuffer");
   }
   if (!/^(identity)?$/i.test(headers.get("content-encoding") ?? "")) {

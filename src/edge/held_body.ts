@@ -1,21 +1,23 @@
 import { deferred } from "../streams/deferred.ts";
 import type { SeekableSink } from "../streams/seekable_sink.ts";
 import type { HandlerSettings } from "./handler_options.ts";
-import { HeldBytes, inPages, type Share } from "./memory_budget.ts";
+import { HeldBytes, PAGE_BYTES } from "./held_bytes.ts";
+import type { Share } from "./memory_budget.ts";
 import { pastCap } from "./refusal.ts";
 import type { RequestBody } from "./request_body.ts";
 import type { Answer, Outlet, StreamedBody } from "./streamed_body.ts";
 
 /** Frame headers and Ogg pages add less than this to audio that does not compress. */
 const OVERHEAD = 1.03;
-/** For what is no audio and comes after the first write, and for a second list's part of a page. */
-const SLACK_BYTES = 1 << 16;
+/** A guess at how much compressed audio grows, for when it states no length. */
+const LIKELY_GROWTH = 8;
 
 interface HeldBodyOptions {
   upload: RequestBody;
   share: Share;
   settings: HandlerSettings;
-  /** Takes over output that is too large to hold. Without it, that is refused. */
+  isCompressed: boolean;
+  /** Takes over output that is too large to finalize. Without it, that is refused. */
   overflow: StreamedBody | undefined;
 }
 
@@ -57,7 +59,7 @@ export class HeldBody implements Outlet, SeekableSink {
 
   async write(bytes: Uint8Array): Promise<void> {
     const { share } = this.#options;
-    if (!this.#writer && this.#held.length === 0) share.claim = inPages(this.#estimate(bytes));
+    if (!this.#writer && this.#held.length === 0) share.expect(this.#estimate(bytes));
     if (!this.#writer && this.#overflows(this.#held.length + bytes.length)) await this.#overflow();
     if (!this.#writer) return await this.#held.append(bytes);
     await this.#writer.write(bytes);
@@ -70,7 +72,7 @@ export class HeldBody implements Outlet, SeekableSink {
 
   async end(): Promise<void> {
     const { share, upload, overflow } = this.#options, held = this.#held;
-    share.claim = 0;
+    share.expect(0);
     if (this.#writer) {
       share.close();
       return await overflow!.end();
@@ -98,17 +100,21 @@ export class HeldBody implements Outlet, SeekableSink {
     if (this.#writer) this.#options.overflow!.fail(reason);
   }
 
-  /** The most that will be held, if the input's header is true. `header` is the first write. */
+  /** The most that is likely to be held. `header` is the first write. */
   #estimate(header: Uint8Array): number {
-    const { upload, settings: { maxFinalizedBytes }, overflow } = this.#options;
-    const audio = this.#pcmBytes ? OVERHEAD * this.#pcmBytes : Infinity;
-    if (!overflow) return Math.min(header.length + audio + SLACK_BYTES, maxFinalizedBytes);
+    const { upload, settings: { maxFinalizedBytes }, isCompressed, overflow } = this.#options;
+    const size = upload.size ?? Infinity;
+    const audio = OVERHEAD * (this.#pcmBytes || size * (isCompressed ? LIKELY_GROWTH : 1));
+    const output = header.length + audio;
     // Output that overflows is held beside the rest of the upload.
-    const whole = header.length + Math.max(audio, upload.size!);
-    return Math.min(whole, maxFinalizedBytes + upload.size!) + SLACK_BYTES;
+    const most = overflow && output > maxFinalizedBytes
+      ? Math.min(Math.max(output, size), maxFinalizedBytes + size)
+      : Math.min(output, maxFinalizedBytes);
+    // One more page is for a second list's part of one, or for tags that come after the first write.
+    return (Math.ceil(most / PAGE_BYTES) + 1) * PAGE_BYTES;
   }
 
-  /** Whether to stop holding, and not let the output grow to `length`. */
+  /** Whether to hold the rest of the upload instead, and not let the output grow to `length`. */
   #overflows(length: number): boolean {
     const { upload, settings: { maxFinalizedBytes, maxHeldBytes }, overflow } = this.#options;
     if (!overflow) {
@@ -117,27 +123,27 @@ export class HeldBody implements Outlet, SeekableSink {
       throw pastCap(fact, "maxFinalizedBytes");
     }
     if (this.#isEnding) return false;
-    if (this.#restFits(this.#held.length)) {
+    const room = maxHeldBytes - (upload.size! - upload.received);
+    if (this.#held.length <= room) {
       // Decoding takes more room than it frees, so it pauses while the rest of the upload still fits.
-      const isLastChance = !this.#restFits(length) && upload.size! <= maxHeldBytes;
-      return length > maxFinalizedBytes || isLastChance;
+      return length > maxFinalizedBytes || length > room && upload.size! <= maxHeldBytes;
     }
-    // Encoding frees more than it takes, so it goes on while the rest looks set to fit in the end.
-    const projected = length * Math.max(1, upload.size! / upload.received);
-    return length > maxFinalizedBytes && projected > maxHeldBytes;
+    // Encoding frees more than it takes, so the rest may yet come to fit.
+    if (length <= maxHeldBytes) return false;
+    const fact = `The upload and its output are both larger than ${maxHeldBytes} bytes`;
+    throw pastCap(
+      fact,
+      "maxHeldBytes",
+      "set finalize to false, if your client reads while it sends",
+    );
   }
 
-  #restFits(length: number): boolean {
-    const { upload, settings } = this.#options;
-    return length + upload.size! - upload.received <= settings.maxHeldBytes;
-  }
-
-  /** Goes over to streaming: after the upload if the rest of that can be held, and else at once. */
+  /** Lets the upload end, and then goes over to streaming. */
   async #overflow(): Promise<void> {
     const { upload, share, overflow } = this.#options;
     this.#writer = overflow!.sink.getWriter();
-    if (this.#restFits(this.#held.length)) await upload.holdRest(new HeldBytes(share));
-    share.claim = 0;
+    await upload.holdRest(new HeldBytes(share));
+    share.expect(0);
     overflow!.answer.then(this.#answer.resolve, this.#answer.reject);
     for (let page; (page = this.#held.shift());) await this.#writer.write(page);
   }

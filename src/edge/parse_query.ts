@@ -33,7 +33,8 @@ type Parse = (text: string, name: string) => unknown;
 const text: Parse = (value) => value;
 const number: Parse = (value) => /^\d{1,15}$/.test(value) ? Number(value) : value;
 const flag: Parse = (value, name) => {
-  oneOf("", "true", "false", "1", "0")(value, name);
+  // A ticked checkbox sends "on".
+  oneOf("", "true", "false", "1", "0", "on")(value, name);
   return value !== "false" && value !== "0";
 };
 
@@ -62,6 +63,12 @@ const TARGET = {
   toDither: flag,
 };
 
+/** The name of every parameter. */
+export const PARAMETERS: readonly string[] = [
+  ...Object.keys({ ...RESPONSE, ...ENCODING, ...FORMAT, ...TARGET }),
+  "tag",
+];
+
 /** The work of ending a stream grows with the ratio of the rates, whatever the size of the upload. */
 const LEAST_TARGET_RATE = 1000;
 
@@ -79,11 +86,10 @@ export function parseQuery(params: URLSearchParams, settings: HandlerSettings): 
 }
 
 function read(params: URLSearchParams, { maxLevel, limits }: HandlerSettings): Query {
-  const known = [...Object.keys({ ...RESPONSE, ...ENCODING, ...FORMAT, ...TARGET }), "tag"];
   const names = [...params.keys()].filter((name) => !HOST_PARAMETERS.includes(name));
-  const unknown = names.find((name) => !known.includes(name));
+  const unknown = names.find((name) => !PARAMETERS.includes(name));
   if (unknown !== undefined) {
-    throw new TypeError(`${show(unknown)} is unknown: use ${known.join(", ")}`);
+    throw new TypeError(`${show(unknown)} is unknown: use ${PARAMETERS.join(", ")}`);
   }
 
   const response = pick(params, RESPONSE) as Partial<Query>;

@@ -11,8 +11,9 @@ export class Refusal extends Error {
 }
 
 /** The error for a request that is past the operator's cap called `option`. */
-export function pastCap(fact: string, option: string): FlacError {
-  return new FlacError("limit_exceeded", `${fact}, which is the server's ${option}`, { option });
+export function pastCap(fact: string, option: string, advice?: string): FlacError {
+  const message = `${fact}, which is the server's ${option}${advice ? `: ${advice}` : ""}`;
+  return new FlacError("limit_exceeded", message, { option });
 }
 
 /** Any other code is a 400. */

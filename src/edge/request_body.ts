@@ -1,7 +1,8 @@
-import type { HeldBytes } from "./memory_budget.ts";
+import type { HeldBytes } from "./held_bytes.ts";
+import { type Field, type Form, type FormOptions, readForm } from "./read_form.ts";
 import { pastCap, Refusal } from "./refusal.ts";
 
-/** A request's body, counted against its cap. */
+/** A request's body, counted against its cap. The audio is all of it, or the file of a form. */
 export class RequestBody {
   /** The declared size, if there is one. */
   readonly size: number | undefined;
@@ -9,6 +10,7 @@ export class RequestBody {
   readonly #maxBytes: number;
   readonly #onRead: (bytes: number) => void;
   #received = 0;
+  #file: Form["file"] | undefined;
   #rest: Promise<HeldBytes> | undefined;
 
   constructor(
@@ -27,8 +29,29 @@ export class RequestBody {
     return this.#received;
   }
 
-  /** The next chunk, or nothing at the end. */
+  /** The size of the audio, if that is known. A form does not state its file's. */
+  get audioSize(): number | undefined {
+    return this.#file ? undefined : this.size;
+  }
+
+  /** Takes the body for a form, and gives the fields that come before its file. */
+  async openForm(options: FormOptions): Promise<Field[]> {
+    const { fields, file } = await readForm(() => this.#receive(), options);
+    this.#file = file;
+    return fields;
+  }
+
+  /** Throws if a form goes wrong after the last audio that was read. */
+  async closeForm(): Promise<void> {
+    if (this.#file) { while (await this.read()); }
+  }
+
+  /** The next chunk of audio, or nothing at the end. */
   async read(): Promise<Uint8Array | undefined> {
+    return this.#file ? (await this.#file.next()).value ?? undefined : await this.#receive();
+  }
+
+  async #receive(): Promise<Uint8Array | undefined> {
     this.checkSize();
     const result = await this.#reader?.read().catch(() => {
       throw new Refusal(400, `The upload broke off after ${this.#received} bytes`);
@@ -56,6 +79,7 @@ export class RequestBody {
   holdRest(held: HeldBytes): Promise<unknown> {
     return this.#rest = (async (): Promise<HeldBytes> => {
       for (let chunk; (chunk = await this.read());) await held.append(chunk);
+      await this.drain();
       return held;
     })();
   }
@@ -63,7 +87,7 @@ export class RequestBody {
   /** Reads and drops what is left, as far as the cap. */
   async drain(): Promise<void> {
     try {
-      while (await this.read());
+      while (await this.#receive());
     } catch {
       // The caller is about to hear of an earlier fault.
     }

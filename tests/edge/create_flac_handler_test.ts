@@ -120,8 +120,8 @@ Deno.test("The handler refuses what it cannot read with a 415", async () => {
   await assertRefused(post("", bytesOf("<html><body>404</body></html>")), 415, /HTML/);
   await assertRefused(post("", PCM), 415, /with sampleRate, channels and bitsPerSample/);
   await assertRefused(post("", new Uint8Array(0)), 415, /empty/);
-  const form = { "content-type": "multipart/form-data; boundary=x" };
-  await assertRefused(post(RAW, PCM, { headers: form }), 415, /form/);
+  const form = { "content-type": "multipart/mixed; boundary=x" };
+  await assertRefused(post(RAW, PCM, { headers: form }), 415, /is no form/);
   await assertRefused(
     post(RAW, PCM, { headers: { "content-encoding": "gzip" } }),
     415,

@@ -28,20 +28,28 @@ Deno.test("A refusal waits for the end of the upload too, and late damage gets o
   }
 });
 
-Deno.test("Output too large to finalize is streamed, after the upload if that can be held", async () => {
+Deno.test("Output too large to finalize is streamed after the upload", async () => {
   const cases = [
-    [WAV, { maxFinalizedBytes: 100000 }, true],
-    [WAV, { maxFinalizedBytes: 1 }, true],
-    [FLAC, { maxFinalizedBytes: 100000 }, true],
-    [FLAC, { maxHeldBytes: FLAC.length + 20000 }, true],
-    [WAV, { maxFinalizedBytes: 100000, maxHeldBytes: FLAC.length + 50000 }, true],
-    [WAV, { maxHeldBytes: 100000 }, false],
-    [FLAC, { maxHeldBytes: 100000 }, false],
+    [WAV, { maxFinalizedBytes: 100000 }],
+    [WAV, { maxFinalizedBytes: 1 }],
+    [FLAC, { maxFinalizedBytes: 100000 }],
+    [FLAC, { maxHeldBytes: FLAC.length + 20000 }],
+    [WAV, { maxFinalizedBytes: 100000, maxHeldBytes: FLAC.length + 50000 }],
   ] as const;
-  for (const [input, options, expected] of cases) {
+  for (const [input, options] of cases) {
     const { status, afterUpload, bytes } = await exchange(options, input);
-    assert.deepEqual([status, afterUpload], [200, expected], JSON.stringify(options));
+    assert.deepEqual([status, afterUpload], [200, true], JSON.stringify(options));
     assert.deepEqual(input === WAV ? decode(bytes) : bytes, WAV);
+  }
+});
+
+Deno.test("Where neither upload nor output can be held, the refusal says how to stream", async () => {
+  for (const input of [WAV, FLAC]) {
+    const { status, afterUpload, bytes } = await exchange({ maxHeldBytes: 100000 }, input);
+    assert.deepEqual([status, afterUpload], [413, true]);
+    assert.match(new TextDecoder().decode(bytes), /maxHeldBytes: set finalize to false/);
+    const streamed = await exchange({ maxHeldBytes: 100000 }, input, "finalize=false");
+    assert.deepEqual(input === WAV ? decode(streamed.bytes) : streamed.bytes, WAV);
   }
 });
 

@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { createFlacHandler, encode } from "../../mod.ts";
-import { HeldBytes, MemoryBudget, Share } from "../../src/edge/memory_budget.ts";
-import { wav } from "../support/containers.ts";
+import { HeldBytes } from "../../src/edge/held_bytes.ts";
+import { Share } from "../../src/edge/memory_budget.ts";
+import { pipedWav, wav } from "../support/containers.ts";
 import { viaStream } from "../support/encoding.ts";
-import { MONO, music } from "../support/signals.ts";
+import { MONO, music, random } from "../support/signals.ts";
 import { upload } from "./uploads.ts";
 
 const WAV = wav(music(MONO, 400000));
@@ -60,18 +61,6 @@ Deno.test("A response that nobody reads gives way to others, and never looks who
   await assert.rejects(unread.bytes(), /stalled/);
 });
 
-Deno.test("A request that outgrows its claim is refused only if all could not finish", async () => {
-  const budget = new MemoryBudget({ maxHeldBytes: 100, maxStallSeconds: Infinity });
-  const [a, b] = [new Share(budget), new Share(budget)];
-  a.claim = 10;
-  await a.borrow(10);
-  await b.borrow(10);
-  await assert.rejects(a.borrow(1), { status: 503 });
-  b.close();
-  await a.borrow(1);
-  assert.equal(a.held, 11);
-});
-
 Deno.test("An upload that stalls gives way to others, and gets a 408 if it goes on", async () => {
   const handler = createFlacHandler({ maxHeldBytes: 1e6, maxStallSeconds: 0.05 });
   const { readable: body, writable } = new TransformStream(), writer = writable.getWriter();
@@ -85,36 +74,42 @@ Deno.test("An upload that stalls gives way to others, and gets a 408 if it goes 
   assert.equal((await stalled).status, 408);
 });
 
-Deno.test("A slow upload of audio that states no length does not hold up another", async () => {
-  const handler = createFlacHandler({ maxStallSeconds: Infinity });
-  const { bytes: live } = await viaStream(music(MONO, 400000), { format: MONO });
-  const slow = upload(handler, live, { stopAt: 40000 });
-  await sleep(30);
-  assert.deepEqual(await (await upload(handler, live).response).bytes(), WAV);
+Deno.test("A slow upload that may need everything holds up no small one that states no length", async () => {
+  const handler = createFlacHandler({ maxHeldBytes: 4e6, maxStallSeconds: Infinity });
+  const slow = upload(handler, wav(music(MONO, 3e6)), { stopAt: 2e6 });
+  while (slow.source.sent < 2e6) await sleep(10);
+  const pcm = music(MONO, 100000), { bytes: flac } = await viaStream(pcm, { format: MONO });
+  for (const input of [pipedWav(pcm, 0), flac]) {
+    const response = await upload(handler, input, { query: "output=raw" }).response;
+    assert.deepEqual(await response.bytes(), pcm);
+  }
   slow.stop.abort();
   await slow.response;
 });
 
-/** Shares that claim and hold so much, out of 100. */
+/** Shares that expect and hold so much, out of 100. */
 async function sharesOf(maxStallSeconds: number, ...amounts: [number, number][]) {
-  const budget = new MemoryBudget({ maxHeldBytes: 100, maxStallSeconds }), shares = [];
-  for (const [claim, held] of amounts) {
-    shares.push(Object.assign(new Share(budget), { claim }));
-    await shares.at(-1).borrow(held);
+  const budget = { maxHeldBytes: 100, maxStallSeconds, holders: new Set<Share>() }, shares = [];
+  for (const [expected, held] of amounts) {
+    const share = new Share(budget);
+    share.expect(expected);
+    await share.take(held);
+    shares.push(share);
   }
   return shares;
 }
 
-Deno.test("Of the requests that stall, only those in the way are ended", async () => {
-  const [small, large, waiting] = await sharesOf(0.02, [20, 5], [70, 70], [50, 0]);
-  await waiting.borrow(50);
-  small.checkOpen();
-  assert.throws(() => large.checkOpen(), { status: 408 });
+Deno.test("A request gets more than it expected if there is room, and else a 503", async () => {
+  const [modest, other] = await sharesOf(Infinity, [10, 10], [80, 80]);
+  await modest.take(10);
+  await assert.rejects(modest.take(1), { status: 503 });
+  other.close();
+  await modest.take(1);
 });
 
 Deno.test("Time in which the whole server stands still is held against no request", async () => {
   const [moving, ...waiting] = await sharesOf(0.2, [70, 70], [50, 0], [50, 0]);
-  const turns = Promise.all(waiting.map((share) => share.borrow(50)));
+  const turns = Promise.all(waiting.map((share) => share.take(50)));
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 300);
   // This timer is due after the first turn of those who wait, and before their second.
   await sleep(1);
@@ -123,10 +118,28 @@ Deno.test("Time in which the whole server stands still is held against no reques
   await turns;
 });
 
+Deno.test("Requests of random sizes never hold more than the budget, and all finish", async () => {
+  const next = random(1),
+    budget = { maxHeldBytes: 100, maxStallSeconds: Infinity, holders: new Set<Share>() };
+  let total = 0, peak = 0;
+  await Promise.all(Array.from({ length: 30 }, async () => {
+    const share = new Share(budget), size = 1 + Math.floor(100 * next());
+    share.expect(size);
+    for (let held = 0; held < size; held++) {
+      await share.take(1);
+      peak = Math.max(peak, ++total);
+    }
+    total -= size;
+    share.close();
+  }));
+  assert.ok(peak > 90 && peak <= 100, `held ${peak}`);
+});
+
 Deno.test("A few bytes are charged as the page that they take", async () => {
-  const share = new Share(new MemoryBudget({ maxHeldBytes: 1e6, maxStallSeconds: 1 }));
+  const charges: number[] = [];
+  const [share] = await sharesOf(1, [100, 0]);
+  share.take = (bytes) => Promise.resolve(void charges.push(bytes));
   const held = new HeldBytes(share);
   for (let i = 0; i < 3; i++) await held.append(new Uint8Array(44));
-  const charged = share.held;
-  assert.deepEqual([held.shift()!.buffer.byteLength, share.held], [charged, 0]);
+  assert.deepEqual(charges, [held.shift()!.buffer.byteLength]);
 });

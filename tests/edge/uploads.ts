@@ -6,10 +6,11 @@ type Handler = (request: Request) => Promise<Response>;
 export function upload(
   handler: Handler,
   bytes: Uint8Array,
-  { query = "", stopAt = Infinity } = {},
+  { query = "", stopAt = Infinity, type = "application/octet-stream" } = {},
 ) {
   const source = watchedSource(bytes.subarray(0, stopAt), { endless: stopAt < Infinity });
-  const headers = { "content-length": String(bytes.length) }, stop = new AbortController();
+  const headers = { "content-length": String(bytes.length), "content-type": type },
+    stop = new AbortController();
   const init = { method: "POST", body: source.stream, headers, signal: stop.signal };
   return { source, stop, response: handler(new Request(`http://localhost/?${query}`, init)) };
 }

@@ -2,30 +2,13 @@ import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { findSamples } from "../support/samples.ts";
 import { ROOT, run, tempDir } from "../support/tools.ts";
 
 const { name, exports, imports, scopes } = JSON.parse(
   readFileSync(join(ROOT, "deno.json"), "utf8"),
 );
 const urlOf = (path: string) => pathToFileURL(join(ROOT, path)).href;
-
-/** The code blocks of the README, the docs and the JSDoc, but for those marked `ignore`. */
-function findSamples() {
-  const under = (folder: string) =>
-    readdirSync(join(ROOT, folder), { recursive: true }).map((file) => join(folder, file));
-  const files = ["README.md", "mod.ts", ...under("docs"), ...under("src")].filter((file) =>
-    /\.(md|ts)$/.test(file)
-  );
-  return files.flatMap((file) => {
-    const text = readFileSync(join(ROOT, file), "utf8").replaceAll(
-      file.endsWith(".ts") ? /^ *\* ?/gm : /^$/g,
-      "",
-    );
-    return [...text.matchAll(/^```ts\n([^]*?)^```$/gm)].map(([, code], index) => {
-      return { file: `${file.replaceAll(/\W/g, "_")}_${index + 1}.ts`, code };
-    });
-  });
-}
 
 /** Stands in for the network, on which a sample may fetch a WAV, and then runs the samples in turn. */
 const runner = (files: string[]) => `

@@ -5,14 +5,16 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { encode } from "../../mod.ts";
 import { concat, fromLatin1 } from "../../src/streams/bytes.ts";
 import { pipedWav, wav } from "../support/containers.ts";
-import { startServer } from "../support/server.ts";
-import { CD, music } from "../support/signals.ts";
+import { CD, music, pcmOf, random } from "../support/signals.ts";
 import { chunked, md5 } from "../support/streams.ts";
 import { attempt } from "../support/tools.ts";
+import { openUrl } from "./support/chromium.ts";
+import { HOSTS } from "./support/hosts.ts";
 import { judge } from "./support/judge.ts";
 import { startNginx } from "./support/nginx.ts";
 import { toolPath } from "./support/npm_tools.ts";
 import { output, sharedProject } from "./support/project.ts";
+import { HANDLER, post, startUpload, withOptions } from "./support/uploads.ts";
 import { startWorkerd } from "./support/workerd.ts";
 
 const project = sharedProject();
@@ -25,16 +27,9 @@ const WAV = wav(PCM, STEREO);
 const FLAC = encode(WAV);
 const SHORT = wav(seconds(10), STEREO);
 
-const SCRIPT = "handler_server.js";
-const startDeno = () =>
-  startServer(Deno.execPath(), ["run", "--allow-net=127.0.0.1", SCRIPT], project.path);
+Deno.writeFileSync(project.file("long.wav"), WAV);
 
-/** A host may close a connection after a failure, so none is used twice. */
-const client = Deno.createHttpClient({ poolMaxIdlePerHost: 0 });
-
-function post(url: string, body: BodyInit) {
-  return fetch(url, { method: "POST", body, client, signal: AbortSignal.timeout(60_000) });
-}
+const startDeno = () => HOSTS.Deno(project, HANDLER);
 
 Deno.test("Behind nginx, an upload gets its whole file, sent with a length or in chunks", async () => {
   await using server = await startDeno();
@@ -54,21 +49,73 @@ Deno.test("Behind nginx, FLAC gets its WAV though that is too large to finalize"
   assert.equal(md5(await (await post(nginx.url, encode(large))).bytes()), md5(large));
 });
 
-/** Sends `SHORT` up to `end`, to the handler that has room for only one such file. */
-async function startUpload(url: string, end: number) {
-  const connection = await Deno.connect({ hostname: "127.0.0.1", port: +new URL(url).port });
-  const head = `POST /cramped HTTP/1.1\r\nhost: a\r\ncontent-length: ${SHORT.length}\r\n\r\n`;
-  const writer = connection.writable.getWriter();
-  await writer.write(concat([new TextEncoder().encode(head), SHORT.subarray(0, end)]));
-  return { connection, writer };
+Deno.test("Behind nginx, an upload is refused if both it and its output are too large to hold", async () => {
+  await using server = await startDeno();
+  await using nginx = await startNginx(server.url);
+  const next = random(1), noise = pcmOf(CD, 1 << 18, () => 65536 * next());
+  const response = await post(`${nginx.url}?level=0`, wav(concat(Array(100).fill(noise)), STEREO));
+  assert.deepEqual([response.status, (await response.json()).option], [413, "maxHeldBytes"]);
+});
+
+/** Has `flac` judge the answer to a form with the fields that all the clients below send. */
+function checkFormAnswer(flac: Uint8Array) {
+  const { pcm, listing } = judge(flac);
+  assert.equal(md5(pcm), md5(PCM));
+  assert.match(listing, /TITLE=Café/);
+  assert.match(listing, new RegExp(`MD5 signature: ${md5(PCM)}`));
 }
 
-const HOSTS = {
-  Deno: startDeno,
-  Bun: () => startServer(toolPath(".bin/bun"), [SCRIPT], project.path),
-  workerd: () => startWorkerd(project, SCRIPT),
-};
-for (const [host, start] of Object.entries(HOSTS)) {
+for (const [host, serve] of Object.entries(HOSTS)) {
+  const start = () => serve(project, HANDLER);
+
+  Deno.test(`On ${host}, forms from curl and Python's requests come back as FLAC`, async () => {
+    await using server = await start();
+    const fields = ["level=2", "tag=TITLE=Café", "model=large", "audio=@long.wav"];
+    const curl = [
+      "-sSf",
+      "--noproxy",
+      "*",
+      "-m",
+      "60",
+      ...fields.flatMap((field) => ["-F", field]),
+    ];
+    output("curl", [...curl, server.url, "-o", "curl.flac"], project.path);
+    // Debian's own Python, which sees the package python3-requests.
+    const script = ["requests_client.py", server.url, "long.wav", "requests.flac"];
+    output("/usr/bin/python3", script, project.path);
+    for (const client of ["curl", "requests"]) {
+      checkFormAnswer(Deno.readFileSync(project.file(`${client}.flac`)));
+    }
+  });
+
+  Deno.test(`On ${host}, Chromium gets FLAC for a form or a file, or the reason for a refusal`, async () => {
+    await using server = await start();
+    await using browser = await openUrl(`${server.url}/working`);
+    const { page } = browser;
+    await page.setContent(
+      `<form method=post enctype=multipart/form-data accept-charset=utf-8 action="/">
+      <input name=level value=2> <input name=tag value="TITLE=Café"> <input name=toChannels>
+      <input name=filename value=take.flac> <input type=file name=unused>
+      <input type=file name=audio> <button name=send value=now>Send</button>
+    </form>`,
+    );
+    await page.setInputFiles("[name=audio]", project.file("long.wav"));
+    const report = await page.evaluate(`(async () => {
+      const [file] = document.querySelector("[name=audio]").files;
+      const post = (body) => fetch("/", { method: "POST", body, signal: AbortSignal.timeout(60000) });
+      const flac = await (await post(file.slice())).arrayBuffer();
+      const refusal = await post(file.slice(44));
+      const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", flac));
+      return [[...digest], refusal.status, (await refusal.json()).code];
+    })()`);
+    const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", FLAC));
+    assert.deepEqual(report, [[...digest], 415, "unknown_format"]);
+
+    const [download] = await Promise.all([page.waitForEvent("download"), page.click("button")]);
+    assert.equal(download.suggestedFilename(), "take.flac");
+    checkFormAnswer(Deno.readFileSync(await download.path()));
+  });
+
   Deno.test(`On ${host}, Python's urllib gets its file, or the reason for a refusal`, async () => {
     await using server = await start();
     const send = (body: Uint8Array) => {
@@ -85,30 +132,14 @@ for (const [host, start] of Object.entries(HOSTS)) {
     const { status, bytes } = send(PCM);
     assert.deepEqual([status, JSON.parse(fromLatin1(bytes)).code], [415, "unknown_format"]);
   });
-
-  Deno.test(`On ${host}, uploads that wait their turn for memory all get whole files`, async () => {
-    await using server = await start();
-    const digests = await Promise.all(Array.from({ length: 8 }, async () => {
-      return md5(await (await post(`${server.url}/cramped`, SHORT)).bytes());
-    }));
-    assert.deepEqual(digests, Array(8).fill(md5(encode(SHORT))));
-  });
-
-  Deno.test(`On ${host}, a client that leaves does not keep its memory`, async () => {
-    await using server = await start();
-    const { connection: leaver } = await startUpload(server.url, -1000);
-    const waiting = post(`${server.url}/cramped`, encode(SHORT));
-    await (await fetch(server.url)).text();
-    leaver.close();
-    assert.equal(md5(await (await waiting).bytes()), md5(SHORT));
-  });
 }
 
 Deno.test("On Bun, an upload may wait its turn for longer than the idle timeout", async () => {
-  await using server = await HOSTS.Bun();
-  const { connection, writer } = await startUpload(server.url, 1e6);
+  await using server = await HOSTS.Bun(project, HANDLER);
+  const cramped = withOptions(server.url, { maxHeldBytes: 2e6, maxStallSeconds: 3 });
+  const { connection, writer } = await startUpload(cramped, SHORT.subarray(0, 1e6), SHORT.length);
   await sleep(1000);
-  const waiting = post(`${server.url}/impatient/cramped`, encode(SHORT));
+  const waiting = post(`${cramped}?filename=impatient`, encode(SHORT));
   // Bun looks at its timeouts every four seconds.
   for (let at = 1e6; at < 1.6e6; await sleep(500)) {
     await writer.write(SHORT.subarray(at, at += 4e4));
@@ -117,19 +148,8 @@ Deno.test("On Bun, an upload may wait its turn for longer than the idle timeout"
   assert.equal(md5(await (await waiting).bytes()), md5(SHORT));
 });
 
-Deno.test("In Node's own server, the handler converts, refuses, and breaks off a late failure", async () => {
-  await using server = await startServer("node", ["examples/node_server.js", "0"], project.path);
-  Deno.writeFileSync(project.file("sent"), WAV);
-  output("python3", ["urllib_client.py", server.url, "sent", "got"], project.path);
-  assert.equal(md5(Deno.readFileSync(project.file("got"))), md5(FLAC));
-  const cut = FLAC.slice(0, 2e6);
-  await assert.rejects((await post(`${server.url}/?output=flac`, chunked(cut))).bytes(), TypeError);
-  assert.equal((await (await post(server.url, cut)).json()).code, "truncated");
-  assert.equal(md5(await (await post(server.url, chunked(encode(SHORT)))).bytes()), md5(SHORT));
-});
-
 Deno.test("On a workerd that hides a late failure, the client can tell all the same", async () => {
-  await using server = await startWorkerd(project, SCRIPT, { binary: "workerd-april" });
+  await using server = await startWorkerd(project, HANDLER, { binary: "workerd-april" });
   const cut = FLAC.slice(0, 2e6), streamed = `${server.url}/?finalize=false`;
   const refusal = await post(server.url, cut);
   assert.deepEqual([refusal.status, (await refusal.json()).code], [400, "truncated"]);

@@ -16,6 +16,7 @@ export const TARGETS = [
   "picture",
   "cram",
   "banks",
+  "form",
 ];
 
 /** How often the watchdog must see the same case before it calls a hang. */

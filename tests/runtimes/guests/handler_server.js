@@ -1,15 +1,19 @@
-/** The handler on Deno, Bun or workerd. A GET tells how many requests it is still working on. */
+/**
+ * A handler for each set of options, which the path gives as JSON. /working tells how many
+ * requests with a `watched` header are still being worked on.
+ */
 import { createFlacHandler } from "@flacstream/flacstream";
 
-const handler = createFlacHandler({ headers: { "access-control-allow-origin": "*" } });
-/** It has room for about one short file at a time. */
-const cramped = createFlacHandler({ maxHeldBytes: 2e6, maxStallSeconds: 3 });
+const handlers = {};
 let working = 0;
 
 async function fetch(request, context) {
-  if (request.method === "GET") return Response.json(working);
-  if (request.url.endsWith("/impatient/cramped")) context.timeout(request, 1);
-  if (request.url.endsWith("/cramped")) return cramped(request, context);
+  const { pathname, searchParams } = new URL(request.url);
+  if (pathname === "/working") return Response.json(working);
+  const json = pathname.startsWith("/%7B") ? decodeURIComponent(pathname.slice(1)) : "{}";
+  const headers = { "access-control-allow-origin": "*" };
+  const handler = handlers[json] ??= createFlacHandler({ headers, ...JSON.parse(json) });
+  if (searchParams.get("filename") === "impatient") context.timeout(request, 1);
   if (!request.headers.has("watched")) return handler(request, context);
   working++;
   const response = await handler(request, context);
@@ -18,8 +22,4 @@ async function fetch(request, context) {
   return new Response(readable, response);
 }
 
-const address = { hostname: "127.0.0.1", port: 0 };
-globalThis.Deno?.serve(address, fetch);
-if (globalThis.Bun) console.log(String(Bun.serve({ ...address, fetch }).url));
-
-export default globalThis.Bun ? undefined : { fetch };
+export default { fetch };

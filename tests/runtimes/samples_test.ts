@@ -1,0 +1,66 @@
+/** The docs' samples must print on every host what they print on Deno. */
+import assert from "node:assert/strict";
+import { findSamples } from "../support/samples.ts";
+import { ROOT, run } from "../support/tools.ts";
+import { HOSTS } from "./support/hosts.ts";
+import { NPM_INSTALL, toolPath } from "./support/npm_tools.ts";
+import { output, sharedProject } from "./support/project.ts";
+
+const project = sharedProject();
+const { peerDependencies } = JSON.parse(Deno.readTextFileSync(`${ROOT}/package.json`));
+const peers = Object.entries(peerDependencies).map((entry) => entry.join("@"));
+run("npm", [...NPM_INSTALL, ...peers], { cwd: project.path });
+
+// Those that call Deno are for it alone, and tests/project runs them.
+const SAMPLES = findSamples().filter(({ code }) => !/^[^/\n]*\bDeno\./m.test(code));
+for (const { file, code } of SAMPLES) Deno.writeTextFileSync(project.file(file), code);
+const sources = SAMPLES.map(({ file }) => file);
+output(toolPath(".bin/esbuild"), [...sources, "--outdir=samples", "--format=esm"], project.path);
+
+/** Runs the sample that the path names, with a WAV for whatever it fetches, and gives what it logs. */
+function guest(samples: typeof SAMPLES) {
+  // workerd compiles WebAssembly only at start-up, so the packages are imported before any request.
+  const packages = new Set(
+    samples.flatMap(({ code }) => code.match(/(?<=from )"@flacstream.*"/g) ?? []),
+  );
+  const loaders = samples.map(({ file }) =>
+    `"/${file}": () => import("./samples/${file.replace(/ts$/, "js")}")`
+  );
+  return `
+    import { decode, encode } from "@flacstream/flacstream";
+    ${
+    [...packages].map((name, index) =>
+      `import * as p${index} from ${name}; globalThis.p${index} = p${index};`
+    ).join("\n")
+  }
+    const samples = { ${loaders} }, format = { sampleRate: 8000, channels: 1, bitsPerSample: 16 };
+    async function run({ url }) {
+      const lines = [];
+      globalThis.fetch = async () => new Response(decode(encode(new Uint8Array(16000), { format })));
+      console.log = (...values) => lines.push(values);
+      const failure = await samples[new URL(url).pathname]().then(() => "", (error) => error.stack);
+      const plain = (_, value) => typeof value === "bigint" ? String(value) : value;
+      return new Response(JSON.stringify({ lines, failure }, plain));
+    }
+    export default { fetch: run };`;
+}
+
+const onDeno: Record<string, unknown> = {};
+for (const [host, start] of Object.entries(HOSTS)) {
+  Deno.test(`The samples in the README, the docs and the JSDoc run on ${host}`, async () => {
+    const hasFiles = host !== "workerd";
+    const samples = SAMPLES.filter(({ code }) => hasFiles || !/"node:|\/fs"/.test(code));
+    Deno.writeTextFileSync(project.file("samples.js"), guest(samples));
+    await using server = await start(project, "samples.js");
+    const printed: Record<string, unknown> = {};
+    for (const { file } of samples) {
+      const { lines, failure } = await (await fetch(`${server.url}/${file}`)).json();
+      assert.equal(failure, "", `${file}: ${failure}`);
+      printed[file] = lines;
+      if (host === "Deno") onDeno[file] = lines;
+      // An archive's sizes are those of the host's own deflate.
+      if (!file.includes("cram")) assert.deepEqual(lines, onDeno[file], file);
+    }
+    assert.deepEqual(printed["docs_edge_md_1.ts"], [[200, "audio/flac"]]);
+  });
+}

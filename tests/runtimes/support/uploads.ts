@@ -1,0 +1,33 @@
+/** Clients of guests/handler_server.js. */
+import { bytesOf } from "../../support/containers.ts";
+
+export const HANDLER = "handler_server.js";
+
+/** A host may close a connection after a failure, so none is used twice. */
+const client = Deno.createHttpClient({ poolMaxIdlePerHost: 0 });
+
+/** The address of the handler that has `options`. */
+export function withOptions(url: string, options: object) {
+  return `${url}/${encodeURIComponent(JSON.stringify(options))}`;
+}
+
+export function post(url: string, body: BodyInit | undefined, init: RequestInit = {}) {
+  return fetch(url, {
+    method: "POST",
+    body,
+    client,
+    signal: AbortSignal.timeout(120_000),
+    ...init,
+  });
+}
+
+/** Sends the `start` of an upload of `size` bytes over a connection of its own, and reads nothing. */
+export async function startUpload(url: string, start: Uint8Array, size: number, headers = "") {
+  const { port, pathname, search } = new URL(url);
+  const connection = await Deno.connect({ hostname: "127.0.0.1", port: Number(port) });
+  const head = `POST ${pathname}${search} HTTP/1.1\r\nhost: localhost\r\n${headers}` +
+    `content-length: ${size}\r\n\r\n`;
+  const writer = connection.writable.getWriter();
+  await writer.write(bytesOf(head, start));
+  return { connection, writer, [Symbol.dispose]: () => connection.close() };
+}
