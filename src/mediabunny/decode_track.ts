@@ -21,7 +21,7 @@ export interface CodedTrack extends CodecConfig {
   codec: CodecName;
   /** What an edit list or CodecDelay cuts from the start. */
   skip?: number;
-  /** How much an edit list keeps from there on. */
+  /** How much an edit list keeps from there on, if it cuts more than its rounding explains. */
   length?: number;
   /** The text of Apple's tag, which says the same in samples. */
   iTunSMPB?: string;
@@ -92,8 +92,7 @@ function cutOf(
   return {
     // ffmpeg 5 states too short a delay for Opus that it made from a lower rate.
     skip: Math.max(Math.round((skip ?? 0) * sampleRate), delay),
-    // A lossless codec has no padding, and an edit's length is rounded.
-    length: length! > 0 && isLossy ? Math.round(length! * sampleRate) : Infinity,
+    length: length! > 0 ? Math.round(length! * sampleRate) : Infinity,
   };
 }
 

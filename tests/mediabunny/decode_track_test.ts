@@ -73,9 +73,12 @@ Deno.test("A cut that is longer than any encoder's padding is warned of", async 
   ]]);
 });
 
-Deno.test("A lossless track loses no sample to an edit's rounded length", async () => {
-  const { samples } = setUp(good(3), { track: { length: 0.299 }, decoder: { bitsPerSample: 24 } });
-  assert.deepEqual(await samples(), range(0, 3000));
+Deno.test("A lossless track has no padding, so any cut is warned of", async () => {
+  const { samples, codes } = setUp(good(3), {
+    track: { length: 0.299 },
+    decoder: { bitsPerSample: 24 },
+  });
+  assert.deepEqual([await samples(), codes()], [range(0, 2990), ["bytes_ignored"]]);
 });
 
 Deno.test("DiscardPadding cuts the end of its own packet", async () => {
