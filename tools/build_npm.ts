@@ -1,11 +1,15 @@
 /**
  * Builds dist/, which is what package.json ships: JavaScript, types, the commands and the raw
- * kernel. `npm pack` and an install from git both run this.
+ * kernel. `npm pack` and an install from git both run this. With `--exports`, it only brings the
+ * entries in package.json up to date with those in deno.json.
  */
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import manifest from "../package.json" with { type: "json" };
+import { buildCjs } from "./build_cjs.ts";
 import { bundleCommands } from "./bundle_commands.ts";
+import { entryFields } from "./package_entries.ts";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const DIST = join(ROOT, "dist");
@@ -14,6 +18,12 @@ const DIST = join(ROOT, "dist");
 function run(program: string, args: string[]): void {
   const { status, stderr, error } = spawnSync(program, args, { cwd: ROOT, encoding: "utf8" });
   if (status !== 0) throw new Error(`${program} ${args.join(" ")} failed:\n${stderr ?? error}`);
+}
+
+if (Deno.args.includes("--exports")) {
+  const text = JSON.stringify({ ...manifest, ...entryFields() }, null, 2);
+  Deno.writeTextFileSync(join(ROOT, "package.json"), `${text}\n`);
+  Deno.exit();
 }
 
 Deno.mkdirSync(DIST, { recursive: true });
@@ -28,10 +38,13 @@ for (const { name } of [...Deno.readDirSync(DIST)]) {
   if (!/^(src|mod\..*)$/.test(name)) Deno.removeSync(join(DIST, name));
 }
 
+// Each command ships as one file, made below.
+Deno.removeSync(join(DIST, "src/cli"), { recursive: true });
+await buildCjs(DIST);
+
 Deno.renameSync(join(DIST, "src/kernel/generated/kernel.wasm"), join(DIST, "kernel.wasm"));
-Deno.writeTextFileSync(
-  join(DIST, "kernel.wasm.d.ts"),
-  "/** A WebAssembly.Module. */\ndeclare const kernel: object;\nexport default kernel;\n",
-);
+const kernel = "/** A WebAssembly.Module. */\ndeclare const kernel: object;\n";
+Deno.writeTextFileSync(join(DIST, "kernel.wasm.d.ts"), `${kernel}export default kernel;\n`);
+Deno.writeTextFileSync(join(DIST, "cjs/kernel.wasm.d.ts"), `${kernel}export = kernel;\n`);
 
 await bundleCommands(ROOT);

@@ -79,7 +79,8 @@ export interface CramFileOptions extends CramFolderOptions {
 
 const FOLDER_CHECKS: OptionChecks<CramFolderOptions> = {
   path: isEntryPath,
-  modified: satisfying("a valid Date", (value) => value instanceof Date && !isNaN(value.getTime())),
+  // Not `instanceof`, since under Jest the dates that `fs.stat` gives are of another realm.
+  modified: satisfying("a valid Date", (value) => Number.isFinite((value as Date)?.getTime?.())),
   mode: isMode,
 };
 

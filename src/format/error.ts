@@ -81,6 +81,12 @@ export class FlacError extends Error {
     this.sample = options.sample;
     this.option = options.option;
   }
+
+  /** `instanceof FlacError` also holds for the errors of another copy of the package. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return super[Symbol.hasInstance](value) ||
+      this === FlacError && value instanceof Error && value.name === "FlacError";
+  }
 }
 
 /** The error for a known container whose audio is in another codec: "MP3 in a WAV file". */

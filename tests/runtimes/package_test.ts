@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import denoJson from "../../deno.json" with { type: "json" };
 import packageJson from "../../package.json" with { type: "json" };
 import { encode, type EncodeOptions } from "../../mod.ts";
+import { entryFields } from "../../tools/package_entries.ts";
 import { wav } from "../support/containers.ts";
 import { viaStream } from "../support/encoding.ts";
 import { startServer } from "../support/server.ts";
@@ -28,14 +29,18 @@ function assertUsable(project: Project) {
   for (const runtime of ["node", toolPath(".bin/bun")]) {
     assert.equal(output(runtime, ["imports.js"], project.path), `${md5(PCM)} Take 1 102 true\n`);
   }
+  const script = `const { decode } = require("@flacstream/flacstream");
+    console.log(decode(fs.readFileSync("take.flac"), { output: "raw" }).length)`;
+  const flags = ["--no-experimental-require-module", "-e", script];
+  assert.equal(output("node", flags, project.path), `${PCM.length}\n`);
 }
 
-Deno.test("An install from the tarball runs the imports and both commands", () => {
+Deno.test("An install from the tarball runs the imports, a require and both commands", () => {
   using project = installProject();
   assertUsable(project);
 });
 
-Deno.test("An install from a git URL runs the imports and both commands", () => {
+Deno.test("An install from a git URL runs the imports, a require and both commands", () => {
   using repository = snapshot();
   using project = installProject(`git+${pathToFileURL(repository.path)}`);
   assertUsable(project);
@@ -107,11 +112,11 @@ Deno.test("A bundle holds only what it imports", () => {
 });
 
 Deno.test("package.json and deno.json describe the same package", () => {
-  const { name, version, exports } = packageJson;
-  assert.deepEqual([name, version], [denoJson.name, denoJson.version]);
-  for (const [path, file] of Object.entries(denoJson.exports)) {
-    assert.equal(exports[path as "."], file.replace(/^\.(.*)\.ts$/, "./dist$1.js"));
-  }
+  assert.deepEqual([packageJson.name, packageJson.version], [denoJson.name, denoJson.version]);
+  // As text, since the order of conditions matters.
+  const [actual, expected] = [packageJson, { ...packageJson, ...entryFields() }]
+    .map((manifest) => JSON.stringify(manifest, null, 2));
+  assert.equal(actual, expected, "Run `deno task build:npm --exports`");
 });
 
 Deno.test("The package could be published to JSR, and its public API is documented", () => {
