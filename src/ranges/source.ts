@@ -53,8 +53,9 @@ export async function openSource(given: RangeSource, signal?: AbortSignal): Prom
 async function etagOf(source: RangeSource): Promise<string> {
   if ("etag" in source) return source.etag ?? "";
   if (!("stat" in source)) return "";
-  const { mtime } = await source.stat() as { mtime?: Date | null };
-  return mtime?.toISOString() ?? "";
+  // On Bun every Blob has a `stat`, which gives nothing for one in memory.
+  const stats = await source.stat() as { mtime?: Date | null } | undefined;
+  return stats?.mtime?.toISOString() ?? "";
 }
 
 export async function identify({ size, etag, read }: OpenSource): Promise<SourceIdentity> {
