@@ -22,11 +22,9 @@ export interface Movie {
 
 export async function* readPackets(movie: Movie, trak: Trak, pass: Pass): AsyncGenerator<Packet[]> {
   if (trak.refusal) throw trak.refusal;
-  const { source, traks, defaults, index } = movie, reading = { source, limits: pass.limits };
+  const { source, traks, defaults } = movie, reading = { source, limits: pass.limits };
   const ledger = new Ledger(pass), track = new TrackReader(trak, { source, pass });
-  ledger.expect((function* (): Generator<Run> {
-    for (const { table, unit } of traks) yield* tableRuns(table, unit);
-  })());
+  ledger.expect(indexedRuns(traks));
   const ids = new Set(traks.map(({ id }) => id));
   let promisedEnd = 0;
 
@@ -51,17 +49,21 @@ export async function* readPackets(movie: Movie, trak: Trak, pass: Pass): AsyncG
   if (size < promisedEnd) pass.onDamage(cutOff(size, "before fragments that its index lists"));
   ledger.finish(size);
   track.finish(movie.seconds);
+}
 
-  /** The boxes, and after damage those from the next fragment on. */
-  async function* recovering({ start }: Movie, pass: Pass): AsyncGenerator<Box> {
-    for (let offset: number | undefined = start; offset !== undefined;) {
-      try {
-        return yield* walkBoxes(source, { offset, index });
-      } catch (error) {
-        report(error, pass);
-        const { code, offset: at } = error as FlacError;
-        offset = code === "malformed" ? await nextFragment(source, at! + 1) : undefined;
-      }
+function* indexedRuns(traks: Trak[]): Generator<Run> {
+  for (const { table, unit } of traks) yield* tableRuns(table, unit);
+}
+
+/** The boxes, and after damage those from the next fragment on. */
+async function* recovering({ source, start, index }: Movie, pass: Pass): AsyncGenerator<Box> {
+  for (let offset: number | undefined = start; offset !== undefined;) {
+    try {
+      return yield* walkBoxes(source, { offset, index });
+    } catch (error) {
+      report(error, pass);
+      const { code, offset: at } = error as FlacError;
+      offset = code === "malformed" ? await nextFragment(source, at! + 1) : undefined;
     }
   }
 }
@@ -226,26 +228,22 @@ class TrackReader {
     if (perSecond !== timescale) {
       const message = `The track's clock counts ${timescale} samples a second, and its format ` +
         `says ${perSecond}: using ${perSecond}`;
-      this.#pass.onWarning({ code: "header_repaired", message });
+      this.#pass.onWarning({ code: "length_mismatch", message });
     }
     return perSecond;
   }
 
   /** A fragment that starts late has lost those before it only if their numbers are missing too. */
   #checkGap(due: number, time: number = due): void {
-    const { timescale, audio } = this.#trak, gap = (time - due) / timescale;
-    const isFirst = this.#perSecond === undefined, isLost = this.#skipsFragments && gap > ROUNDING;
+    const { timescale } = this.#trak, gap = (time - due) / timescale;
+    const isLost = this.#skipsFragments && gap > ROUNDING;
     this.#skipsFragments = false;
-    if (isLost && !isFirst) {
-      this.#pass.onDamage(
-        faultAt(due / timescale, "malformed", `The track lacks ${timeText(gap)}`),
-      );
-    } else if (isLost || gap > TOLERANCE && !isFirst && !audio!.pcm) {
-      const message = isFirst
-        ? `The first fragment starts at ${timeText(gap)}: those before it are missing`
-        : `The track's clock jumps by ${timeText(gap)} at ${timeText(due / timescale)}, ` +
-          "though no fragment is missing: no silence is put in";
-      this.#pass.onWarning({ code: "length_mismatch", message });
+    if (!isLost) return;
+    if (this.#perSecond !== undefined) {
+      const what = `The track lacks ${timeText(gap)}`;
+      return this.#pass.onDamage(faultAt(due / timescale, "malformed", what));
     }
+    const message = `The first fragment starts at ${timeText(gap)}: those before it are missing`;
+    this.#pass.onWarning({ code: "length_mismatch", message });
   }
 }

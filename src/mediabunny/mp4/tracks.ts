@@ -39,9 +39,16 @@ export function clockOf(header: Uint8Array | undefined): { timescale: number; ti
   return { timescale: uintAt(header, at), ticks: isUnknown ? 0 : ticks };
 }
 
+/** Each track takes time to describe, and no real file comes near this. */
+const MAX_TRACKS = 1024;
+
 export async function readTraks(moov: Uint8Array, media: Demuxer): Promise<Trak[]> {
   const [mvhd = new Uint8Array(0)] = boxesIn(moov, "mvhd"), traks: Trak[] = [];
-  for (const trak of boxesIn(moov, "trak")) {
+  const boxes = boxesIn(moov, "trak");
+  if (boxes.length > MAX_TRACKS) {
+    throw new FlacError("unsupported", `The MP4 file has more than ${MAX_TRACKS} tracks`);
+  }
+  for (const trak of boxes) {
     const [tkhd] = boxesIn(trak, "tkhd"), id = uintAt(tkhd, 4 + 2 * timeWidth(tkhd));
     const [table] = boxesIn(trak, "mdia/minf/stbl"), [dref] = boxesIn(trak, "mdia/minf/dinf/dref");
     const entries = childrenOf(boxesIn(table, "stsd")[0]?.subarray(8)).map(([, body]) => body);

@@ -25,20 +25,23 @@ const WORDS = [
 const FORMAT = { sampleRate: 200, channels: 1, bitsPerSample: 16 };
 const PCM = music(FORMAT, 400);
 
-let files: Uint8Array[] | undefined;
+let files: { file: Uint8Array; isPcm: boolean }[] | undefined;
 
-/** MP4 and Matroska with a FLAC track, as a file or as a stream. */
+/** MP4 and Matroska with a FLAC or PCM track, as a file or as a stream. */
 export async function fuzz(trial: Trial): Promise<void> {
   const { random } = trial;
   if (!files) {
     const flac = encode(PCM, { format: FORMAT, blockSize: 40 });
-    const options = { audio: {}, tags: { title: "A", trackNumber: 1, creationTime: null } };
+    const tags = { title: "A", trackNumber: 1, creationTime: null };
+    const wave = decode(flac);
     files = [];
     for (const format of Object.values(CONTAINERS)) {
-      files.push(await convert(flac, format(), options));
+      files.push({ file: await convert(flac, format(), { audio: {}, tags }), isPcm: false });
+      const audio = { codec: "pcm-s16" } as const;
+      files.push({ file: await convert(wave, format(), { audio, tags }), isPcm: true });
     }
   }
-  const file = random.pick(files);
+  const { file, isPcm } = random.pick(files);
   trial.input = random.oneIn(20) ? file : mutateBytes(file, random, WORDS);
   await trial.attempt("check", () => checkContainer(trial.input));
 
@@ -57,6 +60,7 @@ export async function fuzz(trial: Trial): Promise<void> {
     const bytes = concat(await Array.fromAsync(track.chunks));
     return track.format ? bytes : decode(bytes, { output: "raw", limits: LIMITS, onWarning });
   });
-  if (pcm instanceof FlacError || hasWarned) return;
+  // PCM has no checksum, so it is only held to being read without a crash.
+  if (pcm instanceof FlacError || hasWarned || isPcm) return;
   expectSame(pcm, PCM, "A damaged container gives other audio in silence");
 }

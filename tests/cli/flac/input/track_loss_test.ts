@@ -70,6 +70,25 @@ Deno.test("A flipped bit that hides a fragment is told, and the input stays", as
   }
 });
 
+Deno.test("Fragments that are missing from the start, or from an index of them, are told", async () => {
+  const file = await convert(SONG, CONTAINERS["fragmented.mp4"](), { audio: { codec: "pcm-s16" } });
+  const [first, second] = [...fromLatin1(file).matchAll(/moof....mfhd/gs)].map(({ index }) =>
+    index - 4
+  );
+  const [head, one] = [file.subarray(0, first), file.subarray(first, second)];
+  assert.match(
+    (await encoded(bytesOf(head, file.subarray(second)))).stderr,
+    /those before it are missing/,
+  );
+  const parts = [be(one.length), be(0, 8), be(999), be(0, 8)];
+  const sidx = box("sidx", be(0), be(1), be(44100), be(0, 8), be(2), ...parts);
+  await assertTold(bytesOf(head, sidx, one), /before fragments that its index lists/);
+  await assertTold(
+    pcmMp4(PCM, { inIndex: Array(1024).fill(box("trak")) }),
+    /more than 1024 tracks/,
+  );
+});
+
 Deno.test("Two MP4 files that are joined are refused, and -F reads the first", async () => {
   for (const name of ["mp4", "mov", "fragmented.mp4"] as const) {
     const file = await convert(SONG, CONTAINERS[name]());
@@ -111,9 +130,7 @@ Deno.test("A clock that jumps or runs at another rate is a warning, and every sa
   await assertTold(at(0, 100, 700), /jumps by 0\.500 s at 0\.200 s/, PCM);
   await assertTold(at(0, 50, 100), /lasts 0\.200 s by its clock, and 0\.300 s at 8000 Hz/, PCM);
   await assertClean(at(0, 120, 190), PCM);
-  const { stderr, pcm } = await encoded(pcmMp4(PCM, { timescale: 8001 }));
-  assert.match(stderr, /clock counts 8001 samples a second/);
-  assertSame(pcm, PCM);
+  await assertTold(pcmMp4(PCM, { timescale: 8001 }), /clock counts 8001 samples a second/, PCM);
 });
 
 Deno.test("An edit list trims both ends, unless it ends within a tick of the track", async () => {
