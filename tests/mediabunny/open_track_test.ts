@@ -83,6 +83,20 @@ Deno.test("A file and a stream have the same faults, and no advice to recover is
   assert.deepEqual((await read(streamOf(pcmMp4(PCM, { spare: "more" }))))[2], ["bytes_ignored"]);
 });
 
+Deno.test("A file that is cut at any byte is an error, and recovery from it comes to an end", async () => {
+  const pcm = PCM.subarray(0, 8);
+  for (const file of [pcmMp4(pcm), pcmMatroska([block(0, pcm)])]) {
+    for (let length = 8; length < file.length; length++) {
+      const cut = file.subarray(0, length);
+      for (const sourceOf of [() => cut, () => streamOf(cut, 7)]) {
+        await assert.rejects(read(sourceOf()), { code: "truncated" }, `${length}`);
+        const saved = await read(sourceOf(), { recover: true }).catch(() => undefined);
+        if (saved) assert.ok(saved[2].includes("damage"));
+      }
+    }
+  }
+});
+
 Deno.test("A stream whose index comes first is read as it arrives, and nothing is held", async () => {
   for (const { name, file } of FILES.filter(({ name }) => name !== "mov")) {
     const stream = streamOf(file), onHold = () => assert.fail(name);

@@ -203,14 +203,13 @@ class Walker {
   *#enter(limit: number): Parser<Element> {
     const input = this.#input, offset = input.position;
     let header;
-    while ((header = headerOf(input.bytes)) && header.length > input.length) {
-      if (!(yield* input.fill(input.length + 1))) throw input.truncated("a Matroska element");
-    }
+    while ((header = headerOf(input.bytes)) && header.length > input.length && !input.ended) yield;
+    const isWhole = !header || header.length <= input.length;
     const end = header ? offset + header.length + header.size : NaN;
     const mayBeOpen = header?.id === SEGMENT || header?.id === CLUSTER;
-    if (!header || !(end === Infinity ? mayBeOpen : end <= limit)) {
-      input.take(1);
-      throw damaged(offset);
+    if (!header || !isWhole || !(end === Infinity ? mayBeOpen : end <= limit)) {
+      input.take(1); // The search for the next cluster must not find this one.
+      throw isWhole ? damaged(offset) : input.truncated("a Matroska element");
     }
     this.#take(header.length);
     return { ...header, offset, end };
