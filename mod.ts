@@ -74,8 +74,8 @@ export type { Md5Status } from "./src/decode/flac_event.ts";
 export type { Gap } from "./src/decode/recovery/gaps.ts";
 
 // Seeking
-export { openFlac, type OpenFlacOptions } from "./src/seek/open_flac.ts";
-export type { FlacReader } from "./src/seek/open_flac.ts";
+export { openFlac, type OpenFlacOptions } from "./src/output/open_flac.ts";
+export type { CodedFrame, FlacReader } from "./src/output/open_flac.ts";
 export type { HttpOptions } from "./src/seek/http_source.ts";
 
 // Inspecting

@@ -1,7 +1,7 @@
 import type { FlacInputOptions } from "../decode/flac_info.ts";
 import { checkOptions, isSignal } from "../format/arguments.ts";
 import { FLAC_INPUT_CHECKS } from "../output/decode_options.ts";
-import { type FlacReader, openFlac } from "../seek/open_flac.ts";
+import { type FlacReader, openFlac } from "../output/open_flac.ts";
 import { sourceChanged } from "../streams/seekable_source.ts";
 import { fs, nodePath } from "./builtins.ts";
 import { isSameVersion, pathOf } from "./paths.ts";

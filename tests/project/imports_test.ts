@@ -11,10 +11,10 @@ const LAYERS = [
   ["metadata", "kernel"],
   ["decode"],
   ["formats"],
-  ["convert", "codecs"],
+  ["convert", "codecs", "seek"],
   ["reader"],
   ["encode", "output"],
-  ["seek", "inspect", "replaygain", "split"],
+  ["inspect", "replaygain", "split"],
   ["cram", "edge", "fs", "ranges", "mediabunny"],
   ["cli"],
 ];

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { open } from "node:fs/promises";
 import { decode } from "../../src/output/decode.ts";
-import { type FlacReader, openFlac } from "../../src/seek/open_flac.ts";
+import { type FlacReader, openFlac } from "../../src/output/open_flac.ts";
 import type { MetadataBlock } from "../../src/metadata/blocks/block.ts";
 import { serializeMetadata } from "../../src/metadata/blocks/block_bytes.ts";
 import { concat, equalBytes } from "../../src/streams/bytes.ts";

@@ -3,7 +3,7 @@ import { type StoredFile, storedFile } from "../../../formats/iff/stored_file.ts
 import type { PcmOutput } from "../../../output/pcm_output.ts";
 import type { OutputOptions } from "../../../output/decode_options.ts";
 import type { DecodeToOptions } from "../../../output/decode_to.ts";
-import { type FlacReader, openFlac } from "../../../seek/open_flac.ts";
+import { type FlacReader, openFlac } from "../../../output/open_flac.ts";
 import { sampleStride } from "../../../format/audio_format.ts";
 import { FlacError } from "../../../format/error.ts";
 import { openFlacFile } from "../../../fs/open_flac_file.ts";

@@ -1,6 +1,5 @@
-import type { FlacEvent } from "../decode/flac_event.ts";
+import type { Frame } from "../decode/flac_event.ts";
 import type { FlacInputOptions } from "../decode/flac_info.ts";
-import { openLink, type ReadFlacOptions } from "../decode/read_flac.ts";
 import { checkOptions, integerIn, isFunction, isSignal, satisfying } from "../format/arguments.ts";
 import type { AudioFormat } from "../format/audio_format.ts";
 import type { StreamInfo } from "../format/stream_info.ts";
@@ -13,24 +12,21 @@ import {
   type OutputOptions,
   RANGE_CHECKS,
   type RangeOptions,
-} from "../output/decode_options.ts";
-import { DecoderCore, flacReading, type Renderer } from "../output/decoder_core.ts";
-import { sampleRenderer } from "../output/flac_sample_stream.ts";
-import { PcmRenderer } from "../output/pcm_renderer.ts";
+} from "./decode_options.ts";
+import { DecoderCore, flacReading, type Renderer } from "./decoder_core.ts";
+import { sampleRenderer } from "./flac_sample_stream.ts";
+import { PcmRenderer } from "./pcm_renderer.ts";
 import {
   SAMPLE_CHECKS,
   type SampleBlock,
   type SampleOptions,
   type SampleTypes,
-} from "../output/sample_block.ts";
-import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
+} from "./sample_block.ts";
 import type { LocalSource } from "../streams/seekable_source.ts";
-import { type ByteSource, openLocalSource, parseAt, readOnward } from "./byte_source.ts";
-import { type HttpOptions, openHttpSource } from "./http_source.ts";
-import { locateSample } from "./locate_sample.ts";
-import { numbersHold } from "./numbering.ts";
-import type { Landing } from "./ogg_seeker.ts";
-import { readInfo, type Survey, surveyStream } from "./survey_stream.ts";
+import { type ByteSource, openLocalSource, parseAt, readOnward } from "../seek/byte_source.ts";
+import { type HttpOptions, openHttpSource } from "../seek/http_source.ts";
+import { land } from "../seek/land.ts";
+import { readInfo, type Survey, surveyStream } from "../seek/survey_stream.ts";
 
 /**
  * Random access to the audio of one resource. Reads may overlap in time. A reader holds nothing
@@ -47,9 +43,28 @@ export interface FlacReader {
   readSamples<Type extends keyof SampleTypes = "int32">(
     options?: RangeOptions & SampleOptions<Type>,
   ): ReadableStream<SampleBlock<Type>>;
+  /** Gives each frame that a range touches as it is stored, once it has passed its checks. */
+  readFrames(options?: Pick<RangeOptions, "start" | "end">): ReadableStream<CodedFrame>;
   /** Fetches all metadata blocks. Opening the resource jumps over large pictures. */
   readMetadata(): Promise<MetadataBlock[]>;
 }
+
+/** One frame of FLAC, which can be copied into another container without being coded again. */
+export interface CodedFrame {
+  /** The position of its first sample in the stream. */
+  firstSample: number;
+  /** The samples in it. */
+  sampleCount: number;
+  /** All of it, from the sync code to the CRC-16. */
+  bytes: Uint8Array<ArrayBuffer>;
+}
+
+const FRAME_RENDERER: Renderer<CodedFrame> = {
+  render({ whole }): CodedFrame[] {
+    const { sample, format, bytes } = whole as Frame;
+    return [{ firstSample: sample, sampleCount: format.blockSize, bytes: bytes.slice() }];
+  },
+};
 
 /** The options of {@linkcode openFlac}. */
 export interface OpenFlacOptions extends FlacInputOptions, HttpOptions {
@@ -113,6 +128,11 @@ export async function openFlac(
       const options = { ...input, ...range };
       return readRange(sampleRenderer(range.sampleType), { source, survey, options, signal });
     },
+    readFrames(range: Pick<RangeOptions, "start" | "end"> = {}): ReadableStream<CodedFrame> {
+      checkRangeOptions(range, { start: RANGE_CHECKS.start, end: RANGE_CHECKS.end });
+      const options = { ...input, ...range };
+      return readRange(FRAME_RENDERER, { source, survey, options, signal });
+    },
     async readMetadata(): Promise<MetadataBlock[]> {
       const quiet = { ...input, onWarning: undefined };
       const info = await parseAt((bytes) => readInfo(bytes, quiet), { source, start: 0, signal });
@@ -169,7 +189,7 @@ async function* decodeRange<Output>(
   { source, survey, options, signal }: RangeContext & { signal: AbortSignal },
 ): AsyncGenerator<Output> {
   const { start = 0, end = Infinity } = options;
-  const landing = await land(start, { source, survey, options, signal });
+  const landing = await land(start, { source, survey, signal });
   let core: DecoderCore<Output>;
   let chunks: AsyncIterable<Uint8Array>;
   if (landing) {
@@ -192,28 +212,4 @@ async function* decodeRange<Output>(
     if (core.done) return;
   }
   yield* core.finish();
-}
-
-/** Where to start decoding for `target`, unless that must be the start of the resource. */
-async function land(
-  target: number,
-  { source, survey: { info, map, ogg }, signal }: RangeContext & { signal: AbortSignal },
-): Promise<Landing | undefined> {
-  if (!map) return await ogg?.land(target, { source, signal });
-  const context = { source, map, signal };
-  let approach = await locateSample(Math.min(target, map.totalSamples - 1), context);
-  if (approach.offset > map.first.offset) {
-    map.numbersHold ??= await numbersHold(info.streamInfo!, context);
-    if (!map.numbersHold) approach = { ...approach, ...map.first, bytesToTarget: approach.offset };
-  }
-  return {
-    ...approach,
-    frameBytes: map.frameBytes,
-    *read(input: ByteQueue, options: ReadFlacOptions): Parser<void, FlacEvent> {
-      yield { type: "start", info };
-      const link = openLink(info.streamInfo, { ...options, seekedTo: approach.sample });
-      yield* link.read(input);
-      yield* link.end(input.position);
-    },
-  };
 }

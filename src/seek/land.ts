@@ -1,0 +1,36 @@
+import type { FlacEvent } from "../decode/flac_event.ts";
+import { openLink, type ReadFlacOptions } from "../decode/read_flac.ts";
+import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
+import type { ByteSource } from "./byte_source.ts";
+import { locateSample } from "./locate_sample.ts";
+import { numbersHold } from "./numbering.ts";
+import type { Landing } from "./ogg_seeker.ts";
+import type { Survey } from "./survey_stream.ts";
+
+/** Where to start decoding for `target`, unless that must be the start of the resource. */
+export async function land(
+  target: number,
+  { source, survey: { info, map, ogg }, signal }: {
+    source: ByteSource;
+    survey: Survey;
+    signal: AbortSignal;
+  },
+): Promise<Landing | undefined> {
+  if (!map) return await ogg?.land(target, { source, signal });
+  const context = { source, map, signal };
+  let approach = await locateSample(Math.min(target, map.totalSamples - 1), context);
+  if (approach.offset > map.first.offset) {
+    map.numbersHold ??= await numbersHold(info.streamInfo!, context);
+    if (!map.numbersHold) approach = { ...approach, ...map.first, bytesToTarget: approach.offset };
+  }
+  return {
+    ...approach,
+    frameBytes: map.frameBytes,
+    *read(input: ByteQueue, options: ReadFlacOptions): Parser<void, FlacEvent> {
+      yield { type: "start", info };
+      const link = openLink(info.streamInfo, { ...options, seekedTo: approach.sample });
+      yield* link.read(input);
+      yield* link.end(input.position);
+    },
+  };
+}
