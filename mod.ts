@@ -104,6 +104,12 @@ export {
   readForeignMetadata,
 } from "./src/formats/iff/read_foreign_metadata.ts";
 
+// Measuring
+export { measureAudio, type MeasureOptions } from "./src/measure/measure_audio.ts";
+export { AudioMeter, type MeterBlock } from "./src/measure/audio_meter.ts";
+export type { Measurements, MeterOptions } from "./src/measure/core.ts";
+export type { Waveform, WaveformOptions } from "./src/measure/waveform.ts";
+
 // ReplayGain
 export { type ReplayGain, ReplayGainAnalyzer } from "./src/replaygain/replay_gain_analyzer.ts";
 export { replayGainTags } from "./src/replaygain/replay_gain_tags.ts";

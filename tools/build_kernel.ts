@@ -1,7 +1,7 @@
 /**
- * Builds the generated code: the kernel and the layouts of its structs from its AssemblyScript, and
- * the text of the worker from its TypeScript. With `--check`, it writes nothing and fails if a
- * committed file differs from that.
+ * Builds the generated code: the kernel's two modules and the layouts of its structs from its
+ * AssemblyScript, and the text of the worker from its TypeScript. With `--check`, it writes nothing
+ * and fails if a committed file differs from that.
  */
 import { build, stop } from "esbuild";
 import { readFileSync, writeFileSync } from "node:fs";
@@ -65,18 +65,26 @@ async function bundleWorker(source: string): Promise<string> {
   return outputFiles[0].text.trim();
 }
 
-const entry = "src/kernel/assembly/mod.ts", { wasm, classes } = await compileKernel(entry);
+/** Compiles `entry`, and emits it both as bytes and as text. */
+async function emitModule(name: string, entry: string): ReturnType<typeof compileKernel> {
+  const compiled = await compileKernel(entry), text = wasmToText(compiled.wasm);
+  emit(`src/kernel/generated/${name}.wasm`, compiled.wasm);
+  emit(
+    `src/kernel/generated/${name}_text.ts`,
+    textModule(`${name.toUpperCase()}_TEXT`, { text, source: entry }),
+  );
+  console.log(`${name}.wasm is ${compiled.wasm.length} bytes.`);
+  return compiled;
+}
+
+await emitModule("measure", "src/kernel/assembly/measure/mod.ts");
+const entry = "src/kernel/assembly/mod.ts", { classes } = await emitModule("kernel", entry);
 emit(
   "src/kernel/generated/structs.ts",
   `${
     banner(entry)
   }// The size of each struct, and the place of each field, in words of 32 bits.\n` +
     SHARED_STRUCTS.map((name) => structConstant(name, classes.get(name))).join(""),
-);
-emit("src/kernel/generated/kernel.wasm", wasm);
-emit(
-  "src/kernel/generated/kernel_text.ts",
-  textModule("KERNEL_TEXT", { text: wasmToText(wasm), source: entry }),
 );
 
 const source = "src/encode/threads/worker.ts", text = await bundleWorker(source);
@@ -85,4 +93,4 @@ emit(
   textModule("WORKER_SCRIPT", { text, source }),
 );
 
-console.log(`The kernel is ${wasm.length} bytes, and the worker ${text.length}.`);
+console.log(`The worker is ${text.length} bytes.`);

@@ -81,3 +81,6 @@ export const ESCAPED = 32;
 
 export const MAX_ORDER = 32;
 export const MAX_PARTITION_ORDER = 15;
+
+/** The samples from which the true peak's filter works out each point between two of them. */
+export const TRUE_PEAK_TAPS = 32;

@@ -3,12 +3,15 @@ import type { Misfit, Outcome, Stereo } from "./abi.ts";
 /** A position in the kernel's memory. */
 export type Address = number;
 
-/** What assembly/mod.ts exports. Each function is described where it is defined. */
-export interface KernelExports {
+/** What every module of the kernel exports. */
+export interface ArenaExports {
   memory: WebAssembly.Memory;
   resetArena(): void;
   allocate(bytes: number): Address;
+}
 
+/** What assembly/mod.ts exports. Each function is described where it is defined. */
+export interface KernelExports extends ArenaExports {
   crc16(bytes: Address, length: number): number;
   startHash(state: Address, bytes: Address, length: number): void;
   finishHash(state: Address): void;

@@ -1,20 +1,20 @@
 import type { Room } from "../streams/reuse.ts";
-import type { Address, KernelExports } from "./exports.ts";
+import type { Address, ArenaExports, KernelExports } from "./exports.ts";
 
 /**
  * An instance of the kernel, and the means to move data in and out of it. Its memory is scratch
  * that every stream shares, so a job must run to its end without giving way, and copy out its
  * results.
  */
-export class Kernel {
+export class Kernel<Exports extends ArenaExports = KernelExports> {
   readonly module: WebAssembly.Module;
-  readonly call: KernelExports;
+  readonly call: Exports;
   #bytes: Uint8Array = new Uint8Array(0);
   #ints: Int32Array = new Int32Array(0);
 
   constructor(module: WebAssembly.Module) {
     this.module = module;
-    this.call = new WebAssembly.Instance(module).exports as unknown as KernelExports;
+    this.call = new WebAssembly.Instance(module).exports as unknown as Exports;
   }
 
   /** All of memory. A view empties when memory grows, so take it anew after any call. */

@@ -104,6 +104,8 @@ export interface ReaderOptions extends ReadOptions, FormatOptions {
   onHold?: TrackOptions["onHold"];
   /** The depth of floats for which the caller names none. Without it, they are refused. */
   defaultFloatBits?: number;
+  /** Gives floats as they are `stored`, unchecked, in place of canonical PCM. `to` cannot take them. */
+  keepsFloats?: boolean;
   /** Whether the output's header will be corrected at the end. */
   patchable?: boolean;
   /**

@@ -3,18 +3,18 @@ import { FlacError } from "../format/error.ts";
 import type { AudioDescription } from "../formats/input_format.ts";
 import { toCanonical } from "../kernel/pcm.ts";
 import type { PcmLayout } from "../pcm/pcm_layout.ts";
-import type { ReadOptions } from "./read_options.ts";
+import type { ReaderOptions } from "./read_options.ts";
 
 /** Turns the input's own samples into canonical PCM, and refuses those that do not fit. */
 export class Unpacker {
   readonly #layout: PcmLayout;
-  readonly #options: Pick<ReadOptions, "format" | "onWarning">;
+  readonly #options: Pick<ReaderOptions, "format" | "onWarning" | "keepsFloats">;
   readonly #sources: number[] | undefined;
   #clipped = 0;
 
   constructor(
     { stored, sources }: Pick<AudioDescription, "stored" | "sources">,
-    options: Pick<ReadOptions, "format" | "onWarning">,
+    options: Pick<ReaderOptions, "format" | "onWarning" | "keepsFloats">,
   ) {
     this.#layout = stored;
     this.#sources = sources;
@@ -24,6 +24,9 @@ export class Unpacker {
   /** `place` is where in the input `bytes` start. The result may be `bytes` itself. */
   unpack(bytes: Uint8Array, place: { sample: number; offset: number }): Uint8Array {
     const { bytesPerSample, channels, bitsPerSample, encoding, align } = this.#layout;
+    if (encoding === "float" && this.#options.keepsFloats) {
+      return reordered(bytes, this.#sources, bytesPerSample);
+    }
     const { pcm, clipped, badIndex } = toCanonical(bytes, this.#layout);
     if (badIndex >= 0) {
       const sample = place.sample + Math.floor(badIndex / channels);
@@ -40,7 +43,7 @@ export class Unpacker {
       throw new FlacError("sample_out_of_range", message, { offset, sample, option });
     }
     this.#clipped += clipped;
-    return this.#sources ? reordered(pcm, this.#sources, sampleWidth(this.#layout)) : pcm;
+    return reordered(pcm, this.#sources, sampleWidth(this.#layout));
   }
 
   /** Warns, once for the whole stream, of floats that were clipped. */
@@ -53,7 +56,8 @@ export class Unpacker {
 }
 
 /** Samples of `width` bytes, with each channel taken from its place in `sources`. */
-function reordered(pcm: Uint8Array, sources: number[], width: number): Uint8Array {
+function reordered(pcm: Uint8Array, sources: number[] | undefined, width: number): Uint8Array {
+  if (!sources) return pcm;
   const result = new Uint8Array(pcm.length), stride = sources.length * width;
   for (let to = 0; to < stride; to++) {
     const from = sources[Math.floor(to / width)] * width + to % width;

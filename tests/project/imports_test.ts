@@ -13,6 +13,7 @@ const LAYERS = [
   ["formats"],
   ["convert", "codecs", "seek"],
   ["reader"],
+  ["measure"],
   ["encode", "output"],
   ["inspect", "replaygain", "split"],
   ["cram", "edge", "fs", "ranges", "mediabunny"],
@@ -43,7 +44,8 @@ function reach(file: string, seen = new Set<string>(), path: string[] = []) {
 Deno.test("Imports have no cycles, and every module is reached from an entry point", () => {
   const { exports } = JSON.parse(readFileSync(join(ROOT, "deno.json"), "utf8"));
   const seen = new Set<string>();
-  for (const entry of [...Object.values(exports), "src/kernel/assembly/mod.ts"]) {
+  const kernels = ["src/kernel/assembly/mod.ts", "src/kernel/assembly/measure/mod.ts"];
+  for (const entry of [...Object.values(exports), ...kernels]) {
     reach(join(entry), seen);
   }
   assert.deepEqual([...modules.keys()].filter((file) => !seen.has(file)), []);

@@ -79,6 +79,8 @@ export class ChunkerCore implements Core<EncoderInput, ChunkerEvent> {
       if (!("pcm" in event)) {
         const start = streamStartOf(this.audio = event, this.#options);
         this.#cutter = new BlockCutter(start.coding.blockSize * sampleStride(start.format));
+        // Audio that the meter refuses fails before any output.
+        this.#options.meter?.add({ ...event, samples: new Uint8Array(0) });
         yield start;
         continue;
       }
@@ -102,6 +104,7 @@ export class ChunkerCore implements Core<EncoderInput, ChunkerEvent> {
   #runOf(pcm: Uint8Array, { before, more }: { before: number; more: boolean }): PcmRun {
     const { format } = this.audio, firstSample = this.#samples;
     this.#options.onPcm?.(pcm, format);
+    this.#options.meter?.add({ format, samples: pcm });
     this.#samples += pcm.length / sampleStride(format);
     return { pcm, firstSample, inputBytes: this.#inputBytes - before, more };
   }

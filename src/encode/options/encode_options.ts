@@ -10,8 +10,10 @@ import {
   oneOf,
   type OptionChecks,
   orFunction,
+  satisfying,
 } from "../../format/arguments.ts";
 import type { AudioFormat } from "../../format/audio_format.ts";
+import type { AudioMeter } from "../../measure/audio_meter.ts";
 import { MAX_BLOCK_BYTES, type MetadataBlock } from "../../metadata/blocks/block.ts";
 import { isBlock } from "../../metadata/blocks/is_block.ts";
 import {
@@ -87,6 +89,8 @@ export interface EncodeOptions extends CodingOptions, ReadOptions {
    * whole bytes a sample. `pcm` must not be changed, and is valid only during the call.
    */
   onPcm?: (pcm: Uint8Array, format: AudioFormat) => void;
+  /** An {@linkcode AudioMeter}, which hears the audio as it is stored: after `start`, `end` and `to`. */
+  meter?: Pick<AudioMeter, "add">;
 }
 
 /** Accepts the blocks that a caller may supply. */
@@ -118,6 +122,7 @@ export function checkEncodeOptions(options: EncodeOptions, more?: Record<string,
     threads: integerIn(1, 128),
     onProgress: isFunction,
     onPcm: isFunction,
+    meter: satisfying("an AudioMeter", (value) => "add" in Object(value)),
   };
   checkReadOptions(options, { ...checks, ...more });
 
