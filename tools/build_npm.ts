@@ -9,7 +9,7 @@ import { fileURLToPath } from "node:url";
 import manifest from "../package.json" with { type: "json" };
 import { buildCjs } from "./build_cjs.ts";
 import { bundleCommands } from "./bundle_commands.ts";
-import { entryFields } from "./package_entries.ts";
+import { entryFields, WASM_FILES } from "./package_entries.ts";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const DIST = join(ROOT, "dist");
@@ -42,9 +42,11 @@ for (const { name } of [...Deno.readDirSync(DIST)]) {
 Deno.removeSync(join(DIST, "src/cli"), { recursive: true });
 await buildCjs(DIST);
 
-Deno.renameSync(join(DIST, "src/kernel/generated/kernel.wasm"), join(DIST, "kernel.wasm"));
-const kernel = "/** A WebAssembly.Module. */\ndeclare const kernel: object;\n";
-Deno.writeTextFileSync(join(DIST, "kernel.wasm.d.ts"), `${kernel}export default kernel;\n`);
-Deno.writeTextFileSync(join(DIST, "cjs/kernel.wasm.d.ts"), `${kernel}export = kernel;\n`);
+for (const file of WASM_FILES) {
+  Deno.renameSync(join(DIST, "src/kernel/generated", file), join(DIST, file));
+  const kernel = "/** A WebAssembly.Module. */\ndeclare const kernel: object;\n";
+  Deno.writeTextFileSync(join(DIST, `${file}.d.ts`), `${kernel}export default kernel;\n`);
+  Deno.writeTextFileSync(join(DIST, `cjs/${file}.d.ts`), `${kernel}export = kernel;\n`);
+}
 
 await bundleCommands(ROOT);

@@ -31,21 +31,24 @@ function conditionsOf({ subpath, stem, isCommand }: Entry): object {
   return { ...shared, require, default: module };
 }
 
+/** The kernel's modules, which are shipped as files too, for hosts that forbid compiling. */
+export const WASM_FILES: readonly string[] = ["kernel.wasm", "measure.wasm"];
+
 export function entryFields(): object {
   const subpaths = ENTRIES.filter(({ subpath }) => subpath !== ".");
   return {
     exports: {
       ...Object.fromEntries(ENTRIES.map((entry) => [entry.subpath, conditionsOf(entry)])),
-      "./kernel.wasm": {
-        types: { require: "./dist/cjs/kernel.wasm.d.ts", default: "./dist/kernel.wasm.d.ts" },
-        default: "./dist/kernel.wasm",
-      },
+      ...Object.fromEntries(WASM_FILES.map((file) => [`./${file}`, {
+        types: { require: `./dist/cjs/${file}.d.ts`, default: `./dist/${file}.d.ts` },
+        default: `./dist/${file}`,
+      }])),
       "./package.json": "./package.json",
     },
     // TypeScript's `node10` resolution does not read `exports`.
     typesVersions: {
       "*": Object.fromEntries(
-        [...subpaths, { subpath: "./kernel.wasm", stem: "kernel.wasm" }]
+        [...subpaths, ...WASM_FILES.map((file) => ({ subpath: `./${file}`, stem: file }))]
           .map(({ subpath, stem }) => [subpath.slice("./".length), [`./dist/cjs/${stem}.d.ts`]]),
       ),
     },
