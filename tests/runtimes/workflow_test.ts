@@ -7,6 +7,7 @@ import { encode } from "../../mod.ts";
 import { LocalPlatform } from "../../examples/workflow/local/platform.ts";
 import { wav } from "../support/containers.ts";
 import { CD, music, random } from "../support/signals.ts";
+import { md5 } from "../support/streams.ts";
 import { attempt, ROOT, run, tempDir } from "../support/tools.ts";
 import { judge } from "./support/judge.ts";
 import { toolPath } from "./support/npm_tools.ts";
@@ -104,7 +105,7 @@ test("A job that is restarted after its input changed encodes the new input", as
   await platform.put("a.wav", retake);
   const { status, output } = await restart(platform, id);
   assert.deepEqual([status, output?.size], ["complete", encode(retake).length]);
-  assert.deepEqual(await (await platform.get("a.flac")).bytes(), encode(retake));
+  assert.equal(md5(await (await platform.get("a.flac")).bytes()), md5(encode(retake)));
 
   const once = await platform.run({ from: "a.wav", to: "b.flac" });
   await platform.put("a.wav", short);
@@ -122,7 +123,7 @@ test("A job that is restarted part-way removes the ranges of both runs", async (
   await platform.put("a.wav", retake);
   assert.equal((await restart(platform, id)).status, "complete");
   assert.deepEqual(await keysOf(platform), ["a.wav", to]);
-  assert.deepEqual(await (await platform.get(to)).bytes(), encode(retake));
+  assert.equal(md5(await (await platform.get(to)).bytes()), md5(encode(retake)));
 });
 
 test("A last step that runs again does not pass off the output of a replaced input", async (platform) => {
