@@ -1,5 +1,6 @@
 import { formatOf, sameFormat, sampleStride } from "../format/audio_format.ts";
 import type { AudioDescription, DecodedAudio } from "../formats/input_format.ts";
+import { inputNeeded, lengthAfter, type Span } from "./converted_range.ts";
 import { retimed } from "./follow_audio.ts";
 import { type Convertible, speakersToMix } from "./mix_gains.ts";
 import { formatAfter, samplesAfter, type TargetFormat } from "./target.ts";
@@ -10,27 +11,48 @@ import { createTranscoder, type Transcoder, type TranscoderOptions } from "./tra
  * Pieces of one format share a filter, so that no seam is heard between them.
  */
 export class Converter {
+  /** The input that it takes, for as long as the format stays as it is. */
+  needed!: Span;
   readonly #options: TranscoderOptions;
+  readonly #range: Span;
   #from!: Convertible;
   /** None while the audio is already as wanted. */
   #transcoder: Transcoder | undefined;
-  /** The place of the next output, at the rate of the output. */
-  #sample: number;
+  /** Where the current format began, in the input and in the output. */
+  #inputOrigin = 0;
+  #outputOrigin = 0;
+  /** The place of the next input, and of the next output. */
+  #position = 0;
+  #sample = 0;
 
-  /** Throws if the `first` audio cannot be changed as asked. `firstSample` is where it starts. */
-  constructor(first: Convertible, options: TranscoderOptions & { firstSample?: number }) {
-    const { firstSample = 0, to } = this.#options = options;
-    this.#sample = samplesAfter(firstSample, first.format, formatAfter(first.format, to));
+  /** Throws if the `first` audio cannot be changed as asked. `range` is the input to convert. */
+  constructor(
+    first: Convertible,
+    options: TranscoderOptions,
+    range: Span = { start: 0, end: Infinity },
+  ) {
+    this.#options = options;
+    this.#range = range;
     this.#begin(first);
   }
 
-  /** A result may be `pcm` itself. */
-  *push(pcm: Uint8Array, from: Convertible): Generator<DecodedAudio> {
+  /**
+   * Takes the `needed` input. A change of format outside that must be told too, by an empty `pcm`
+   * with its `sample`. A result may be `pcm` itself.
+   */
+  *push(
+    pcm: Uint8Array,
+    from: Convertible,
+    sample: number = this.#position,
+  ): Generator<DecodedAudio> {
     if (!isAlike(from, this.#from)) {
       yield* this.finish();
+      this.#outputOrigin += this.#after(sample - this.#inputOrigin);
+      this.#inputOrigin = sample;
       this.#begin(from);
     }
-    yield* this.#place(this.#transcoder?.push(pcm) ?? [pcm]);
+    this.#position = sample + pcm.length / sampleStride(from.format);
+    if (pcm.length > 0) yield* this.#place(this.#transcoder?.push(pcm) ?? [pcm]);
   }
 
   finish(): Generator<DecodedAudio> {
@@ -38,10 +60,19 @@ export class Converter {
   }
 
   #begin(from: Convertible): void {
-    const format = formatOf(from.format);
-    const changes = !sameFormat(format, formatAfter(format, this.#options.to));
+    const format = formatOf(from.format), { to } = this.#options, origin = this.#inputOrigin;
+    const [start, end] = [this.#range.start, this.#range.end].map((at) => Math.max(0, at - origin));
+    const range = { start, end }, needed = inputNeeded(range, format, to);
+    const changes = !sameFormat(format, formatAfter(format, to));
     this.#from = { ...from, format };
-    this.#transcoder = changes ? createTranscoder(this.#from, this.#options) : undefined;
+    this.#transcoder = changes ? createTranscoder(this.#from, this.#options, range) : undefined;
+    this.#sample = this.#outputOrigin + this.#after(start);
+    this.needed = { start: origin + needed.start, end: origin + needed.end };
+  }
+
+  #after(samples: number): number {
+    const { format } = this.#from;
+    return samplesAfter(samples, format, formatAfter(format, this.#options.to));
   }
 
   *#place(pieces: Iterable<Uint8Array>): Generator<DecodedAudio> {
@@ -68,7 +99,11 @@ export function describeAfter(
   const format = formatAfter(audio.format, to), ratio = format.sampleRate / audio.format.sampleRate;
   const metadata = retimed(audio.metadata, { start, ratio: ratio || 1 });
   if (!to) return { ...audio, metadata };
-  const totalSamples = samplesAfter(audio.totalSamples, audio.format, format);
+  const totalSamples = lengthAfter(
+    { start, end: start + audio.totalSamples },
+    audio.format,
+    format,
+  );
   const isMixed = format.channels !== audio.format.channels;
   const speakers = isMixed && { channelMask: undefined, channelOrder: undefined };
   return { ...audio, format, totalSamples, metadata, ...speakers };

@@ -20,9 +20,14 @@ function series(z: number, shift: number): number {
 /** A row of `taps` coefficients for each `rows`th of a sample, from 0 to 1 inclusive. */
 export type Filter = [table: Uint8Array, taps: number, rows: number];
 
+/** The length of a filter that falls from `pass` to `stop`. */
+export function tapsFor(pass: number, stop: number): number {
+  return 8 * Math.ceil(SLOPE / 8 / (stop - pass));
+}
+
 /** A filter for `phases` positions that falls from `pass` to `stop`, in cycles a sample. */
 export function designFilter(pass: number, stop: number, phases: number): Filter {
-  const taps = 8 * Math.ceil(SLOPE / 8 / (stop - pass));
+  const taps = tapsFor(pass, stop);
   const rows = Math.min(phases, Math.floor(TABLE_SIZE / taps));
   const band = pass + stop, gain = band / (series(SHAPE, 0) - 1);
   const table = new Float32Array((rows + 1) * taps).map((_, i) => {

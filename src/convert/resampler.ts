@@ -2,7 +2,7 @@
 import type { Address } from "../kernel/exports.ts";
 import type { Kernel } from "../kernel/kernel.ts";
 import { startJob } from "../kernel/load.ts";
-import { designFilter } from "./filter.ts";
+import { designFilter, tapsFor } from "./filter.ts";
 
 /** Samples that are made where they are wanted, in their taker's job. It is valid until the next. */
 export interface Piece {
@@ -25,31 +25,52 @@ function gcd(a: number, b: number): number {
   return b ? gcd(b, a % b) : a;
 }
 
+/** A filter that makes `up` samples of every `down`, and falls from `pass` to `stop`. */
+type Step = [up: number, down: number, pass: number, stop: number];
+
 /**
- * Only the ratio of the rates matters. The last samples come out once enough silence has followed
- * them.
+ * The steps between two rates, of which only the ratio matters.
  *
  * A steep filter grows with the ratio, so from 3 up a gentle one first divides the rate by a whole
  * number. It may let through whatever will not fold back below the final Nyquist frequency.
  */
-export function createResampler(from: number, to: number): Resampler {
+export function stepsBetween(from: number, to: number): Step[] {
+  if (from === to) return [];
   const factor = Math.min(16, Math.floor(from / to / 1.5));
   const edge = Math.min(1, to / from), common = gcd(from, to);
-  if (factor < 2) return createStep([to / common, from / common], PASS * edge, edge / 2);
-  const first = createStep([1, factor], PASS * edge, 1 / factor - edge / 2);
-  const rest = createResampler(from, to * factor);
+  if (factor < 2) return [[to / common, from / common, PASS * edge, edge / 2]];
+  return [[1, factor, PASS * edge, 1 / factor - edge / 2], ...stepsBetween(from, to * factor)];
+}
+
+/** The first (`side` is -1) or the last (1) sample of the input under the filters for one of the output. */
+export function reachOf(steps: Step[], sample: number, side: -1 | 1): number {
+  return steps.reduceRight((later, [up, down, pass, stop]) => {
+    const sample = Math.max(0, later);
+    // In two parts, since `sample * down` may pass 2^53.
+    const middle = Math.floor(sample / up) * down + Math.floor(sample % up * down / up);
+    return middle + side * tapsFor(pass, stop) / 2 + Number(side < 0);
+  }, sample);
+}
+
+/**
+ * Gives the output from sample `first` on. It takes the input from the first sample in reach of
+ * that, or from its start. The last samples come out once enough silence has followed them.
+ */
+export function createResampler([step, ...later]: Step[], first: number): Resampler {
+  const resample = createStep(step, Math.max(0, reachOf(later, first, -1)));
+  if (later.length === 0) return resample;
+  const rest = createResampler(later, first);
   return function* (piece: Piece, channels: number): Generator<Piece> {
-    for (const slower of first(piece, channels)) yield* rest(slower, channels);
+    for (const slower of resample(piece, channels)) yield* rest(slower, channels);
   };
 }
 
-/** Makes `up` samples of every `down`, through one filter. */
-function createStep([up, down]: [number, number], pass: number, stop: number): Resampler {
-  const [table, taps, rows] = designFilter(pass, stop, up);
+function createStep(step: Step, first: number): Resampler {
+  const [up, down, pass, stop] = step, [table, taps, rows] = designFilter(pass, stop, up);
   // These last as long as the stream: fresh arrays would cost more than the filtering does.
   const held: Uint8Array[] = [];
   // Silence before the stream puts its first sample under the middle of the filter: no delay.
-  let length = taps / 2 - 1, phase = 0;
+  let length = Math.max(0, -reachOf([step], first, -1)), phase = first % up * down % up;
   return function* (piece: Piece, channels: number): Generator<Piece> {
     for (let i = 0; i < channels; i++) {
       const kernel = startJob(), address = piece.write(kernel, i);

@@ -3,8 +3,9 @@ import { sampleStride, sampleWidth } from "../format/audio_format.ts";
 import type { WarningHandler } from "../format/warning.ts";
 import { startJob } from "../kernel/load.ts";
 import type { Core } from "../streams/core.ts";
+import { inputNeeded, type Span } from "./converted_range.ts";
 import { type Convertible, mixGains, speakersToMix } from "./mix_gains.ts";
-import { createResampler, PIECE, type Piece } from "./resampler.ts";
+import { createResampler, PIECE, type Piece, stepsBetween } from "./resampler.ts";
 import { formatAfter, samplesAfter, type TargetFormat } from "./target.ts";
 
 export interface TranscoderOptions {
@@ -22,10 +23,12 @@ export type Transcoder = Core<Uint8Array, Uint8Array>;
 
 /**
  * Mixes, resamples and rounds, in that order. Without a change of rate it is one pass in doubles.
+ * It gives the output for `range`, and takes the input that `inputNeeded` names for that.
  */
 export function createTranscoder(
   audio: Convertible,
   options: TranscoderOptions,
+  range: Span = { start: 0, end: Infinity },
 ): Transcoder {
   const from = audio.format, to = formatAfter(from, options.to), { channels, bitsPerSample } = to;
   const stride = sampleStride(from), width = sampleWidth(from), limit = 2 ** (bitsPerSample - 1);
@@ -34,11 +37,12 @@ export function createTranscoder(
   const rows = mixGains(speakersToMix(audio), channels);
   const gains = rows
     .map((row) => new Uint8Array(new Float64Array(row.map((gain) => gain * scale)).buffer));
+  // These are places in the whole output. The end of the input may lower the last.
+  let given = samplesAfter(range.start, from, to), total = samplesAfter(range.end, from, to);
   const resample = from.sampleRate !== to.sampleRate &&
-    createResampler(from.sampleRate, to.sampleRate);
+    createResampler(stepsBetween(from.sampleRate, to.sampleRate), given);
   const dither = Number(bitsPerSample < from.bitsPerSample && options.to!.dither !== false);
-  // The total is known once the input has ended.
-  let taken = 0, given = 0, total = Infinity, clipped = 0;
+  let taken = 0, clipped = 0;
   // The power of the mix, and what it would be if the channels were unrelated.
   let power = 0, unrelated = 0, probes = 0;
 
@@ -96,7 +100,7 @@ export function createTranscoder(
       if (channels < from.channels) probe(bytes);
       taken += count;
       for (const piece of resample ? resample({ count, write }, channels) : [{ count, write }]) {
-        if (given === total) return;
+        if (given >= total) return;
         yield round(piece);
       }
     }
@@ -107,7 +111,8 @@ export function createTranscoder(
       const message = "The channels cancel each other in the mix: one may be in opposite phase";
       options.onWarning?.({ code: "channels_cancel", message });
     }
-    total = samplesAfter(taken, from, to);
+    const reached = inputNeeded(range, from, to).start + taken;
+    total = Math.min(total, samplesAfter(reached, from, to));
     while (given < total) yield* push(new Uint8Array(4096 * stride));
     const message = `Clipped ${clipped} samples in resampling`;
     if (clipped > 0) options.onWarning?.({ code: "clipped", message });

@@ -1,3 +1,4 @@
+import { inputNeeded } from "../convert/converted_range.ts";
 import type { Frame } from "../decode/flac_event.ts";
 import type { FlacInputOptions } from "../decode/flac_info.ts";
 import { checkOptions, integerIn, isFunction, isSignal, satisfying } from "../format/arguments.ts";
@@ -149,7 +150,7 @@ function isUrl(resource: unknown): resource is URL {
 interface RangeContext {
   source: ByteSource;
   survey: Survey;
-  options: FlacInputOptions & RangeOptions;
+  options: FlacInputOptions & RangeOptions & Pick<OutputOptions, "to">;
   signal: AbortSignal | undefined;
 }
 
@@ -188,8 +189,9 @@ async function* decodeRange<Output>(
   renderer: Renderer<Output>,
   { source, survey, options, signal }: RangeContext & { signal: AbortSignal },
 ): AsyncGenerator<Output> {
-  const { start = 0, end = Infinity } = options;
-  const landing = await land(start, { source, survey, signal });
+  const range = { start: options.start ?? 0, end: options.end ?? Infinity };
+  const { start, end } = inputNeeded(range, survey.info.format, options.to);
+  const landing = await land(start, { source, survey, signal, isConverted: !!options.to });
   let core: DecoderCore<Output>;
   let chunks: AsyncIterable<Uint8Array>;
   if (landing) {

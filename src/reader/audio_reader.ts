@@ -137,12 +137,13 @@ function* readAudio(input: ByteQueue, options: ReaderOptions): Parser<number, Re
   inputMeter?.declare(audio.totalSamples, audio.format);
   const range = new SampleRange(audio, options);
   const length = asItComes ? undefined : new LengthCheck(range, options);
-  const converter = to && new Converter(audio, { ...options, firstSample: range.start });
+  const converter = to && new Converter(audio, options, range);
   const totalSamples = length?.total ?? range.length;
   const described = describeAfter({ ...audio, totalSamples, sources: undefined }, to, range.start);
   yield { ...described, trimmed: range.isPartial };
 
-  const pieces = trim(events as Parser<void, Samples>, { input, audio, range, length, options });
+  const trimming = { input, audio, range, converter, length, options };
+  const pieces = trim(events as Parser<void, Samples>, trimming);
   const converted = converter ? convert(pieces, { converter, audio }) : pieces;
   if (!containerBytes) yield* converted;
   else {
@@ -159,6 +160,8 @@ interface Trimming {
   input: ByteQueue;
   audio: AudioDescription;
   range: SampleRange;
+  /** Present if `to` is. It may need more than the range. */
+  converter: Converter | undefined;
   /** Present if the audio is held to its description. */
   length: LengthCheck | undefined;
   options: ReaderOptions;
@@ -167,14 +170,15 @@ interface Trimming {
 /** Takes the range out of a format's samples. Only those in it are unpacked, and so checked. */
 function* trim(
   events: Parser<void, Samples>,
-  { input, audio, range, length, options }: Trimming,
+  { input, audio, range, converter, length, options }: Trimming,
 ): Parser<void, AudioPiece> {
   const unpacker = new Unpacker(audio, options), inputStride = strideOf(audio.stored);
   const step = Math.floor(PIECE_BYTES / inputStride), { format, totalSamples } = audio;
+  let wanted = converter?.needed ?? range, latest = format;
   let position = 0, isUnproven: boolean | undefined;
-  const admit = (count: number, inputBytes: number): void => {
+  const admit = (from: number, inputBytes: number): void => {
     length?.admit(position, inputBytes);
-    options.inputMeter?.add(count, format);
+    options.inputMeter?.add(range.within(position) - range.within(from), format);
   };
 
   for (const event of events) {
@@ -185,24 +189,33 @@ function* trim(
     if (event instanceof Uint8Array) {
       const first = position, last = first + event.length / inputStride;
       const start = Math.max(0, input.position - event.length);
-      for (let sample = Math.max(first, range.start); sample < Math.min(last, range.end);) {
-        position = Math.min(sample + step, last, range.end);
+      for (let sample = Math.max(first, wanted.start); sample < Math.min(last, wanted.end);) {
+        position = Math.min(sample + step, last, wanted.end);
         const from = (sample - first) * inputStride, to = (position - first) * inputStride;
         const bytes = event.subarray(from, to), inputBytes = start + to;
-        admit(position - sample, inputBytes);
+        admit(sample, inputBytes);
         const pcm = unpacker.unpack(bytes, { sample, offset: start + from });
         yield { format, sample, pcm, isOnLoan: pcm === bytes, inputBytes, inputStride };
         sample = position;
       }
       position = last;
     } else {
-      if (length && !sameFormat(event.format, format)) throw formatChanged(format, event);
-      const stride = sampleStride(event.format), sample = Math.max(event.sample, range.start);
+      const inputBytes = input.position;
+      if (!sameFormat(event.format, latest)) {
+        if (length) throw formatChanged(format, event);
+        latest = event.format;
+        if (converter) {
+          // It needs other samples of another format, and knows which once it has been told.
+          yield { ...event, pcm: new Uint8Array(0), inputBytes, inputStride: 0 };
+          wanted = converter.needed;
+        }
+      }
+      const stride = sampleStride(event.format), sample = Math.max(event.sample, wanted.start);
       position = event.sample + event.pcm.length / stride;
       isUnproven = event.isUnproven;
-      const count = Math.min(position, range.end) - sample, inputBytes = input.position;
+      const count = Math.min(position, wanted.end) - sample;
       if (count > 0) {
-        admit(count, inputBytes);
+        admit(sample, inputBytes);
         const from = (sample - event.sample) * stride;
         const pcm = event.pcm.subarray(from, from + count * stride);
         const { format, offset } = event;
@@ -210,8 +223,8 @@ function* trim(
       }
     }
     // Audio that has been read to its stated end is read on, since its checks come after it.
-    const isAtEnd = position === totalSamples && (audio.isCompressed || range.end === position);
-    if (position >= range.end && !isAtEnd && !isUnproven) break;
+    const isAtEnd = position === totalSamples && (audio.isCompressed || wanted.end === position);
+    if (position >= wanted.end && !isAtEnd && !isUnproven) break;
   }
   length?.finish(position, input.position);
   unpacker.finish();
@@ -243,7 +256,7 @@ function* convert(
     [latest, inputBytes] = [format, piece.inputBytes];
     // The speakers that were described are those of the channels that the audio starts with.
     const speakers = format.channels === audio.format.channels && audio;
-    for (const made of converter.push(pcm, { ...speakers, format })) {
+    for (const made of converter.push(pcm, { ...speakers, format }, sample)) {
       yield made.pcm === pcm ? { ...piece, ...made } : { ...made, inputBytes, inputStride: 0 };
     }
   }

@@ -10,13 +10,15 @@ import type { Survey } from "./survey_stream.ts";
 /** Where to start decoding for `target`, unless that must be the start of the resource. */
 export async function land(
   target: number,
-  { source, survey: { info, map, ogg }, signal }: {
+  { source, survey: { info, map, ogg }, signal, isConverted }: {
     source: ByteSource;
     survey: Survey;
     signal: AbortSignal;
+    /** Whether `to` will change the audio. */
+    isConverted?: boolean;
   },
 ): Promise<Landing | undefined> {
-  if (!map) return await ogg?.land(target, { source, signal });
+  if (!map) return await ogg?.land(target, { source, signal }, isConverted);
   const context = { source, map, signal };
   let approach = await locateSample(Math.min(target, map.totalSamples - 1), context);
   if (approach.offset > map.first.offset) {

@@ -2,6 +2,7 @@
 import type { FlacEvent } from "../decode/flac_event.ts";
 import type { FlacInputOptions } from "../decode/flac_info.ts";
 import { type ReadFlacOptions, readOgg } from "../decode/read_flac.ts";
+import { sameFormat } from "../format/audio_format.ts";
 import { FlacError } from "../format/error.ts";
 import { isIntact } from "../ogg/checksum.ts";
 import {
@@ -62,13 +63,16 @@ export class OggSeeker {
     this.#options = options;
   }
 
-  async land(target: number, context: Context): Promise<Landing> {
+  /** Audio that `isConverted` is counted from each change of format, so none is jumped over. */
+  async land(target: number, context: Context, isConverted?: boolean): Promise<Landing> {
     for (let link = this.#first, before = 0, count = 1;; count++) {
       const isNear = (target - before) * link.map.sampleBytes <= NEAR_BYTES;
       const extent = isNear || count > MAX_LINKS ? undefined : await this.#extentOf(link, context);
-      if (extent?.next && target >= before + extent.map!.totalSamples) {
+      const mayPass = extent?.next &&
+        (!isConverted || sameFormat(extent.next.info.format, link.info.format));
+      if (mayPass && target >= before + extent.map!.totalSamples) {
         before += extent.map!.totalSamples;
-        link = extent.next;
+        link = extent.next!;
         continue;
       }
       const { first, sampleBytes, frameBytes } = link.map, { source, signal } = context;

@@ -55,7 +55,7 @@ Deno.test("Every way to decode gives those samples too, and checks the source's 
 
 Deno.test("A range counts the samples before the change", async () => {
   const range = { start: 3000, end: 9000, to };
-  const part = raw(encode(pcm.subarray(6 * 3000, 6 * 9000), { format, to }));
+  const part = wanted.subarray(2 * 1000, 2 * 3000);
   assert.deepEqual(raw(encode(source, range)), part);
   assert.deepEqual(raw(source, range), part);
   const reader = await flac.openFlac(source);

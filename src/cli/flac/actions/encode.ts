@@ -75,7 +75,7 @@ export class FileEncoder {
     }
     const totalSamples = Math.max(0, (range.end ?? audio.totalSamples) - range.start);
     const metadata = metadataOptions(job, {
-      audio: conversion.describe({ ...audio, totalSamples }),
+      audio: conversion.describe({ ...audio, totalSamples }, range.start),
       isPartial: isPartial(range),
       isFile,
       additions: this.#additions,

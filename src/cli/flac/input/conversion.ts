@@ -1,3 +1,4 @@
+import { lengthAfter } from "../../../convert/converted_range.ts";
 import { changeOfFormat, followAudio } from "../../../convert/follow_audio.ts";
 import { formatAfter, samplesAfter } from "../../../convert/target.ts";
 import { type AudioFormat, formatOf, sameFormat } from "../../../format/audio_format.ts";
@@ -19,21 +20,22 @@ export class Conversion {
     if (this.changes) job.lose("its audio is changed");
   }
 
-  /** `audio` as it will be encoded. */
-  describe(audio: Audio): Audio {
+  /** `audio`, taken from `start` on, as it will be encoded. */
+  describe(audio: Audio, start: number): Audio {
     if (!this.changes) return audio;
     // The encoder warns of what is dropped.
     const metadata = followAudio(audio.metadata, changeOfFormat(this.from, this.to));
-    return { ...audio, ...this.to, totalSamples: this.after(audio.totalSamples), metadata };
+    return { ...audio, ...this.to, totalSamples: this.after(audio.totalSamples, start), metadata };
   }
 
-  after(samples: number): number {
-    return samplesAfter(samples, this.from, this.to);
+  /** What so many samples from `start` on become. */
+  after(samples: number, start: number = 0): number {
+    return lengthAfter({ start, end: start + samples }, this.from, this.to);
   }
 
   /** The samples of `range` that made so many of the output: exactly, once that is all of them. */
   before(samples: number, { start, end }: Range): number {
-    if (end !== undefined && samples === this.after(end - start)) return end - start;
+    if (end !== undefined && samples === this.after(end - start, start)) return end - start;
     return samplesAfter(samples, this.to, this.from);
   }
 }
