@@ -1,7 +1,8 @@
 /**
- * A Cloudflare Worker. Anyone may POST audio to convert it. The holder of a token may PUT audio, to
- * store it in R2 as a finalized FLAC under the request's path.
+ * A Cloudflare Worker. Anyone may POST a recording, as it is or in a form, to convert it. The holder
+ * of a token may PUT one, to store it in R2 as a finalized FLAC under the request's path.
  *
+ *     curl -F toSampleRate=16000 -F toChannels=1 -F file=@memo.m4a "$WORKER_URL" -o memo.flac
  *     curl -T in.wav -H "Authorization: Bearer $TOKEN" "$WORKER_URL/take-1.flac"
  */
 import {
@@ -11,6 +12,12 @@ import {
   MultipartSink,
   type MultipartUpload,
 } from "@flacstream/flacstream";
+import { aac } from "@flacstream/flacstream/codecs/aac";
+import { alac } from "@flacstream/flacstream/codecs/alac";
+import { mp3 } from "@flacstream/flacstream/codecs/mp3";
+import { opus } from "@flacstream/flacstream/codecs/opus";
+import { vorbis } from "@flacstream/flacstream/codecs/vorbis";
+import { mediaReader } from "@flacstream/flacstream/mediabunny";
 
 interface Env {
   /** As much of `R2Bucket` as is used here. */
@@ -18,7 +25,9 @@ interface Env {
   TOKEN?: string;
 }
 
-const convert = createFlacHandler();
+// docs/codecs.md names the package that each codec needs, and its licence. AAC's is the GPL.
+const media = mediaReader({ codecs: [opus, mp3, vorbis, aac, alac] });
+const convert = createFlacHandler({ media });
 
 async function store(request: Request, { BUCKET, TOKEN }: Env): Promise<Response> {
   if (!TOKEN || request.headers.get("authorization") !== `Bearer ${TOKEN}`) {
@@ -31,7 +40,7 @@ async function store(request: Request, { BUCKET, TOKEN }: Env): Promise<Response
   const httpMetadata = { contentType: "audio/flac" };
   const sink = new MultipartSink(() => BUCKET.createMultipartUpload(key, { httpMetadata }));
   try {
-    const { outputBytes, streamInfo } = await encodeTo(request.body, sink);
+    const { outputBytes, streamInfo } = await encodeTo(request.body, sink, { media });
     return Response.json({ key, size: outputBytes, md5: streamInfo.md5 }, { status: 201 });
   } catch (error) {
     if (!(error instanceof FlacError) || error.code === "kernel_unavailable") throw error;

@@ -18,6 +18,11 @@ export class AudioMeter {
     this.#body = body;
   }
 
+  /** How much of the upload has arrived. */
+  get inputBytes(): number {
+    return this.#body.received;
+  }
+
   /** A meter with the same caps and a count of its own. */
   another(): AudioMeter {
     return new AudioMeter(this.#settings, this.#body);
@@ -30,7 +35,7 @@ export class AudioMeter {
 
   /** Counts audio. A declared size is not believed here, since it costs a caller nothing. */
   add(samples: number, format: AudioFormat): void {
-    this.#check(format, { samples: this.#samples += samples, inputBytes: this.#body.received });
+    this.#check(format, { samples: this.#samples += samples, inputBytes: this.inputBytes });
   }
 
   #check(format: AudioFormat, amount: { samples: number; inputBytes: number }): void {

@@ -1,12 +1,12 @@
 import { encodeWith } from "../encode/encode_to.ts";
 import type { EncodeOptions } from "../encode/options/encode_options.ts";
 import { sampleStride } from "../format/audio_format.ts";
-import type { Limits } from "../format/limits.ts";
-import type { WarningHandler } from "../format/warning.ts";
 import type { MetadataBlock } from "../metadata/blocks/block.ts";
 import { DecoderCore, type Renderer } from "../output/decoder_core.ts";
 import { PcmRenderer } from "../output/pcm_renderer.ts";
 import { unpatchable } from "../reader/length_check.ts";
+import type { ReaderOptions } from "../reader/read_options.ts";
+import { withMedia } from "../reader/with_media.ts";
 import { coreWork } from "../streams/paced_stream.ts";
 import type { Progress } from "../streams/progress.ts";
 import { pump, type PumpWork } from "../streams/pump.ts";
@@ -18,11 +18,9 @@ import type { Outlet } from "./streamed_body.ts";
 interface Conversion<Kind = Output> {
   source: ReadableStream<Uint8Array>;
   output: Kind;
-  encoding: EncodeOptions;
+  options: EncodeOptions & Pick<ReaderOptions, "onHold">;
   meter: AudioMeter;
-  limits: Limits;
   signal: AbortSignal | undefined;
-  onWarning: WarningHandler;
 }
 
 /**
@@ -37,17 +35,15 @@ export function convert(conversion: Conversion, outlet: Outlet): Promise<unknown
 }
 
 async function encodeInto(outlet: Outlet, conversion: Conversion<"flac" | "ogg">): Promise<void> {
-  const { source, output, encoding, meter, limits, signal, onWarning } = conversion;
+  const { source, output, options, meter, signal } = conversion;
   const inputMeter = meter.another();
   // Audio that may be cut short is judged only by what comes of it.
-  const isBinding = !encoding.allowTruncated;
+  const isBinding = !options.allowTruncated;
   let declared = 0;
   const { streamInfo: { totalSamples } } = await encodeWith(source, outlet.sink, {
-    ...encoding,
+    ...options,
     output,
-    limits,
     signal,
-    onWarning,
     inputMeter: {
       declare: (samples, format) => isBinding && inputMeter.declare(samples, format),
       add: (samples, format) => inputMeter.add(samples, format),
@@ -61,28 +57,28 @@ async function encodeInto(outlet: Outlet, conversion: Conversion<"flac" | "ogg">
     onPcm: (pcm, format) => meter.add(pcm.length / sampleStride(format), format),
   });
   if (!outlet.willPatch()) {
-    checkUnpatched({ sampleCount: totalSamples, totalSamples: declared }, encoding);
+    checkUnpatched({ sampleCount: totalSamples, totalSamples: declared }, meter);
   }
 }
 
 /** Output that began as held may have overflowed, and left with its first header. */
 function checkUnpatched(
   { sampleCount, totalSamples }: Pick<Progress, "sampleCount" | "totalSamples">,
-  { inputSize }: EncodeOptions,
+  { inputBytes }: AudioMeter,
 ): void {
   if (!totalSamples || totalSamples === sampleCount) return;
-  throw unpatchable(`The audio has ${sampleCount} samples and not the ${totalSamples}`, inputSize!);
+  throw unpatchable(`The audio has ${sampleCount} samples and not the ${totalSamples}`, inputBytes);
 }
 
 function decodeInto(
   outlet: Outlet,
   conversion: Conversion<"wav" | "aiff" | "raw">,
 ): Promise<unknown> {
-  const { source, output, encoding, meter, limits, signal, onWarning } = conversion;
+  const { source, output, options, meter, signal } = conversion;
   return pump(source, outlet.sink, {
     signal,
     start({ patchable }): PumpWork {
-      const renderer = new PcmRenderer({ output, onWarning }, patchable);
+      const renderer = new PcmRenderer({ output, onWarning: options.onWarning }, patchable);
       const writer: Renderer<Uint8Array> = {
         start(audio, info): Uint8Array[] {
           meter.declare(audio.totalSamples, audio.format);
@@ -98,14 +94,16 @@ function decodeInto(
         },
         finish(): Uint8Array[] {
           const padding = renderer.finish();
-          if (!outlet.willPatch()) checkUnpatched(core.progress, encoding);
+          if (!outlet.willPatch()) checkUnpatched(core.progress, meter);
           // Under a header that states no length, a reader would take it for audio.
           return outlet.willPatch() || !renderer.correctedHeader ? padding : [];
         },
       };
-      const reading = { ...encoding, patchable, limits, onWarning, inputMeter: meter.another() };
+      const reading = { ...options, patchable, inputMeter: meter.another() };
       const core: DecoderCore<Uint8Array> = new DecoderCore(writer, reading);
-      return Object.assign(coreWork(core), { patches: () => renderer.patches() });
+      return Object.assign(withMedia(coreWork(core), reading), {
+        patches: () => renderer.patches(),
+      });
     },
   });
 }

@@ -1,3 +1,4 @@
+import type { EncodeOptions } from "../encode/options/encode_options.ts";
 import type { FlacWarning } from "../format/warning.ts";
 import { AudioMeter } from "./audio_meter.ts";
 import { convert } from "./convert.ts";
@@ -6,10 +7,11 @@ import {
   type HandlerSettings,
   resolveHandlerOptions,
 } from "./handler_options.ts";
-import { HeldBody } from "./held_body.ts";
+import { HeldBody, LIKELY_GROWTH } from "./held_body.ts";
+import { HeldMedia } from "./held_media.ts";
 import { type MemoryBudget, Share } from "./memory_budget.ts";
 import { MEDIA_TYPES, type Output, PARAMETERS, parseQuery } from "./parse_query.ts";
-import { previewInput } from "./preview_input.ts";
+import { type InputKind, previewInput } from "./preview_input.ts";
 import { describeRefusal, Refusal } from "./refusal.ts";
 import { RequestBody } from "./request_body.ts";
 import { type Answer, type Outlet, StreamedBody } from "./streamed_body.ts";
@@ -122,37 +124,27 @@ class Exchange {
     }
   }
 
-  /** Starts the work, sets the headers and gives the body. */
+  /** Judges the request, starts the work, sets the headers and gives the body. */
   async #convert(): Promise<ReadableStream<Uint8Array>> {
     const [body, settings] = [this.#body, this.#settings];
-    const { limits, signal } = settings;
     checkWrapping(this.#request.headers);
     const query = parseQuery(await this.#readParameters(), settings);
     this.#finalize = query.finalize ?? this.#finalize;
     body.checkSize();
 
-    const encoding = { ...query.encoding, inputSize: body.audioSize };
-    const mayBeCut = this.#finalize ?? (this.#isHeld && encoding.allowTruncated);
-    const { bytes, isCompressed } = encoding.format
-      ? { bytes: new Uint8Array(0), isCompressed: false }
-      : await previewInput(body, { ...encoding, limits, streaming: !mayBeCut });
-    const { output = isCompressed ? "wav" : "flac", encoderOnly, filename } = query;
+    const encoding = { ...query.encoding, inputSize: body.audioSize, limits: settings.limits };
+    const streaming = !(this.#finalize ?? (this.#isHeld && encoding.allowTruncated));
+    const { bytes, kind } = encoding.format
+      ? { bytes: new Uint8Array(0), kind: "pcm" as const }
+      : await previewInput(body, { ...encoding, streaming, media: settings.media });
+    const { output = kind === "flac" ? "wav" : "flac", encoderOnly, filename } = query;
     if (encoderOnly && output !== "flac" && output !== "ogg") {
       const advice = "leave it out, or set output to flac";
       throw new Refusal(400, `Bad query: ${encoderOnly} has no use in ${output} output: ${advice}`);
     }
 
+    const answer = await this.#start(body.stream(bytes), { kind, output, encoding });
     const warnings = this.#warnings;
-    const onWarning = ({ code }: FlacWarning): void => void warnings.add(code);
-    const source = body.stream(bytes), meter = new AudioMeter(settings, body);
-    const outlet = this.#outletFor(output, isCompressed);
-    const work = convert({ source, output, encoding, meter, limits, signal, onWarning }, outlet)
-      .then(() => body.closeForm())
-      .then(() => outlet.end())
-      .catch((reason) => outlet.fail(reason));
-    const answer = await outlet.answer;
-    work.then(() => body.cancel());
-
     const type = MEDIA_TYPES[isFromSupabase(this.#request.headers) ? "raw" : output];
     this.#headers.set("content-type", type);
     if (answer.length !== undefined) this.#headers.set("content-length", String(answer.length));
@@ -175,14 +167,55 @@ class Exchange {
     return new URLSearchParams([...parameters, ...fields]);
   }
 
-  #outletFor(output: Output, isCompressed: boolean): Outlet {
+  /** Runs the conversion, and resolves when the response is to start. */
+  async #start(
+    source: ReadableStream<Uint8Array>,
+    { kind, output, encoding }: { kind: InputKind; output: Output; encoding: EncodeOptions },
+  ): Promise<Answer> {
+    const body = this.#body, settings = this.#settings;
+    const held = kind === "media" ? this.#holdMedia() : undefined;
+    const options = {
+      ...encoding,
+      ...held && { media: settings.media, onHold: (bytes: number) => held.hold(bytes) },
+      onWarning: ({ code }: FlacWarning) => void this.#warnings.add(code),
+    };
+    const signal = held
+      ? AbortSignal.any([held.signal, settings.signal ?? []].flat())
+      : settings.signal;
+    const maxExpansion = held ? settings.maxMediaExpansion : settings.maxExpansion;
+    const meter = new AudioMeter({ ...settings, maxExpansion }, body);
+    const outlet = this.#outletFor(output, { isCompressed: kind !== "pcm", media: held });
+    const work = convert({ source, output, options, meter, signal }, outlet)
+      .then(async () => {
+        held?.release();
+        await body.closeForm();
+        await outlet.end();
+      })
+      .catch((reason) => outlet.fail(reason));
+    const answer = await outlet.answer;
+    work.then(() => body.cancel());
+    return answer;
+  }
+
+  #holdMedia(): HeldMedia {
+    const { share, maxHeldBytes, maxFinalizedBytes } = this.#settings, { size } = this.#body;
+    const output = this.#isHeld
+      ? Math.min(LIKELY_GROWTH * (size ?? Infinity), maxFinalizedBytes)
+      : 0;
+    return new HeldMedia(share, { maxBytes: maxHeldBytes, likelyBytes: (size ?? 0) + output });
+  }
+
+  #outletFor(
+    output: Output,
+    input: { isCompressed: boolean; media: HeldMedia | undefined },
+  ): Outlet {
     const upload = this.#body, settings = this.#settings, { share } = settings;
     // An upload of no known size may be live, and its listener should not have to wait.
-    const streamed = (): StreamedBody =>
-      new StreamedBody(output, upload.size === undefined ? 1 : HOLD_BYTES);
+    const holdBytes = upload.size === undefined ? 1 : HOLD_BYTES;
+    const streamed = (): StreamedBody => new StreamedBody(output, { holdBytes, share });
     if (!this.#isHeld) return streamed();
     const overflow = this.#finalize ? undefined : streamed();
-    return new HeldBody({ upload, share, settings, isCompressed, overflow });
+    return new HeldBody({ ...input, upload, share, settings, overflow });
   }
 }
 

@@ -1,8 +1,11 @@
 import { checkOptions, integerIn, isBoolean, satisfying } from "../format/arguments.ts";
 import { isLimit, isLimits, type Limits } from "../format/limits.ts";
+import { isMediaReader, type MediaReader } from "../reader/read_options.ts";
 
 /** What the operator of a handler allows. `Infinity` lifts a cap. */
 export interface FlacHandlerOptions {
+  /** Takes MP4, WebM, MP3 and the like too: what `mediaReader` gives. */
+  media?: MediaReader;
   /** The size of a request's body. Default: 128 MiB. */
   maxInputBytes?: number;
   /** The duration of its audio. Default: 3600. */
@@ -11,7 +14,8 @@ export interface FlacHandlerOptions {
   maxLevel?: number;
   /**
    * The bytes of audio that one byte of input may decode to, beyond a first 4 MiB. Music has about
-   * 2, and digital silence has thousands. Default: 32.
+   * 2, and digital silence has thousands. Default: 32, and 256 for a file that `media` reads,
+   * since lossy speech has up to 128.
    */
   maxExpansion?: number;
   /** The size of a finalized response, which is held in memory until it is whole. Default: 48 MiB. */
@@ -39,8 +43,10 @@ export interface FlacHandlerOptions {
 }
 
 /** The options, checked and with their defaults. */
-export interface HandlerSettings extends Required<Omit<FlacHandlerOptions, "finalize">> {
+export interface HandlerSettings extends Required<Omit<FlacHandlerOptions, "finalize" | "media">> {
   finalize?: boolean;
+  media?: MediaReader;
+  maxMediaExpansion: number;
   limits: Required<Omit<Limits, "maxCueSheetBytes">>;
 }
 
@@ -49,6 +55,7 @@ const MIB = 1 << 20;
 export function resolveHandlerOptions(options: FlacHandlerOptions): HandlerSettings {
   const isPositive = satisfying("a number above 0", (n) => typeof n === "number" && n > 0);
   checkOptions(options, {
+    media: isMediaReader,
     maxInputBytes: isLimit,
     maxSeconds: isPositive,
     maxLevel: integerIn(0, 9),
@@ -67,10 +74,12 @@ export function resolveHandlerOptions(options: FlacHandlerOptions): HandlerSetti
     maxSeconds: options.maxSeconds ?? 3600,
     maxLevel: options.maxLevel ?? 8,
     maxExpansion: options.maxExpansion ?? 32,
+    maxMediaExpansion: options.maxExpansion ?? 256,
     maxFinalizedBytes: Math.min(maxFinalizedBytes, maxHeldBytes),
     maxHeldBytes,
     maxStallSeconds: options.maxStallSeconds ?? 15,
     finalize: options.finalize,
+    media: options.media,
     headers: new Headers(options.headers),
     limits: {
       maxMetadataBytes: limits.maxMetadataBytes ?? 8 * MIB,

@@ -2,6 +2,7 @@ import { deferred } from "../streams/deferred.ts";
 import type { SeekableSink } from "../streams/seekable_sink.ts";
 import type { HandlerSettings } from "./handler_options.ts";
 import { HeldBytes, PAGE_BYTES } from "./held_bytes.ts";
+import type { HeldMedia } from "./held_media.ts";
 import type { Share } from "./memory_budget.ts";
 import { pastCap } from "./refusal.ts";
 import type { RequestBody } from "./request_body.ts";
@@ -10,13 +11,14 @@ import type { Answer, Outlet, StreamedBody } from "./streamed_body.ts";
 /** Frame headers and Ogg pages add less than this to audio that does not compress. */
 const OVERHEAD = 1.03;
 /** A guess at how much compressed audio grows, for when it states no length. */
-const LIKELY_GROWTH = 8;
+export const LIKELY_GROWTH = 8;
 
 interface HeldBodyOptions {
   upload: RequestBody;
   share: Share;
   settings: HandlerSettings;
   isCompressed: boolean;
+  media: HeldMedia | undefined;
   /** Takes over output that is too large to finalize. Without it, that is refused. */
   overflow: StreamedBody | undefined;
 }
@@ -59,11 +61,10 @@ export class HeldBody implements Outlet, SeekableSink {
 
   async write(bytes: Uint8Array): Promise<void> {
     const { share } = this.#options;
-    if (!this.#writer && this.#held.length === 0) share.expect(this.#estimate(bytes));
+    if (!this.#writer && this.#held.length === 0) share.expect(share.held + this.#estimate(bytes));
     if (!this.#writer && this.#overflows(this.#held.length + bytes.length)) await this.#overflow();
     if (!this.#writer) return await this.#held.append(bytes);
     await this.#writer.write(bytes);
-    share.progress(bytes.length);
   }
 
   patch(bytes: Uint8Array, position: number): void {
@@ -73,10 +74,7 @@ export class HeldBody implements Outlet, SeekableSink {
   async end(): Promise<void> {
     const { share, upload, overflow } = this.#options, held = this.#held;
     share.expect(0);
-    if (this.#writer) {
-      share.close();
-      return await overflow!.end();
-    }
+    if (this.#writer) return overflow!.end();
     await upload.drain();
     // First, since workerd pulls from a stream as it is made, and the last pull closes the share.
     share.checkOpen();
@@ -116,21 +114,27 @@ export class HeldBody implements Outlet, SeekableSink {
 
   /** Whether to hold the rest of the upload instead, and not let the output grow to `length`. */
   #overflows(length: number): boolean {
-    const { upload, settings: { maxFinalizedBytes, maxHeldBytes }, overflow } = this.#options;
+    const { upload, settings: { maxFinalizedBytes, maxHeldBytes }, media, overflow } =
+      this.#options;
+    const free = maxHeldBytes - (media?.bytes ?? 0);
     if (!overflow) {
-      if (length <= maxFinalizedBytes) return false;
+      if (length <= Math.min(maxFinalizedBytes, free)) return false;
       const fact = `The finalized output is larger than ${maxFinalizedBytes} bytes`;
-      throw pastCap(fact, "maxFinalizedBytes");
+      if (length > maxFinalizedBytes) throw pastCap(fact, "maxFinalizedBytes");
+      throw pastCap(
+        `With its input, the output needs more than ${maxHeldBytes} bytes`,
+        "maxHeldBytes",
+      );
     }
     if (this.#isEnding) return false;
-    const room = maxHeldBytes - (upload.size! - upload.received);
+    const room = free - (upload.size! - upload.received);
     if (this.#held.length <= room) {
       // Decoding takes more room than it frees, so it pauses while the rest of the upload still fits.
       return length > maxFinalizedBytes || length > room && upload.size! <= maxHeldBytes;
     }
     // Encoding frees more than it takes, so the rest may yet come to fit.
-    if (length <= maxHeldBytes) return false;
-    const fact = `The upload and its output are both larger than ${maxHeldBytes} bytes`;
+    if (length <= free) return false;
+    const fact = `The upload and its output are both too large to hold in ${maxHeldBytes} bytes`;
     throw pastCap(
       fact,
       "maxHeldBytes",

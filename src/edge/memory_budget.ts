@@ -3,7 +3,7 @@
  * it holds, and waits for more until that would leave every request able to finish. While one waits,
  * any that has stalled is ended.
  */
-import { Refusal } from "./refusal.ts";
+import { Refusal, stalled } from "./refusal.ts";
 
 /** A request that moves less than this in `maxStallSeconds` has stalled. */
 const PROGRESS_BYTES = 1 << 15;
@@ -24,6 +24,8 @@ export interface MemoryBudget {
 export class Share {
   /** The pages of its `HeldBytes`. They are kept here so that `close` can drop them. */
   readonly pages: Uint8Array[][] = [];
+  /** Is called once it is closed, and on workerd only from within its own request. */
+  onClose: (() => void) | undefined;
   readonly #budget: MemoryBudget;
   readonly #onWait: (() => void) | undefined;
   #held = 0;
@@ -31,14 +33,18 @@ export class Share {
   #moved = 0;
   #movedAt = 0;
   #pulse: ReturnType<typeof setInterval> | undefined;
-  /** When a waiting request first looked for a pulse that has not come since. */
-  #missedAt: number | undefined;
+  /** How long each waiting request has slept since that pulse. Their clocks cannot be compared. */
+  readonly #missedBy = new Map<Share, number>();
   #isClosed = false;
 
   constructor(budget: MemoryBudget, onWait?: () => void) {
     this.#budget = budget;
     this.#expected = budget.maxHeldBytes;
     this.#onWait = onWait;
+  }
+
+  get held(): number {
+    return this.#held;
   }
 
   /** Lowers the most that it expects to hold at once, which starts as the whole budget. */
@@ -48,7 +54,7 @@ export class Share {
 
   /** Resolves once it may hold `bytes` more. */
   async take(bytes: number): Promise<void> {
-    const { holders } = this.#budget, since = Date.now();
+    const { holders, maxStallSeconds } = this.#budget, since = Date.now();
     for (this.checkOpen(); !this.#leavesRoom(bytes); this.checkOpen()) {
       const now = this.#movedAt = Date.now();
       if (this.#held + bytes > this.#expected && now - since > PATIENCE_MS) {
@@ -56,10 +62,14 @@ export class Share {
       }
       this.#onWait?.();
       // workerd ends a request that only waits for another's promise, so each has its own timer.
-      await new Promise((resolve) => setTimeout(resolve, 5 + holders.size));
+      const sleep = 5 + holders.size;
+      await new Promise((resolve) => setTimeout(resolve, sleep));
       this.#movedAt = Date.now();
-      // By the time before the sleep: if the whole server stood still, no client is to blame.
-      for (const other of holders) if (other.#hasStalled(now)) other.close();
+      for (const other of holders) {
+        // By the time before the sleep: if the whole server stood still, no client is to blame.
+        const hasStalled = now - other.#movedAt > 1000 * maxStallSeconds;
+        if (hasStalled || DROPS_REQUESTS && other.#isDropped(this, sleep)) other.close();
+      }
     }
     this.#held += bytes;
     this.#movedAt = Date.now();
@@ -81,11 +91,11 @@ export class Share {
     this.#isClosed = true;
     for (const list of this.pages) list.length = 0;
     this.#budget.holders.delete(this);
+    if (!DROPS_REQUESTS) this.onClose?.();
   }
 
   checkOpen(): void {
-    if (!this.#isClosed) return;
-    throw new Refusal(408, "The request stalled while others waited for memory: send it again");
+    if (this.#isClosed) throw stalled();
   }
 
   /** Whether, with `bytes` more held here, all could finish: first those that need the least. */
@@ -103,12 +113,15 @@ export class Share {
   }
 
   #beat(): void {
-    this.#missedAt = undefined;
-    if (this.#isClosed) clearInterval(this.#pulse);
+    this.#missedBy.clear();
+    if (!this.#isClosed) return;
+    clearInterval(this.#pulse);
+    this.onClose?.();
   }
 
-  #hasStalled(now: number): boolean {
-    if (DROPS_REQUESTS && now - (this.#missedAt ??= now) > DROPPED_MS) return true;
-    return now - this.#movedAt > 1000 * this.#budget.maxStallSeconds;
+  #isDropped(waiter: Share, sleep: number): boolean {
+    const missed = (this.#missedBy.get(waiter) ?? 0) + Math.min(sleep, PULSE_MS);
+    this.#missedBy.set(waiter, missed);
+    return missed > DROPPED_MS;
   }
 }

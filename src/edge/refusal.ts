@@ -1,4 +1,4 @@
-import { FlacError, type FlacErrorCode } from "../format/error.ts";
+import { FlacError, type FlacErrorCode, USE_MEDIA_READER } from "../format/error.ts";
 
 /** A fault of the request itself, and not of its audio. */
 export class Refusal extends Error {
@@ -8,6 +8,10 @@ export class Refusal extends Error {
     super(message);
     this.status = status;
   }
+}
+
+export function stalled(): Refusal {
+  return new Refusal(408, "The request stalled while others waited for memory: send it again");
 }
 
 /** The error for a request that is past the operator's cap called `option`. */
@@ -40,12 +44,25 @@ export function describeRefusal(error: unknown): { status: number; json: string 
   return { status: STATUSES[code] ?? 400, json };
 }
 
-/** Advice in a caller's terms. Most options have the same name in the query, and need no change. */
+/** The library's advice, and what to tell a client, who has only the query, in its place. */
+const REWORDINGS: [RegExp | string, string][] = [
+  [/set to\.channels (?=to 1 or 2$)/, "set toChannels "],
+  [/with format$/, "with sampleRate, channels and bitsPerSample"],
+  [/"rf64" or "w64"$/, "flac or raw"],
+  [/, or raise maxHeldBytes$/, ""],
+  [/: change or omit serialNumber$/, ""],
+  [/read it from a file, not from a stream$/, "write it again, with ffmpeg -movflags faststart"],
+  [/: raise (limits\.\w+) to accept it$/, ", which is the server's $1"],
+  [/: add (import \{.*)$/, ": the server's operator can add $1"],
+  [
+    USE_MEDIA_READER,
+    ", which this server does not read: its operator can add " +
+    'import { mediaReader } from "@flacstream/flacstream/mediabunny", and give it to the handler as media',
+  ],
+];
+
 function adviceFor({ message, option }: FlacError): { message: string; option?: string } {
-  if (option === "recover") return { message: message.replace(/, or decode with recover.*/, "") };
-  if (option === "to.channels") {
-    return { message: message.replace(option, "toChannels"), option: "toChannels" };
-  }
-  if (option !== "format") return { message, option };
-  return { message: message.replace(/format$/, "sampleRate, channels and bitsPerSample") };
+  for (const [advice, instead] of REWORDINGS) message = message.replace(advice, instead);
+  if (option === "to.channels") return { message, option: "toChannels" };
+  return option === "format" ? { message } : { message, option };
 }

@@ -4,6 +4,7 @@ import { paginate, writePages } from "../ogg/write_pages.ts";
 import { concat, toLatin1 } from "../streams/bytes.ts";
 import { deferred } from "../streams/deferred.ts";
 import type { Sink } from "../streams/sink.ts";
+import type { Share } from "./memory_budget.ts";
 import type { Output } from "./parse_query.ts";
 import { describeRefusal } from "./refusal.ts";
 
@@ -40,6 +41,7 @@ export class StreamedBody implements Outlet {
   readonly #stream: ReadableStream<Uint8Array>;
   readonly #format: Output;
   readonly #holdBytes: number;
+  readonly #share: Share;
   #output!: ReadableStreamDefaultController<Uint8Array>;
   #onPull: (() => void) | undefined;
   #isCancelled = false;
@@ -48,7 +50,8 @@ export class StreamedBody implements Outlet {
   /** The write that completes `#length`, which waits for the checks that come after it. */
   #last: Uint8Array | undefined;
 
-  constructor(format: Output, holdBytes: number) {
+  constructor(format: Output, { holdBytes, share }: { holdBytes: number; share: Share }) {
+    this.#share = share;
     this.#format = format;
     this.#holdBytes = holdBytes;
     let input: WritableStreamDefaultController;
@@ -80,6 +83,7 @@ export class StreamedBody implements Outlet {
   }
 
   end(): void {
+    this.#share.close();
     if (this.#isCancelled) return;
     if (this.#written !== (this.#length ?? this.#written)) throw this.#wrongLength();
     if (this.#last) this.#output.enqueue(this.#last);
@@ -88,6 +92,7 @@ export class StreamedBody implements Outlet {
   }
 
   fail(reason: unknown): void {
+    this.#share.close();
     this.#answer.reject(reason);
     this.#onPull?.();
     const format = this.#format, output = this.#output;
@@ -100,6 +105,7 @@ export class StreamedBody implements Outlet {
 
   #write(bytes: Uint8Array): Promise<void> | undefined {
     this.#written += bytes.length;
+    this.#share.progress(bytes.length);
     if (this.#written > (this.#length ?? Infinity)) throw this.#wrongLength();
     if (bytes.length === 0) return undefined;
     if (this.#written === this.#length) return void (this.#last = bytes);

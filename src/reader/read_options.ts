@@ -68,6 +68,11 @@ export interface MediaReader {
   readonly [Symbol.toStringTag]: "MediaReader";
 }
 
+export const isMediaReader: Check = satisfying(
+  "what mediaReader gives",
+  (value) => "before" in Object(value),
+);
+
 const READ_CHECKS: OptionChecks<ReadOptions> = {
   ...AUDIO_INPUT_CHECKS,
   format: isPcmFormat,
@@ -78,7 +83,7 @@ const READ_CHECKS: OptionChecks<ReadOptions> = {
   totalSamples: integerIn(0, MAX_TOTAL_SAMPLES),
   allowTruncated: isBoolean,
   channelMask: integerIn(0, 2 ** 32 - 1),
-  media: satisfying("what mediaReader gives", (value) => "before" in Object(value)),
+  media: isMediaReader,
   tagsFromInput: isBoolean,
   textEncoding: isEncoding,
 };

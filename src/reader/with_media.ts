@@ -1,5 +1,6 @@
 /** How the entry points put the `media` option before their reader. */
 import { isInstance } from "../format/arguments.ts";
+import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { PacedStream, type PacedWork } from "../streams/paced_stream.ts";
 import { chunksOf } from "../streams/parse_start.ts";
 import type { OpenSource, Source } from "../streams/source.ts";
@@ -8,6 +9,8 @@ import type { MediaReader, ReaderOptions } from "./read_options.ts";
 
 /** The inside of a {@linkcode MediaReader}. */
 export interface MediaFront extends MediaReader {
+  /** Whether an input is a media file, and not one that the reader takes by itself. */
+  isMedia(input: ByteQueue): Parser<boolean>;
   /**
    * Gives `work` the audio track of an input that is a media file, and any other input as it is.
    * If `source` can seek, the track is read from there.

@@ -1,5 +1,6 @@
 /** One table of cases for the handler, run over real connections on every host. */
 import assert from "node:assert/strict";
+import { connect } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { encode } from "../../mod.ts";
 import { concat } from "../../src/streams/bytes.ts";
@@ -11,7 +12,7 @@ import { chunked, md5 } from "../support/streams.ts";
 import { HOSTS } from "./support/hosts.ts";
 import { judge } from "./support/judge.ts";
 import { sharedProject } from "./support/project.ts";
-import { HANDLER, post, startUpload, withOptions } from "./support/uploads.ts";
+import { HANDLER, headOf, post, startUpload, withOptions } from "./support/uploads.ts";
 
 const project = sharedProject();
 const STEREO = { rate: 44100, channels: 2 };
@@ -131,15 +132,15 @@ CASES["uploads that wait their turn for memory all get whole files"] = async (ur
   }));
 };
 
-CASES["uploads that are cut off part-way keep no memory"] = async (url) => {
+CASES["uploads that are reset part-way keep no memory"] = async (url) => {
   const cramped = withOptions(url, { ...CRAMPED, maxHeldBytes: 2e6 + 1 });
-  {
-    using leavers = new DisposableStack();
-    for (let count = 0; count < 4; count++) {
-      leavers.use(await startUpload(cramped, FLAC.subarray(0, 2e5), FLAC.length));
-    }
-    await sleep(1000);
-  }
+  const leavers = Array.from({ length: 4 }, () => {
+    const socket = connect(Number(new URL(url).port), "127.0.0.1");
+    socket.write(bytesOf(headOf(cramped, WAV.length), WAV.subarray(0, 15e5)));
+    return socket;
+  });
+  await sleep(1000);
+  for (const socket of leavers) socket.resetAndDestroy();
   const signal = AbortSignal.timeout(30_000);
   assert.equal(md5(await (await post(cramped, FLAC, { signal })).bytes()), md5(WAV));
 };
@@ -169,10 +170,10 @@ CASES["a slow 100 MB upload holds up no small one that states no length"] = asyn
   const header = wav(new Uint8Array(1e8), STEREO).subarray(0, 44);
   using _slow = await startUpload(patient, concat([header, seconds(280)]), 1e8 + 44);
   for (const input of [pipedWav(PCM, 0, STEREO), UNCOUNTED]) {
-    const response = await post(`${patient}?output=raw`, input, {
+    const response = await post(`${patient}?output=flac`, input, {
       signal: AbortSignal.timeout(30_000),
     });
-    assert.equal(md5(await response.bytes()), md5(PCM));
+    assert.equal(md5(judge(await response.bytes()).pcm), md5(PCM));
   }
 };
 

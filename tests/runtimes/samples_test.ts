@@ -1,15 +1,13 @@
 /** The docs' samples must print on every host what they print on Deno. */
 import assert from "node:assert/strict";
 import { findSamples } from "../support/samples.ts";
-import { ROOT, run } from "../support/tools.ts";
 import { HOSTS } from "./support/hosts.ts";
-import { NPM_INSTALL, toolPath } from "./support/npm_tools.ts";
+import { toolPath } from "./support/npm_tools.ts";
+import { installPeers } from "./support/peers.ts";
 import { output, sharedProject } from "./support/project.ts";
 
 const project = sharedProject();
-const { peerDependencies } = JSON.parse(Deno.readTextFileSync(`${ROOT}/package.json`));
-const peers = Object.entries(peerDependencies).map((entry) => entry.join("@"));
-run("npm", [...NPM_INSTALL, ...peers], { cwd: project.path });
+installPeers(project);
 
 // Those that call Deno are for it alone, and tests/project runs them.
 const SAMPLES = findSamples().filter(({ code }) => !/^[^/\n]*\bDeno\./m.test(code));

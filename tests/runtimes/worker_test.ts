@@ -1,10 +1,12 @@
 /** The Worker example, on workerd with Miniflare's R2. */
 import assert from "node:assert/strict";
 import { encode } from "../../mod.ts";
+import { made } from "../support/codecs.ts";
 import { wav } from "../support/containers.ts";
 import { MONO, music, pcmOf, random } from "../support/signals.ts";
 import { md5 } from "../support/streams.ts";
 import { judge } from "./support/judge.ts";
+import { installPeers } from "./support/peers.ts";
 import { sharedProject } from "./support/project.ts";
 import { startWorkerd, TOKEN } from "./support/workerd.ts";
 
@@ -12,6 +14,7 @@ import { startWorkerd, TOKEN } from "./support/workerd.ts";
 const STRICT_DATE = "2025-05-31";
 
 const project = sharedProject();
+installPeers(project);
 const SHORT = wav(music(MONO, 200000));
 const next = random(1);
 /** Noise, so that it fills three parts. */
@@ -57,6 +60,17 @@ for (const [way, entry, date] of WAYS) {
     }
   });
 }
+
+Deno.test("The Worker takes a form with any of its codecs", async () => {
+  await using workerd = await startWorkerd(project, "examples/worker/worker.ts");
+  for (const how of ["webm", "mp3", "-c:a libvorbis ogg", "m4a", "-c:a alac m4a"]) {
+    const body = new FormData();
+    body.append("toSampleRate", "16000");
+    body.append("file", new Blob([made(how)]));
+    const flac = await (await fetch(workerd.url, { method: "POST", body })).bytes();
+    assert.match(judge(flac).listing, /sample_rate: 16000/, how);
+  }
+});
 
 Deno.test("Where compiling is forbidden, the error says what to do", async () => {
   await using workerd = await startWorkerd(project, "examples/worker/worker.ts", {

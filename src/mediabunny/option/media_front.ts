@@ -23,6 +23,7 @@ import { isMedia } from "./is_media.ts";
 export function mediaFront(open: OpenTrack): MediaFront {
   return {
     [Symbol.toStringTag]: "MediaReader",
+    isMedia,
     before: (work, { options, source }) =>
       options.format ? work : new MediaWork(work, { open, options, source }),
   };

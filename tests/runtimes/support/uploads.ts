@@ -21,13 +21,18 @@ export function post(url: string, body: BodyInit | undefined, init: RequestInit 
   });
 }
 
+/** The lines that open a POST of `size` bytes. */
+export function headOf(url: string, size: number, headers = "") {
+  const { pathname, search } = new URL(url);
+  return `POST ${pathname}${search} HTTP/1.1\r\nhost: localhost\r\n${headers}` +
+    `content-length: ${size}\r\n\r\n`;
+}
+
 /** Sends the `start` of an upload of `size` bytes over a connection of its own, and reads nothing. */
 export async function startUpload(url: string, start: Uint8Array, size: number, headers = "") {
-  const { port, pathname, search } = new URL(url);
-  const connection = await Deno.connect({ hostname: "127.0.0.1", port: Number(port) });
-  const head = `POST ${pathname}${search} HTTP/1.1\r\nhost: localhost\r\n${headers}` +
-    `content-length: ${size}\r\n\r\n`;
+  const port = Number(new URL(url).port);
+  const connection = await Deno.connect({ hostname: "127.0.0.1", port });
   const writer = connection.writable.getWriter();
-  await writer.write(bytesOf(head, start));
+  await writer.write(bytesOf(headOf(url, size, headers), start));
   return { connection, writer, [Symbol.dispose]: () => connection.close() };
 }
