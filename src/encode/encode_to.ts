@@ -1,7 +1,7 @@
 import { isSignal } from "../format/arguments.ts";
 import { serializeMetadata } from "../metadata/blocks/block_bytes.ts";
-import { type AudioSource, sourceOf, withFormatOf } from "../reader/encoder_input.ts";
-import { scanTagsAhead } from "../reader/read_input_tags.ts";
+import type { AudioSource } from "../reader/encoder_input.ts";
+import { openInput } from "../reader/open_input.ts";
 import { withMedia } from "../reader/with_media.ts";
 import { type Patch, pump, type PumpWork } from "../streams/pump.ts";
 import { sameRoom } from "../streams/reuse.ts";
@@ -50,15 +50,15 @@ export async function encodeWith(
   sink: Sink,
   options: EncodeToOptions & ChunkerOptions,
 ): Promise<EncodeToResult> {
-  const given = withFormatOf(input, { ...options }), source = sourceOf(input, given);
-  const wanted = given.patchable !== false;
+  const opened = openInput(input, options);
+  const wanted = options.patchable !== false;
   let result!: EncodeResult;
-  const patched = await pump(source, sink, {
-    signal: given.signal,
+  const patched = await pump(opened.source, sink, {
+    signal: options.signal,
     async start(ends): Promise<PumpWork> {
+      const given = await opened.options;
       const { patchable = ends.patchable, inputSize = ends.inputSize } = given;
-      const tagChunks = given.tagChunks ?? await scanTagsAhead(source, given);
-      const pipeline = new Pipeline({ ...given, patchable, inputSize, tagChunks });
+      const pipeline = new Pipeline({ ...given, patchable, inputSize });
       const patches = (possible: boolean): Patch[] => {
         const { finalizer } = pipeline;
         if (!possible && !given.patchable) finalizer.checkUnpatched();
@@ -66,7 +66,7 @@ export async function encodeWith(
         return wanted ? [patchOf(result, given)] : [];
       };
       const room = ends.copies ? sameRoom() : undefined;
-      const work = withMedia(new Scheduler(pipeline, given.threads, room), given, source);
+      const work = withMedia(new Scheduler(pipeline, given.threads, room), given);
       return Object.assign(work, { patches });
     },
   });

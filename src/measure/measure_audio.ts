@@ -1,10 +1,9 @@
 import { isSignal } from "../format/arguments.ts";
-import { AudioReader, type ReadAudio, type ReaderEvent } from "../reader/audio_reader.ts";
-import { type AudioSource, sourceOf, withFormatOf } from "../reader/encoder_input.ts";
+import { AudioReader, type ReadAudio } from "../reader/audio_reader.ts";
+import type { AudioSource } from "../reader/encoder_input.ts";
+import { pullThrough } from "../reader/open_input.ts";
 import { checkReadOptions, type ReaderOptions, type ReadOptions } from "../reader/read_options.ts";
-import { inputChunks } from "../reader/with_media.ts";
 import { sameRoom } from "../streams/reuse.ts";
-import { openSource } from "../streams/source.ts";
 import { type Measurements, METER_CHECKS, MeterCore, type MeterOptions } from "./core.ts";
 
 /** The options of {@linkcode measureAudio}. */
@@ -44,31 +43,20 @@ export async function measureWith(
   options: MeasureOptions & ReaderOptions,
 ): Promise<Measurements> {
   const keepsFloats = (options.to ?? options.floatToBits) === undefined;
-  const given = withFormatOf(input, { ...options }), source = sourceOf(input, given);
-  const opened = openSource(source), { signal, inputSize = opened.size } = given;
-  const reader = new AudioReader({
-    ...given,
-    inputSize,
+  const reading = {
+    ...options,
     keepsFloats,
     defaultFloatBits: 32,
     patchable: true,
     room: sameRoom(),
-  });
+  };
 
   let audio!: ReadAudio, meter!: MeterCore;
-  const take = (events: Iterable<ReaderEvent>): void => {
-    for (const event of events) {
-      signal?.throwIfAborted();
-      if ("pcm" in event) {
-        const floats = keepsFloats && audio.stored.encoding === "float" ? audio.stored : undefined;
-        meter.add({ format: event.format, samples: event.pcm, sample: event.sample, floats });
-      } else meter = new MeterCore(audio = event, given);
-    }
-  };
-  for await (const chunk of inputChunks(opened, { options: given, source })) {
-    take(reader.push(chunk));
-    if (reader.done) break;
+  for await (const event of pullThrough(input, reading, (given) => new AudioReader(given))) {
+    if ("pcm" in event) {
+      const floats = keepsFloats && audio.stored.encoding === "float" ? audio.stored : undefined;
+      meter.add({ format: event.format, samples: event.pcm, sample: event.sample, floats });
+    } else meter = new MeterCore(audio = event, reading);
   }
-  take(reader.finish());
   return meter.result;
 }

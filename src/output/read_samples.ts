@@ -2,12 +2,10 @@ import type { AudioInfo } from "../convert/sample_range.ts";
 import { isSignal } from "../format/arguments.ts";
 import { type AudioFormat, formatOf, sampleStride } from "../format/audio_format.ts";
 import { enforceLimit } from "../format/limits.ts";
-import { AudioReader, type ReadAudio, type ReaderEvent } from "../reader/audio_reader.ts";
-import { type AudioSource, sourceOf, withFormatOf } from "../reader/encoder_input.ts";
-import { inputChunks } from "../reader/with_media.ts";
-import { scanTagsAhead } from "../reader/read_input_tags.ts";
+import { AudioReader, type ReadAudio } from "../reader/audio_reader.ts";
+import type { AudioSource } from "../reader/encoder_input.ts";
+import { pullThrough } from "../reader/open_input.ts";
 import { checkReadOptions, type ReadOptions } from "../reader/read_options.ts";
-import { openSource } from "../streams/source.ts";
 import { metadataBeside } from "./pcm_transcoder.ts";
 import { SAMPLE_CHECKS, sampleBlockOf, type SampleTypes } from "./sample_block.ts";
 
@@ -55,41 +53,26 @@ export async function readSamples<Type extends keyof SampleTypes = "int32">(
   options: ReadSamplesOptions<Type> = {},
 ): Promise<AudioSamples<Type>> {
   checkReadOptions(options, { sampleType: SAMPLE_CHECKS.sampleType, signal: isSignal });
-  const given = withFormatOf(input, { ...options }), source = sourceOf(input, given);
-  const opened = openSource(source),
-    { sampleType, limits, signal, inputSize = opened.size } = given;
-  const reader = new AudioReader({
-    ...given,
-    inputSize,
-    tagChunks: await scanTagsAhead(source, given),
-    patchable: true,
-    defaultFloatBits: sampleType === "float32" ? 32 : undefined,
-  });
+  const { sampleType, limits, onWarning } = options;
+  const defaultFloatBits = sampleType === "float32" ? 32 : undefined;
+  const reading = { ...options, defaultFloatBits, patchable: true };
 
   let audio!: ReadAudio, length = 0;
   const blocks: SampleTypes[Type][][] = [];
-  const take = (events: Iterable<ReaderEvent>): void => {
-    for (const event of events) {
-      signal?.throwIfAborted();
-      if (!("pcm" in event)) {
-        audio = event;
-        continue;
-      }
-      const { format, pcm } = event, stride = sampleStride(format);
-      length += pcm.length / stride;
-      const size = 4 * format.channels * length;
-      enforceLimit("maxDecodedBytes", size, { limits, what: "The decoded audio" });
-      for (let at = 0; at < pcm.length; at += STEP * stride) {
-        const part = { ...event, pcm: pcm.subarray(at, at + STEP * stride) };
-        blocks.push(sampleBlockOf(part, sampleType).samples);
-      }
+  for await (const event of pullThrough(input, reading, (given) => new AudioReader(given))) {
+    if (!("pcm" in event)) {
+      audio = event;
+      continue;
     }
-  };
-  for await (const chunk of inputChunks(opened, { options: given, source })) {
-    take(reader.push(chunk));
-    if (reader.done) break;
+    const { format, pcm } = event, stride = sampleStride(format);
+    length += pcm.length / stride;
+    const size = 4 * format.channels * length;
+    enforceLimit("maxDecodedBytes", size, { limits, what: "The decoded audio" });
+    for (let at = 0; at < pcm.length; at += STEP * stride) {
+      const part = { ...event, pcm: pcm.subarray(at, at + STEP * stride) };
+      blocks.push(sampleBlockOf(part, sampleType).samples);
+    }
   }
-  take(reader.finish());
 
   const format = formatOf(audio.format);
   const samples = Array.from({ length: format.channels }, (_, channel) => {
@@ -97,6 +80,6 @@ export async function readSamples<Type extends keyof SampleTypes = "int32">(
     blocks.reduce((at, block) => (whole.set(block[channel], at), at + block[channel].length), 0);
     return whole as SampleTypes[Type];
   });
-  const metadata = metadataBeside(audio, given.onWarning);
+  const metadata = metadataBeside(audio, onWarning);
   return { format, samples, channelMask: audio.channelMask, metadata };
 }

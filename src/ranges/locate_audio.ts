@@ -104,10 +104,9 @@ function* follow(
   for (const event of events as Parser<void, Uint8Array>) {
     if (!event) yield;
     else if (event.length > 0) {
-      const { bytes, position } = input, offset = position - event.length;
-      // Only a piece that has just left the queue is known to lie right before its position.
-      if (event.buffer !== bytes.buffer || event.byteOffset + event.length !== bytes.byteOffset) {
-        throw unrangeable("its audio comes before the chunk that describes it", position);
+      const offset = input.offsetOf(event);
+      if (offset === undefined) {
+        throw unrangeable("its audio comes before the chunk that describes it", input.position);
       }
       if (found.length === 0) found.offset = offset;
       if (offset !== found.offset + found.length) {

@@ -5,6 +5,7 @@ import { FlacError } from "../format/error.ts";
 import { packSamples, type SampleArray } from "../pcm/pack_samples.ts";
 import { isPcmFormat } from "../pcm/pcm_format.ts";
 import { formatOfWebAudio, isWebAudio, planesOf, type WebAudio } from "../pcm/web_audio.ts";
+import type { LocalSource } from "../streams/seekable_source.ts";
 import type { Source } from "../streams/source.ts";
 import type { ReadOptions } from "./read_options.ts";
 
@@ -31,9 +32,10 @@ export type EncoderInput =
   | readonly SampleArray[]
   | WebAudio;
 
-/** Where audio can come from: any source of bytes, all of it in memory, or a stream of its pieces. */
+/** Where audio can come from: any source of bytes, an open file, all of it in memory, or a stream of its pieces. */
 export type AudioSource =
   | Source
+  | LocalSource
   | EncoderInput
   | ReadableStream<EncoderInput>
   | AsyncIterable<EncoderInput>;

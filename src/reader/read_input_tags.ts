@@ -41,16 +41,7 @@ export async function scanTags(source: LocalSource, options: InputTagOptions): P
   return tags;
 }
 
-/** As {@linkcode scanTags}, if they are wanted and `source` is bytes or a Blob. */
-export async function scanTagsAhead(
-  source: unknown,
-  options: ReadOptions,
-): Promise<TagChunks | undefined> {
-  if (!options.tagsFromInput || options.format || !("slice" in Object(source))) return undefined;
-  return await scanTags(source as LocalSource, options);
-}
-
-/** As {@linkcode scanTagsAhead}, in memory. */
+/** As {@linkcode scanTags}, in memory, if they are wanted. */
 export function scanTagsIn(bytes: Uint8Array, options: ReadOptions): TagChunks | undefined {
   if (!options.tagsFromInput || options.format) return undefined;
   const tags = new TagChunks(options);

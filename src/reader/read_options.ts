@@ -21,6 +21,7 @@ import type { TrackOptions } from "../formats/media.ts";
 import type { InputTagOptions } from "../formats/tags/tag_chunks.ts";
 import { isEncoding } from "../metadata/decode_text.ts";
 import { isPcmFormat, type PcmFormat } from "../pcm/pcm_format.ts";
+import type { SeekableSource } from "../streams/seekable_source.ts";
 
 /** The options for the tags of a WAV or AIFF file. */
 export interface TagsFromInputOptions extends InputTagOptions {
@@ -100,6 +101,8 @@ export function checkReadOptions(options: ReadOptions, more: Record<string, Chec
 export interface ReaderOptions extends ReadOptions, FormatOptions {
   /** Reads the input in place of whichever format it would be recognised as. */
   read?: InputFormat["read"];
+  /** The whole input, if it can seek. */
+  file?: SeekableSource;
   /** Where the input starts, if that is in the middle of a file. */
   offset?: number;
   known?: KnownAudio;

@@ -1,12 +1,10 @@
 import { enforceLimit } from "../format/limits.ts";
 import type { StreamInfo } from "../format/stream_info.ts";
 import type { MetadataBlock } from "../metadata/blocks/block.ts";
-import { inputChunks } from "../reader/with_media.ts";
-import { type AudioSource, sourceOf, withFormatOf } from "../reader/encoder_input.ts";
-import { scanTagsAhead } from "../reader/read_input_tags.ts";
+import type { AudioSource } from "../reader/encoder_input.ts";
+import { pullThrough } from "../reader/open_input.ts";
 import type { ReaderOptions } from "../reader/read_options.ts";
 import { concat } from "../streams/bytes.ts";
-import { openSource, type Source } from "../streams/source.ts";
 import { checkSplitOptions, type SplitOptions } from "./split_options.ts";
 import { type SplitEvent, Splitter } from "./splitter.ts";
 
@@ -45,26 +43,15 @@ export function splitAudio(
   options: SplitOptions,
 ): AsyncGenerator<FlacPart, void> {
   checkSplitOptions(options);
-  const given = withFormatOf(source, { ...options });
-  return collectParts(splitEvents(sourceOf(source, given), given), given);
+  return collectParts(splitEvents(source, { ...options }), options);
 }
 
 /** Runs a splitter over a source, for callers that write each part as it is made. */
-export async function* splitEvents(
-  source: Source,
+export function splitEvents(
+  source: AudioSource,
   options: SplitOptions & ReaderOptions,
 ): AsyncGenerator<SplitEvent> {
-  const opened = openSource(source), { inputSize = opened.size, signal } = options;
-  const tagChunks = options.tagChunks ?? await scanTagsAhead(source, options);
-  const splitter = new Splitter({ ...options, inputSize, tagChunks });
-  for await (const chunk of inputChunks(opened, { options, source })) {
-    for (const event of splitter.push(chunk)) {
-      signal?.throwIfAborted();
-      yield event;
-    }
-    if (splitter.done) break;
-  }
-  yield* splitter.finish();
+  return pullThrough(source, options, (given) => new Splitter(given));
 }
 
 async function* collectParts(

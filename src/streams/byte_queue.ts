@@ -64,6 +64,13 @@ export class ByteQueue {
     return taken;
   }
 
+  /** Where `piece` lies in the input, if it is what was taken last and not a copy of anything. */
+  offsetOf(piece: Uint8Array): number | undefined {
+    const { buffer, byteOffset } = this.#bytes;
+    const isLast = piece.buffer === buffer && piece.byteOffset + piece.length === byteOffset;
+    return isLast ? this.#position - piece.length : undefined;
+  }
+
   /** Waits until `count` bytes are buffered. Returns false if the input ends first. */
   *fill(count: number): Parser<boolean> {
     while (this.length < count && !this.#ended) yield;

@@ -17,6 +17,13 @@ export type LocalSource = Uint8Array | ArrayBuffer | Blob | OpenFile | SeekableS
 /** Each Deno file's latest read. It has one position, so a seek and its read must not be parted. */
 let turns: WeakMap<DenoFile, Promise<unknown>> | undefined;
 
+/** Whether `source` can seek. A Node `Readable` has a `read` too, and may have a `size`. */
+export function isLocalSource(source: unknown): source is LocalSource {
+  const has = (name: PropertyKey): boolean => name in Object(source);
+  if (typeof source !== "object" || has(Symbol.asyncIterator)) return false;
+  return has("slice") || has("read") && (has("stat") || has("size"));
+}
+
 /** Any local source, behind one interface. */
 export function seekableSource(given: LocalSource): SeekableSource | Promise<SeekableSource> {
   const source = unwrapBuffer(given);

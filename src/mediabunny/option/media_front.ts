@@ -8,11 +8,7 @@ import type { OpenTrack, Track } from "../../formats/media.ts";
 import { ParserCore } from "../../streams/core.ts";
 import type { Emit, PacedWork } from "../../streams/paced_stream.ts";
 import { chunksOf } from "../../streams/parse_start.ts";
-import {
-  type LocalSource,
-  type SeekableSource,
-  seekableSource,
-} from "../../streams/seekable_source.ts";
+import type { SeekableSource } from "../../streams/seekable_source.ts";
 import type { ReaderInput } from "../../reader/audio_reader.ts";
 import type { EncoderInput } from "../../reader/encoder_input.ts";
 import type { ReaderOptions } from "../../reader/read_options.ts";
@@ -24,15 +20,14 @@ export function mediaFront(open: OpenTrack): MediaFront {
   return {
     [Symbol.toStringTag]: "MediaReader",
     isMedia,
-    before: (work, { options, source }) =>
-      options.format ? work : new MediaWork(work, { open, options, source }),
+    before: (work, options) =>
+      options.format || options.read ? work : new MediaWork(work, { open, options }),
   };
 }
 
 interface Context {
   open: OpenTrack;
   options: ReaderOptions;
-  source: unknown;
 }
 
 class MediaWork<Output> implements PacedWork<EncoderInput, Output> {
@@ -82,7 +77,7 @@ class MediaWork<Output> implements PacedWork<EncoderInput, Output> {
       const { limits } = this.#context.options;
       enforceLimit("maxMetadataBytes", this.#inputBytes, { limits, what: "The input's tag" });
     }
-    const isKept = !verdict.outcome || verdict.outcome.value && !this.#canSeek;
+    const isKept = !verdict.outcome || verdict.outcome.value && !this.#context.options.file;
     chunks.push(isKept ? new Uint8Array(chunk) : chunk);
     if (verdict.outcome) await this.#decide(verdict.outcome.value, emit);
   }
@@ -102,19 +97,13 @@ class MediaWork<Output> implements PacedWork<EncoderInput, Output> {
     this.#work.fail?.(reason);
   }
 
-  /** Bytes and Blobs can. */
-  get #canSeek(): boolean {
-    return "slice" in Object(this.#context.source);
-  }
-
   /** Sends the chunks that were kept to where the rest will go. */
   async #decide(isMediaFile: boolean, emit: Emit<Output>): Promise<void> {
-    const { chunks } = this.#head!;
+    const { chunks } = this.#head!, { file } = this.#context.options;
     this.#head = undefined;
     if (!isMediaFile) {
       for (const chunk of chunks) await this.#work.write(chunk, emit);
-    } else if (this.#canSeek) {
-      const file = await seekableSource(this.#context.source as LocalSource);
+    } else if (file) {
       this.#inputBytes = file.size;
       await (this.#reading = this.#readTrack(file, emit));
     } else {

@@ -9,7 +9,7 @@ import { CommandError } from "../../shared/flags.ts";
 import type { Outcome } from "../display/display.ts";
 import { checkReached, isPartial, type Range, rangeOf } from "../flags/range.ts";
 import type { Settings } from "../flags/settings.ts";
-import { type Audio, madeAudio, openAudio, pcmOf } from "../input/audio.ts";
+import { type Audio, madeAudio, openAudio, pcmOf, sourceFrom } from "../input/audio.ts";
 import { Conversion } from "../input/conversion.ts";
 import { encodingWarnings } from "../input/warnings.ts";
 import type { Job, Place, Session } from "../job.ts";
@@ -106,7 +106,7 @@ export class FileEncoder {
       onProgress,
     };
     checkEncodeOptions({ ...options, format: audio.reading.format });
-    const { streamInfo, outputBytes } = await encodeWith(audio.open({ lends: true }), sink, {
+    const { streamInfo, outputBytes } = await encodeWith(sourceFrom(audio, range.start), sink, {
       ...audio.reading,
       ...options,
       signal: console.signal,

@@ -3,7 +3,7 @@ import { sampleStride } from "../../../format/audio_format.ts";
 import { splitEvents } from "../../../split/split_audio.ts";
 import type { Outcome } from "../display/display.ts";
 import { checkReached, rangeOf } from "../flags/range.ts";
-import { type Audio, openAudio } from "../input/audio.ts";
+import { type Audio, openAudio, sourceFrom } from "../input/audio.ts";
 import { Conversion } from "../input/conversion.ts";
 import type { Job } from "../job.ts";
 import { saveParts } from "../output/parts.ts";
@@ -20,7 +20,7 @@ export async function splitFile(
   job.lose("it is split");
   const track = display.track(job.input.origin.name);
   let samples = 0;
-  const events = splitEvents(audio.open({ lends: true }), {
+  const events = splitEvents(sourceFrom(audio, range.start), {
     ...audio.reading,
     ...settings.coding,
     ...range.start || range.end ? range : {},

@@ -11,9 +11,11 @@ import { fs } from "../../../fs/builtins.ts";
 import { isMedia } from "../../../mediabunny/option/is_media.ts";
 import { layoutOf, type PcmFormat } from "../../../pcm/pcm_format.ts";
 import { AudioReader, floatDepth, type ReaderEvent } from "../../../reader/audio_reader.ts";
+import type { AudioSource } from "../../../reader/encoder_input.ts";
 import { scanTags } from "../../../reader/read_input_tags.ts";
 import type { ReaderOptions } from "../../../reader/read_options.ts";
 import { spells } from "../../../streams/bytes.ts";
+import type { OpenFile } from "../../../streams/open_file.ts";
 import { chunksOf } from "../../../streams/parse_start.ts";
 import { openSource } from "../../../streams/source.ts";
 import { CommandError } from "../../shared/flags.ts";
@@ -28,6 +30,13 @@ export interface Audio extends AudioInfo, AudioDescription {
   /** The options with which the reader takes `open()`. */
   reading: ReaderOptions;
   open(options?: Pick<StreamOptions, "lends">): ReadableStream<Uint8Array>;
+  /** The same bytes, if they can be read at any position. */
+  file?: OpenFile;
+}
+
+/** What to read for a range that begins at `start`: a file is better only if it can be skipped in. */
+export function sourceFrom({ file, open }: Audio, start: number): AudioSource {
+  return start > 0 && file ? file : open({ lends: true });
 }
 
 /** Only a media file loads the code that reads tracks. */
@@ -70,7 +79,7 @@ export async function openAudio(job: Job): Promise<Audio> {
   if (audio.mayGoOn && await countOggStreams(job) === "one") reading.links = "first";
   else if (audio.mayGoOn) audio.totalSamples = 0;
   const open: Audio["open"] = (options) => input.stream({ ...options, limit: settings.inputSize });
-  return { ...audio.format, ...audio, reading, open };
+  return { ...audio.format, ...audio, reading, open, file: track ? undefined : input.origin.file };
 }
 
 /** An input of canonical PCM that the command makes itself, out of others that it has read. */

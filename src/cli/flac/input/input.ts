@@ -2,6 +2,7 @@ import type { FileStats } from "../../../fs/files.ts";
 import { lendingStream, type ReadChunk } from "../../../fs/read_ahead.ts";
 import type { ReaderOptions } from "../../../reader/read_options.ts";
 import type { ByteQueue, Parser } from "../../../streams/byte_queue.ts";
+import type { OpenFile } from "../../../streams/open_file.ts";
 import { parseStart } from "../../../streams/parse_start.ts";
 
 /** Where an input's bytes come from. */
@@ -17,6 +18,8 @@ export interface Origin {
   stats?: FileStats;
   /** Present for a regular file that was named, and so can be opened again or deleted. */
   path?: string;
+  /** Present for a regular file that was opened here, and so can be read at any position. */
+  file?: OpenFile;
   /** Present if a server offers parts of it. */
   rangeUrl?: URL;
   /** Present for a recording. It fires when that is ended early, by Ctrl-C or by `stop`. */

@@ -33,7 +33,7 @@ export async function openOrigin(argument: string, console: Console): Promise<Or
     return { name, close, read: () => readChunk(file, { name, buffer }) };
   }
   const path = isDescriptorPath(argument) ? undefined : argument;
-  return { name, close, read: readingAhead(file, name), size: stats.size, stats, path };
+  return { name, close, read: readingAhead(file, name), size: stats.size, stats, path, file };
 }
 
 function openStdin(console: Console): Origin {
