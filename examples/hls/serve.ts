@@ -1,12 +1,13 @@
 /**
- * Serves a WAV or FLAC file as lossless HLS in fragmented MP4, and a page that plays it.
+ * Serves an audio file as lossless HLS in fragmented MP4, and a page that plays it. Each segment is
+ * made when it is asked for.
  *
- *     deno run --allow-net=127.0.0.1 --allow-read examples/hls/serve.ts take.wav [port]
+ *     deno run --allow-net=127.0.0.1 --allow-read examples/hls/serve.ts take.flac [port]
  */
-import { registerFlacCoders } from "@flacstream/flacstream/mediabunny";
-import * as media from "mediabunny";
 // deno-lint-ignore no-import-prefix
 import player from "npm:hls.js@1.7.5/dist/hls.light.min.js" with { type: "text" };
+import { openRecording } from "./recording.ts";
+import { Segments } from "./segments.ts";
 
 const TYPES: Record<string, string> = {
   html: "text/html; charset=utf-8",
@@ -16,39 +17,36 @@ const TYPES: Record<string, string> = {
   m4s: "audio/mp4",
 };
 
-const [path, port = "8000"] = Deno.args;
-if (!path) {
-  console.error("Usage: serve.ts FILE [PORT]");
-  Deno.exit(1);
+async function bodyOf(name: string, segments: Segments): Promise<BodyInit | undefined> {
+  if (name === "index.html") return await Deno.readTextFile(new URL(name, import.meta.url));
+  if (name === "hls.js") return player;
+  if (name === "master.m3u8") return segments.master();
+  if (name === "audio.m3u8") return segments.playlist();
+  if (name === "init.mp4") return (await segments.make(0)).init;
+  const index = Number(/^(\d+)\.m4s$/.exec(name)?.[1]);
+  if (index < segments.count) return (await segments.make(index)).segment;
 }
 
-/** All that is served, by name. A real service would put these in a bucket. */
-const files = new Map<string, string | ArrayBuffer>([
-  ["index.html", await Deno.readTextFile(new URL("index.html", import.meta.url))],
-  ["hls.js", player],
-]);
+async function answer({ url }: Request, segments: Segments): Promise<Response> {
+  const name = new URL(url).pathname.slice(1) || "index.html";
+  try {
+    const body = await bodyOf(name, segments);
+    if (body === undefined) return new Response("Not found", { status: 404 });
+    return new Response(body, { headers: { "content-type": TYPES[name.split(".").at(-1)!] } });
+  } catch (error) {
+    const { message } = error as Error;
+    console.error(`${name}: ${message}`);
+    return new Response(message, { status: 500 });
+  }
+}
 
-registerFlacCoders({ onWarning: ({ message }) => console.warn(message) });
-using input = new media.Input({
-  source: new media.FilePathSource(path),
-  formats: [media.WAVE, media.FLAC],
-});
-const output = new media.Output({
-  format: new media.HlsOutputFormat({
-    segmentFormat: new media.CmafOutputFormat(),
-    targetDuration: 2,
-  }),
-  target: new media.PathedTarget(
-    "master.m3u8",
-    ({ path }) => new media.BufferTarget({ onFinalize: (bytes) => void files.set(path, bytes) }),
-  ),
-});
-// FLAC could be copied as it is. Decoding it checks it, and makes frames that every player takes.
-const audio = { codec: "flac", forceTranscode: true } as const;
-await (await media.Conversion.init({ input, output, audio })).execute();
-
-Deno.serve({ hostname: "127.0.0.1", port: Number(port) }, ({ url }) => {
-  const name = new URL(url).pathname.slice(1) || "index.html", body = files.get(name);
-  if (body === undefined) return new Response("Not found", { status: 404 });
-  return new Response(body, { headers: { "content-type": TYPES[name.split(".").at(-1)!] } });
-});
+const [path, port = "8001"] = Deno.args;
+try {
+  if (!path) throw new Error("Usage: serve.ts FILE [PORT]");
+  const segments = new Segments(await openRecording(await Deno.open(path)));
+  if (segments.count === 0) throw new Error("The file holds no audio");
+  Deno.serve({ hostname: "127.0.0.1", port: Number(port) }, (request) => answer(request, segments));
+} catch (error) {
+  console.error((error as Error).message);
+  Deno.exit(1);
+}

@@ -3,7 +3,8 @@ import assert from "node:assert/strict";
 import { existsSync, readdirSync } from "node:fs";
 import { encode } from "../../mod.ts";
 import { registerFlacCoders } from "../../src/mediabunny/mod.ts";
-import { wav } from "../support/containers.ts";
+import { bytesOf, ID3V2, pipedWav, wav } from "../support/containers.ts";
+import { viaStream } from "../support/encoding.ts";
 import { ffmpegHashes } from "../support/judges.ts";
 import { CONTAINERS, convert } from "../support/media.ts";
 import { startServer } from "../support/server.ts";
@@ -105,18 +106,12 @@ Deno.test("Without mediabunny all else works, and the command says how to instal
   }
 });
 
+const HLS = ["run", "--allow-net=127.0.0.1", "--allow-read", "examples/hls/serve.ts", "take"];
+
 for (const [kind, file] of Object.entries({ WAV, FLAC: encode(WAV) })) {
   Deno.test(`Chromium plays the HLS example of a ${kind} file past a segment, and seeks`, async () => {
     Deno.writeFileSync(project.file("take"), file);
-    const serve = [
-      "run",
-      "--allow-net=127.0.0.1",
-      "--allow-read",
-      "examples/hls/serve.ts",
-      "take",
-      "0",
-    ];
-    await using server = await startServer(Deno.execPath(), serve, project.path);
+    await using server = await startServer(Deno.execPath(), [...HLS, "0"], project.path);
     const [source, served] = [project.file("take"), `${server.url}/master.m3u8`]
       .map((path) => ffmpegHashes([path]));
     assert.deepEqual(served, source);
@@ -139,3 +134,63 @@ for (const [kind, file] of Object.entries({ WAV, FLAC: encode(WAV) })) {
     assert.deepEqual([played, decoded > 0, error, browser.errors], [2, true, null, []]);
   });
 }
+
+Deno.test("The HLS example serves all the audio of odd files, and copies FLAC's frames", async () => {
+  const varied = encode(WAV, { level: 9, end: 100_000 }),
+    unstated = (await viaStream(PCM, { format: CD })).bytes;
+  const cases: [Uint8Array, Uint8Array][] = [
+    [bytesOf(ID3V2, varied), varied],
+    [unstated, WAV],
+    [encode(WAV, { output: "ogg" }), WAV],
+    [pipedWav(PCM, 0xffffffff, { rate: 44100, channels: 2 }), WAV],
+    [wav([1, 2]), wav([1, 2])],
+  ];
+  for (const [file, plain] of cases) {
+    Deno.writeFileSync(project.file("take"), file);
+    Deno.writeFileSync(project.file("plain"), plain);
+    await using server = await startServer(Deno.execPath(), [...HLS, "0"], project.path);
+    assert.deepEqual(
+      ffmpegHashes([`${server.url}/master.m3u8`]),
+      ffmpegHashes([project.file("plain")]),
+    );
+    if (plain !== varied) continue;
+    const last = await (await fetch(`${server.url}/1.m4s`)).bytes();
+    assert.deepEqual(last.subarray(-999), varied.subarray(-999));
+  }
+});
+
+Deno.test("The HLS example names a fault in one line", async () => {
+  const flac = encode(WAV);
+  const cases: [Uint8Array, RegExp][] = [
+    [flac.subarray(0, -9000), /truncated|ends/],
+    [WAV.subarray(0, -9000), /truncated|samples/],
+    [wav([]), /no audio/],
+    [bytesOf("<html>Not found</html>"), /HTML/],
+  ];
+  for (const [file, message] of cases) {
+    Deno.writeFileSync(project.file("take"), file);
+    const { code, stderr } = attempt(Deno.execPath(), [...HLS.toSpliced(1, 0, "-q"), "0"], {
+      cwd: project.path,
+    });
+    assert.deepEqual([code, stderr.trim().split("\n").length], [1, 1], stderr);
+    assert.match(stderr, message);
+  }
+
+  Deno.writeFileSync(project.file("take"), flac.with(flac.length >> 2, flac[flac.length >> 2] ^ 1));
+  await using server = await startServer(Deno.execPath(), [...HLS, "0"], project.path);
+  const response = await fetch(`${server.url}/1.m4s`);
+  assert.deepEqual([response.status, /frame/.test(await response.text())], [500, true]);
+});
+
+Deno.test("The HLS example's player goes on after the server was away", async () => {
+  Deno.writeFileSync(project.file("take"), encode(WAV));
+  await using server = await startServer(Deno.execPath(), [...HLS, "0"], project.path);
+  await using browser = await openUrl(server.url);
+  const { page } = browser;
+  await page.route(/[2-9]\.m4s$/, (route) => route.abort("connectionrefused"));
+  await page.reload();
+  await page.evaluate('void document.querySelector("audio").play()');
+  await page.getByRole("status").getByText("Trying again").waitFor();
+  await page.unrouteAll();
+  await page.getByRole("status").getByText("Segment 3").waitFor();
+});
