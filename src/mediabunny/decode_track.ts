@@ -15,6 +15,7 @@ import {
   MOST_PADDING,
   TrackDecoder,
 } from "./coded/track_decoder.ts";
+import type { Packet } from "./container.ts";
 
 /** A track of an MP4 or Matroska file. Times are in seconds. */
 export interface CodedTrack extends CodecConfig {
@@ -25,8 +26,9 @@ export interface CodedTrack extends CodecConfig {
   length?: number;
   /** The text of Apple's tag, which says the same in samples. */
   iTunSMPB?: string;
-  /** `discard` is what DiscardPadding cuts from a packet's end. */
-  packets: AsyncIterable<readonly { data: Uint8Array; timestamp?: number; discard?: number }[]>;
+  /** Present if there is an edit list. Then the last packet's duration leaves out its padding. */
+  edit?: object;
+  packets: AsyncIterable<readonly Packet[]>;
 }
 
 type DecodedTrack = Required<Pick<Track, "chunks" | "format" | "known">>;
@@ -46,14 +48,18 @@ async function* decodePackets(
   let cut: { skip: number; length: number } | undefined;
   /** The container's time of the first sample, as the latest timestamp has it. */
   let origin: number | undefined;
+  /** The samples by which the latest packet outlasts its stated duration. */
+  let excess = 0;
   for await (const packets of track.packets) {
-    for (const { data, timestamp, discard } of packets) {
+    for (const { data, timestamp, duration, discard } of packets) {
+      const before = decoder.decoded;
       if (timestamp !== undefined && decoder.decoded > 0) {
         const now = timestamp - decoder.decoded / decoder.sampleRate;
         decoder.checkClock(now - (origin ?? now));
         origin = now;
       }
       if (data.length > 0) decoder.decode(data);
+      excess = duration ? decoder.decoded - before - Math.round(duration * decoder.sampleRate) : 0;
       // Only the audio shows its rate for certain.
       if (!cut && decoder.decoded > 0) {
         cut = cutOf(track, decoder, delay);
@@ -65,6 +71,7 @@ async function* decodePackets(
     }
     yield* decoder.take();
   }
+  if (track.edit && decoder.isLossy) decoder.dropPadding(excess);
   yield* decoder.take({ isEnd: true });
 
   const { skip = 0, length = Infinity } = cut ?? {};

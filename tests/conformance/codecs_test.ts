@@ -30,7 +30,7 @@ const LOSSY = {
   "Opus in MP4": { how: "-c:a libopus -ar 48000 mp4", packet: 960, least: 1000 },
   "Ogg Vorbis": { how: "-c:a libvorbis -page_duration 100000 ogg", packet: 1024, exact: true },
   "WebM Vorbis": { how: "-c:a libvorbis webm", packet: 1024 },
-  "AAC in M4A": { how: `${AAC} m4a`, packet: 1024 },
+  "AAC in M4A": { how: `${AAC} m4a`, packet: 1024, exact: true },
   "AAC in fragmented MP4": { how: `${AAC} ${FRAGMENTED} mp4`, packet: 1024 },
   "AAC in Matroska": { how: `${AAC} mka`, packet: 1024 },
   "AAC in ADTS": { how: `${AAC} aac`, packet: 1024 },

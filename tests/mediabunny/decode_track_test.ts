@@ -81,6 +81,12 @@ Deno.test("A lossless track has no padding, so any cut is warned of", async () =
   assert.deepEqual([await samples(), codes()], [range(0, 2990), ["bytes_ignored"]]);
 });
 
+Deno.test("With an edit list, the last packet is cut to its duration", async () => {
+  const packets = [0.09, 0.1, 0.04].map((duration) => ({ ...GOOD, duration }));
+  assert.deepEqual(await setUp(packets, { track: { edit: {} } }).samples(), range(0, 2400));
+  assert.deepEqual(await setUp(packets).samples(), range(0, 3000));
+});
+
 Deno.test("DiscardPadding cuts the end of its own packet", async () => {
   const { samples } = setUp([{ ...GOOD, discard: 0.01 }, { ...GOOD, discard: 0.02 }]);
   assert.deepEqual(await samples(), [...range(0, 900), ...range(1000, 1800)]);
