@@ -111,7 +111,8 @@ export type { Measurements, MeterOptions } from "./src/measure/core.ts";
 export type { Waveform, WaveformOptions } from "./src/measure/waveform.ts";
 
 // ReplayGain
-export { type ReplayGain, ReplayGainAnalyzer } from "./src/replaygain/replay_gain_analyzer.ts";
+export { ReplayGainAnalyzer } from "./src/replaygain/replay_gain_analyzer.ts";
+export type { ReplayGain, ReplayGainOptions } from "./src/replaygain/version.ts";
 export { replayGainTags } from "./src/replaygain/replay_gain_tags.ts";
 export {
   replayGainTransform,

@@ -4,11 +4,13 @@
  *
  * @module
  */
+import type { ReplayGainOptions } from "../replaygain/version.ts";
 import { main } from "./metaflac/main.ts";
+import type { Turn } from "./shared/share_out.ts";
 import { runCommand } from "./shared/terminal.ts";
 
 await runCommand(main, {
   entry: import.meta.url,
-  work: async (path: string, turn) =>
+  work: async (path: string, turn: Turn<ReplayGainOptions>) =>
     await (await import("./metaflac/album.ts")).measureOnThread(path, turn),
 });

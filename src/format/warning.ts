@@ -18,6 +18,8 @@ export type FlacWarningCode =
   | "channels_cancel"
   /** Samples were clipped to fit their depth. */
   | "clipped"
+  /** Audio is silent or too short to have a loudness, so it got no ReplayGain tags. */
+  | "no_loudness"
   /** Damage was passed over: in recovery mode, or by a call that reads only metadata. */
   | "damage";
 

@@ -1,25 +1,35 @@
 import type { FlacInputOptions } from "../decode/flac_info.ts";
-import { AudioReader } from "../reader/audio_reader.ts";
-import { type Tally, TrackMeter } from "../replaygain/tally.ts";
+import { AudioReader, type ReadAudio } from "../reader/audio_reader.ts";
+import type { ReplayGainOptions } from "../replaygain/version.ts";
+import { versionOf } from "../replaygain/version_of.ts";
 import { sameRoom } from "../streams/reuse.ts";
 import { fs } from "./builtins.ts";
 import { readingAhead } from "./read_ahead.ts";
 
-/** Measures the loudness of all the audio of a file. */
+/** Gives the tally of all the audio of a file, for that version of ReplayGain. */
 export async function measureTrack(
   path: string,
-  { limits, onWarning, signal }: FlacInputOptions & { signal?: AbortSignal },
-): Promise<Tally> {
-  const meter = new TrackMeter();
+  { limits, onWarning, signal, version }: FlacInputOptions & ReplayGainOptions & {
+    signal?: AbortSignal;
+  },
+): Promise<unknown> {
+  const meter = versionOf({ version }).createMeter();
   const reader = new AudioReader({ limits, onWarning, room: sameRoom(), asItComes: true });
   const file = await fs.open(path, "r");
   try {
     const read = readingAhead(file, path);
+    let audio!: ReadAudio;
     while (!reader.done) {
       const chunk = await read();
       signal?.throwIfAborted();
       for (const event of chunk ? reader.push(chunk) : reader.finish()) {
-        if ("pcm" in event) meter.add(event.pcm, event.format);
+        if (!("pcm" in event)) {
+          audio = event;
+          continue;
+        }
+        // The speakers that were described are those of the channels that the audio starts with.
+        const speakers = event.format.channels === audio.format.channels && audio;
+        meter.add({ ...speakers, format: event.format, samples: event.pcm });
       }
     }
     return meter.tally;

@@ -68,7 +68,7 @@ export class MeterCore {
   get result(): Measurements {
     const { truePeak, samplePeak } = this.peaks;
     return {
-      loudness: integratedLoudness([this.loudness.momentaryWindows]),
+      loudness: integratedLoudness(this.loudness.momentaryWindows),
       loudnessRange: loudnessRange(this.loudness.shortTermWindows),
       ...truePeak !== undefined && { truePeak: 20 * Math.log10(truePeak) },
       samplePeak: 20 * Math.log10(samplePeak),

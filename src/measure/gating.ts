@@ -24,10 +24,21 @@ export function loudnessOf(power: number): number {
 }
 
 export function addWindow(histogram: Histogram, power: number): void {
-  const loudness = loudnessOf(power), step = Math.round(loudness * STEPS_A_UNIT);
+  const loudness = loudnessOf(power);
   if (loudness <= ABSOLUTE_GATE) return;
+  addBin(histogram, [Math.round(loudness * STEPS_A_UNIT), { count: 1, sum: power }]);
+}
+
+/** The windows of several recordings taken together. */
+export function merged(histograms: readonly Histogram[]): Histogram {
+  const all: Histogram = new Map();
+  for (const histogram of histograms) for (const entry of histogram) addBin(all, entry);
+  return all;
+}
+
+function addBin(histogram: Histogram, [step, bin]: [number, Bin]): void {
   const { count = 0, sum = 0 } = histogram.get(step) ?? {};
-  histogram.set(step, { count: count + 1, sum: sum + power });
+  histogram.set(step, { count: count + bin.count, sum: sum + bin.sum });
 }
 
 function countOf(bins: readonly Bin[]): number {
@@ -39,20 +50,19 @@ function meanLoudness(bins: readonly Bin[]): number {
 }
 
 /** The bins that are less than `gate` below the mean of all. */
-function gated(histograms: readonly Histogram[], gate: number): Bin[] {
-  const bins = histograms.flatMap((histogram) => [...histogram.values()]);
-  const least = meanLoudness(bins) - gate;
+function gated(histogram: Histogram, gate: number): Bin[] {
+  const bins = [...histogram.values()], least = meanLoudness(bins) - gate;
   return bins.filter(({ count, sum }) => loudnessOf(sum / count) > least);
 }
 
-/** By ITU-R BS.1770, from the windows of 400 ms of one recording, or of several taken together. */
-export function integratedLoudness(histograms: readonly Histogram[]): number {
-  return meanLoudness(gated(histograms, 10));
+/** By ITU-R BS.1770, from windows of 400 ms. */
+export function integratedLoudness(histogram: Histogram): number {
+  return meanLoudness(gated(histogram, 10));
 }
 
 /** By EBU Tech 3342, from windows of 3 s: from the 10th percentile to the 95th. */
 export function loudnessRange(histogram: Histogram): number {
-  const bins = gated([histogram], 20).sort((a, b) => a.sum / a.count - b.sum / b.count);
+  const bins = gated(histogram, 20).sort((a, b) => a.sum / a.count - b.sum / b.count);
   if (bins.length === 0) return 0;
   const percentile = (part: number): number => {
     let below = Math.round((countOf(bins) - 1) * part);

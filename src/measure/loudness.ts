@@ -6,7 +6,8 @@ import type { Speakers } from "../formats/speakers.ts";
 import { addWindow, type Histogram, loudnessOf } from "./gating.ts";
 import type { Planes } from "./planes.ts";
 
-const LEAST_RATE = 8000;
+/** The lowest sample rate that can be measured. */
+export const LEAST_RATE = 8000;
 
 /** Energy is added up in slices of 10 ms. The lengths below are in slices. */
 const SLICES_A_SECOND = 100;

@@ -17,7 +17,7 @@ export interface Samples {
   format: AudioFormat;
   samples: Uint8Array | readonly Int32Array[] | readonly Float32Array[];
   /** The samples before it, for an error to count from. */
-  sample: number;
+  sample?: number;
   /** Present if the bytes are floats, and not canonical PCM. */
   floats?: Pick<PcmLayout, "bytesPerSample" | "endian">;
 }
@@ -32,7 +32,7 @@ export interface Planes {
 }
 
 /** Each piece is valid until the next is asked for. */
-export function* planesOf({ format, samples, sample, floats }: Samples): Generator<Planes> {
+export function* planesOf({ format, samples, sample = 0, floats }: Samples): Generator<Planes> {
   const isBytes = ArrayBuffer.isView(samples), { channels, bitsPerSample } = format;
   const isFloat = isBytes ? floats !== undefined : isInstance(samples[0], Float32Array);
   const width = isBytes ? floats?.bytesPerSample ?? sampleWidth(format) : 4;

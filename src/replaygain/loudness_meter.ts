@@ -3,6 +3,7 @@ import { FlacError } from "../format/error.ts";
 import type { Address } from "../kernel/exports.ts";
 import type { Kernel } from "../kernel/kernel.ts";
 import { startJob } from "../kernel/load.ts";
+import { LEAST_RATE } from "../measure/loudness.ts";
 import { LOUDNESS_WEIGHTS, type LoudnessWeights } from "./loudness_weights.ts";
 
 const HIGHEST_FILTER_RATE = 48000;
@@ -24,7 +25,7 @@ interface Method {
   windowLength: number;
 }
 
-/** Throws if ReplayGain is not defined for `format`. */
+/** Throws if ReplayGain 1.0 is not defined for `format`. */
 export function methodFor({ sampleRate, channels }: AudioFormat): Method {
   let step = 1;
   while (Math.floor(sampleRate / step) > HIGHEST_FILTER_RATE) step *= 2;
@@ -32,7 +33,10 @@ export function methodFor({ sampleRate, channels }: AudioFormat): Method {
   const weights = LOUDNESS_WEIGHTS[rate];
   if (channels > 2 || !weights) {
     const what = weights ? `${channels} channels, only for mono and stereo` : `${sampleRate} Hz`;
-    throw new FlacError("unsupported", `ReplayGain is not defined for ${what}`);
+    const message = `ReplayGain 1.0 is not defined for ${what}`;
+    if (sampleRate < LEAST_RATE) throw new FlacError("unsupported", message);
+    const advice = "for ReplayGain 2.0, which takes such audio, set version to 2";
+    throw new FlacError("unsupported", `${message}: ${advice}`, { option: "version" });
   }
   return { weights, step, windowLength: Math.ceil(rate / WINDOWS_A_SECOND) };
 }

@@ -1,12 +1,17 @@
-import { isInstance, isObject } from "../format/arguments.ts";
+import { checkOptions, integerIn, isInstance, isObject } from "../format/arguments.ts";
 import { type AudioFormat, checkFormat } from "../format/audio_format.ts";
-import { gainOf, type ReplayGain, sumOf, type Tally, TrackMeter } from "./tally.ts";
-
-export type { ReplayGain };
+import {
+  REPLAY_GAIN_CHECKS,
+  type ReplayGain,
+  type ReplayGainOptions,
+  type TrackMeter,
+  type Version,
+} from "./version.ts";
+import { versionOf } from "./version_of.ts";
 
 /**
- * Measures ReplayGain 1.0 as `metaflac` does, for each track of an album and for the whole. It
- * takes mono and stereo at the rates that `metaflac` takes, and throws a `FlacError` at any other.
+ * Measures ReplayGain, for each track of an album and for the whole. Version 1 takes mono and stereo
+ * at the rates that `metaflac` takes, and throws a `FlacError` at any other.
  *
  * @example
  * ```ts
@@ -22,34 +27,48 @@ export type { ReplayGain };
  * ```
  */
 export class ReplayGainAnalyzer {
-  /** The tracks that have ended. */
-  #earlier: Tally = sumOf([]);
-  #track: TrackMeter = new TrackMeter();
+  readonly #version: Version;
+  /** The tally of the tracks that have ended. */
+  #earlier: unknown;
+  #track: TrackMeter;
+
+  /** Throws a `TypeError` or `RangeError` for bad options. */
+  constructor(options: ReplayGainOptions = {}) {
+    checkOptions(options, REPLAY_GAIN_CHECKS);
+    this.#version = versionOf(options);
+    this.#earlier = this.#version.sumOf([]);
+    this.#track = this.#version.createMeter();
+  }
 
   /** All the audio so far, taken together. */
   get album(): ReplayGain {
-    return gainOf(sumOf([this.#earlier, this.#track.tally]));
+    return this.#version.gainOf(this.#version.sumOf([this.#earlier, this.#track.tally]));
   }
 
-  /** Hears the next samples of the current track: any number, as an array for each channel. */
-  add(block: { format: AudioFormat; samples: readonly Int32Array[] }): void {
+  /**
+   * Hears the next samples of the current track: any number, as an array for each channel. Version 2
+   * weighs them by the `channelMask` of the track's first block, or else by FLAC's order.
+   */
+  add(block: { format: AudioFormat; samples: readonly Int32Array[]; channelMask?: number }): void {
     checkBlock(block);
-    this.#track.add(block.samples, block.format);
+    const { format, samples, channelMask } = block;
+    this.#track.add({ format, samples, channelMask });
   }
 
   /** Gives the result for the current track, and starts the next. */
   endTrack(): ReplayGain {
     const { tally } = this.#track;
-    this.#earlier = sumOf([this.#earlier, tally]);
-    this.#track = new TrackMeter();
-    return gainOf(tally);
+    this.#earlier = this.#version.sumOf([this.#earlier, tally]);
+    this.#track = this.#version.createMeter();
+    return this.#version.gainOf(tally);
   }
 }
 
-function checkBlock(block: { format: AudioFormat; samples: readonly Int32Array[] }): void {
+function checkBlock(block: Parameters<ReplayGainAnalyzer["add"]>[0]): void {
   isObject(block, "block");
-  const { format, samples } = block;
+  const { format, samples, channelMask } = block;
   checkFormat(format, "block.format");
+  if (channelMask !== undefined) integerIn(0, 2 ** 32 - 1)(channelMask, "block.channelMask");
   const isAlike = (channel: unknown): boolean =>
     isInstance(channel, Int32Array) && channel.length === samples[0].length;
   if (Array.isArray(samples) && samples.length === format.channels && samples.every(isAlike)) {

@@ -1,7 +1,8 @@
 import { checkOptions, isObject, satisfying } from "../format/arguments.ts";
+import type { WarningHandler } from "../format/warning.ts";
 import type { Tags } from "../metadata/tags/tags.ts";
 import { formatFloat } from "./format_float.ts";
-import type { ReplayGain } from "./replay_gain_analyzer.ts";
+import { REPLAY_GAIN_CHECKS, type ReplayGain, type ReplayGainOptions } from "./version.ts";
 
 export const REPLAY_GAIN_TAG_NAMES: readonly string[] = [
   "REPLAYGAIN_REFERENCE_LOUDNESS",
@@ -12,8 +13,8 @@ export const REPLAY_GAIN_TAG_NAMES: readonly string[] = [
 ];
 
 /**
- * The tags that `metaflac` writes for these results. Those of a result that is left out are left
- * out.
+ * The tags that `metaflac` writes for these results or, with `version: 2`, those of ReplayGain 2.0.
+ * Those of a result that is left out are left out.
  *
  * @example
  * ```ts
@@ -22,11 +23,25 @@ export const REPLAY_GAIN_TAG_NAMES: readonly string[] = [
  * replayGainTags({ track: { gain: -6.5, peak: 1 } }); // REPLAYGAIN_TRACK_GAIN: "-6.50 dB", …
  * ```
  */
-export function replayGainTags(results: { track?: ReplayGain; album?: ReplayGain }): Tags {
-  checkOptions(results, { track: isResult, album: isResult });
-  const values = ["89.0 dB", ...valuesOf(results.track), ...valuesOf(results.album)];
+export function replayGainTags(
+  results: ReplayGainOptions & { track?: ReplayGain; album?: ReplayGain },
+): Tags {
+  checkOptions(results, { ...REPLAY_GAIN_CHECKS, track: isResult, album: isResult });
+  const reference = results.version === 2 ? "-18.00 LUFS" : "89.0 dB";
+  const values = [reference, ...valuesOf(results.track), ...valuesOf(results.album)];
   const entries = REPLAY_GAIN_TAG_NAMES.map((name, index) => [name, values[index]]);
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+}
+
+/** The tags to set in a file. A track that has no loudness gets a warning, and loses any old ones. */
+export function tagsOfTrack(
+  results: ReplayGainOptions & { track: ReplayGain; album?: ReplayGain },
+  onWarning: WarningHandler | undefined,
+): Tags {
+  if (results.track.gain !== Infinity) return replayGainTags(results);
+  const message = "The audio is silent or shorter than 400 ms, so it gets no ReplayGain tags";
+  onWarning?.({ code: "no_loudness", message });
+  return Object.fromEntries(REPLAY_GAIN_TAG_NAMES.map((name) => [name, []]));
 }
 
 function valuesOf(result: ReplayGain | undefined): (string | undefined)[] {

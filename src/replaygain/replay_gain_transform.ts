@@ -3,7 +3,7 @@ import type { SampleBlock } from "../output/sample_block.ts";
 import { checkOptions, isFunction, oneOf, satisfying } from "../format/arguments.ts";
 import type { WarningHandler } from "../format/warning.ts";
 import { getTags } from "../metadata/tags/get_tags.ts";
-import type { ReplayGain } from "./replay_gain_analyzer.ts";
+import type { ReplayGain } from "./version.ts";
 import { Requantizer } from "./requantizer.ts";
 
 /** The options of {@linkcode replayGainTransform}. */

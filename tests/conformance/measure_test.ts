@@ -1,10 +1,13 @@
 /** Loudness and peaks of real recordings, as ffmpeg's ebur128 and loudgain find them. */
 import assert from "node:assert/strict";
 import { loadCorpus } from "../../bench/corpora.ts";
-import { measureAudio } from "../../mod.ts";
+import { getTags, measureAudio, readMetadata } from "../../mod.ts";
+import { main } from "../../src/cli/flac/main.ts";
 import { mp3 } from "../../src/codecs/mp3.ts";
+import { addReplayGain } from "../../src/fs/mod.ts";
 import { mediaReader } from "../../src/mediabunny/mod.ts";
 import { assertNear, decibels } from "../measure/signals.ts";
+import { runInProcess } from "../support/command.ts";
 import { run, tempDir, testbenchFiles } from "../support/tools.ts";
 
 const text = (bytes: Uint8Array) => new TextDecoder().decode(bytes);
@@ -80,4 +83,36 @@ Deno.test("An MP3 is measured as it decodes, over full scale too", async () => {
   run("ffmpeg", ["-v", "error", "-i", subset(3), "-af", clip, path]);
   const { samplePeak } = await assertAsFfmpeg(path, { media: mediaReader({ codecs: [mp3] }) });
   assert.ok(samplePeak > 0.1);
+  const { stdout } = await runInProcess(main, ["--measure", "--json", path]);
+  assert.equal(JSON.parse(text(stdout)).samplePeak, samplePeak);
+});
+
+Deno.test("ReplayGain 2.0 is loudgain's, for the three corpora and 5.1 as one album", async () => {
+  using dir = tempDir();
+  const corpora = (["cd", "hires", "speech"] as const).map((name) =>
+    loadCorpus(name, dir.path).path
+  );
+  run("flac", ["-s", "-0", ...corpora]);
+  const paths = [
+    ...corpora.map((path) => path.replace(/wav$/, "flac")),
+    surround(dir.file("5.1.flac"), "5.1(side)"),
+  ];
+  const [titles, ...rows] = text(run("loudgain", ["-qaO", ...paths])).trim().split("\n").map((
+    line,
+  ) => line.split("\t"));
+  await addReplayGain(paths, { version: 2 });
+  for (const [index, path] of paths.entries()) {
+    const tags = getTags((await readMetadata(Deno.readFileSync(path))).metadata);
+    for (const [scope, row] of [["TRACK", rows[index]], ["ALBUM", rows.at(-1)]]) {
+      const ours = (name) => parseFloat(tags[`REPLAYGAIN_${scope}_${name}`][0]);
+      const theirs = (title) => parseFloat(row[titles.indexOf(title)]);
+      assertNear(ours("GAIN"), theirs("Gain"), 0.05, `${scope} gain of ${path}`);
+      assertNear(
+        decibels(ours("PEAK")),
+        decibels(theirs("True_Peak")),
+        0.2,
+        `${scope} peak of ${path}`,
+      );
+    }
+  }
 });

@@ -126,6 +126,10 @@ async function actionFor(settings: Settings, additions: Additions | undefined): 
       return { run: (await import("./actions/test.ts")).testFile };
     case "analyze":
       return { run: (await import("./actions/analyze.ts")).analyzeFile };
+    case "measure": {
+      const { measureFile, showMeasurements } = await import("./actions/measure.ts");
+      return { run: measureFile, finish: showMeasurements };
+    }
   }
 }
 

@@ -6,9 +6,10 @@ import { measureTrack } from "../../fs/measure_track.ts";
 import { readFileMetadata } from "../../fs/read_file_metadata.ts";
 import { encodeUtf8 } from "../../metadata/utf8.ts";
 import { formatFloat } from "../../replaygain/format_float.ts";
-import { methodFor } from "../../replaygain/loudness_meter.ts";
-import { replayGainTags } from "../../replaygain/replay_gain_tags.ts";
-import { gainOf, singlePrecisionGain, sumOf, type Tally } from "../../replaygain/tally.ts";
+import { tagsOfTrack } from "../../replaygain/replay_gain_tags.ts";
+import type { ReplayGainOptions } from "../../replaygain/version.ts";
+import { singlePrecisionGain } from "../../replaygain/version_1.ts";
+import { versionOf } from "../../replaygain/version_of.ts";
 import { CommandError } from "../shared/flags.ts";
 import { Reporter } from "../shared/reporter.ts";
 import { shareOut, type Turn, WORTH_SHARING } from "../shared/share_out.ts";
@@ -26,25 +27,30 @@ export type ForEachFile = (
 /** Tells whether it succeeded. No file is changed until all have been measured. */
 export async function processAlbum(
   paths: readonly string[],
-  { forEachFile, terminal }: { forEachFile: ForEachFile; terminal: Terminal },
+  { forEachFile, terminal, version }: ReplayGainOptions & {
+    forEachFile: ForEachFile;
+    terminal: Terminal;
+  },
 ): Promise<boolean> {
+  const { check, gainOf, sumOf } = versionOf({ version });
   let first: AudioFormat | undefined;
   let bytes = 0;
   const isAlbum = await forEachFile(async ({ path }) => {
     const { streamInfo } = await readFileMetadata(path);
     bytes += (await fs.stat(path)).size;
-    methodFor(streamInfo);
-    if (sameFormat(first ??= streamInfo, streamInfo)) return;
+    check(streamInfo);
+    if (version === 2 || sameFormat(first ??= streamInfo, streamInfo)) return;
     throw new CommandError(
       `An album must be of one format, but this file is ${describeFormat(streamInfo)}, ` +
-        `and the first is ${describeFormat(first)}`,
+        `and the first is ${describeFormat(first)}: ` +
+        "ReplayGain 2.0 takes such an album, with --replay-gain-version=2",
     );
   });
   if (!isAlbum) return false;
 
   const tallies = await shareOut(paths, {
     work: measureOnThread,
-    shared: undefined,
+    shared: { version },
     threads: bytes >= WORTH_SHARING ? defaultThreads() : 1,
     entry: terminal.entry,
     signal: terminal.signal,
@@ -54,27 +60,30 @@ export async function processAlbum(
 
   const album = gainOf(sumOf(tallies));
   return await forEachFile(async (file, index) => {
-    const { path, settings } = file, results = { album, track: gainOf(tallies[index]) };
+    const { path, settings } = file, results = { version, album, track: gainOf(tallies[index]) };
     if (settings.scanReplayGain) {
       const figures = [results.album, results.track]
-        .flatMap(({ gain, peak }) => [singlePrecisionGain(gain), peak])
-        .map((figure) => formatFloat(figure, 6));
+        .flatMap(({ gain, peak }) => [version === 2 ? gain : singlePrecisionGain(gain), peak])
+        .map((figure) => figure === Infinity ? "inf" : formatFloat(figure, 6));
       await terminal.write(encodeUtf8(`${path}: ${figures.join(" ")}\n`));
     }
     if (!settings.addReplayGain) return;
     // If other operations have made the output, it is the one to go on from.
     const source = settings.operations.some(({ edits }) => edits) && settings.output || path;
-    await editFileMetadata(source, { ...saveOptions(file), tags: replayGainTags(results) });
+    await editFileMetadata(source, {
+      ...saveOptions(file),
+      tags: tagsOfTrack(results, file.onWarning),
+    });
   });
 }
 
-/** Gives undefined for a file that fails, after telling the user why. */
+/** Gives the tally, or undefined for a file that fails, after telling the user why. */
 export async function measureOnThread(
   path: string,
-  { signal, writeError }: Turn<unknown>,
-): Promise<Tally | undefined> {
+  { shared, signal, writeError }: Turn<ReplayGainOptions>,
+): Promise<unknown> {
   try {
-    return await measureTrack(path, { signal });
+    return await measureTrack(path, { ...shared, signal });
   } catch (error) {
     signal.throwIfAborted();
     new Reporter(METAFLAC_TABLE, { writeError }).error(error, path);

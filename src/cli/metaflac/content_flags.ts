@@ -7,6 +7,7 @@ import { REPLAY_GAIN_TAG_NAMES } from "../../replaygain/replay_gain_tags.ts";
 import { parseFileName, parseSeekPointSpec, parseWholeNumber } from "../shared/flag_values.ts";
 import { CommandError, type Flag } from "../shared/flags.ts";
 import { loadPicture, parsePictureSpec, readWholeFile } from "../shared/metadata_files.ts";
+import { REPLAY_GAIN_VERSION } from "../shared/replay_gain_version.ts";
 import { type Job, type Operation, operationFlag, type Settings } from "./job.ts";
 import { removingTags } from "./tag_flags.ts";
 
@@ -99,8 +100,8 @@ export const REPLAY_GAIN_FLAGS: readonly Flag<Settings>[] = [
   operationFlag({
     name: "add-replay-gain",
     help:
-      "Measures the files as one album, and sets their tags, after the other operations. They " +
-      "must be mono or stereo, and all of one format.",
+      "Measures the files as one album, and sets their tags, after the other operations. In version 1 " +
+      "they must be mono or stereo, and all of one format.",
     plan(_, settings): Operation {
       settings.addReplayGain = true;
       return {};
@@ -114,6 +115,7 @@ export const REPLAY_GAIN_FLAGS: readonly Flag<Settings>[] = [
       return {};
     },
   }),
+  REPLAY_GAIN_VERSION,
   operationFlag({
     name: "remove-replay-gain",
     help: "Removes the ReplayGain tags.",

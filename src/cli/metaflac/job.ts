@@ -32,6 +32,7 @@ export interface Settings {
   recover?: boolean;
   addReplayGain?: boolean;
   scanReplayGain?: boolean;
+  replayGainVersion?: 1 | 2;
   blockNumbers: number[];
   /** The first number of the latest `--block-number`. */
   pictureNumber?: number;

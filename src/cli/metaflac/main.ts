@@ -59,7 +59,7 @@ async function processPaths(paths: string[], session: Session): Promise<boolean>
   if (!await forEachFile(processFile)) return false;
   if (!settings.addReplayGain && !settings.scanReplayGain) return true;
   const { processAlbum } = await import("./album.ts");
-  return await processAlbum(paths, { forEachFile, terminal });
+  return await processAlbum(paths, { forEachFile, terminal, version: settings.replayGainVersion });
 }
 
 /** Works on the files in and below folders, a folder at a time. */
@@ -96,6 +96,11 @@ function checkRequest(settings: Settings, paths: string[]): void {
   }
   if (settings.recover && !settings.finalize) {
     throw new CommandError("--recover works only with --finalize");
+  }
+  if (settings.replayGainVersion && !settings.addReplayGain && !settings.scanReplayGain) {
+    throw new CommandError(
+      "--replay-gain-version works only with --add-replay-gain or --scan-replay-gain",
+    );
   }
   if (settings.dataFormat === "json" && major?.flag !== "--list") {
     throw new CommandError("--json works only with --list");

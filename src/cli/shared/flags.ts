@@ -7,6 +7,8 @@ export interface Flag<Settings> {
   short?: string;
   /** Former long names, which still work. */
   aliases?: readonly string[];
+  /** It cannot be shortened, since the start of its name stands for another flag. */
+  spelledOut?: boolean;
   /** What help calls the flag's value: "FILE". A flag without this takes none. */
   value?: string;
   /** The value may be left out, and so can be given only as `--name=value`. */
@@ -99,7 +101,9 @@ interface Use {
 function findLong<Settings>(flags: Flag<Settings>[], name: string): Flag<Settings> {
   const exact = flags.find((flag) => flag.name === name || flag.aliases?.includes(name));
   if (exact) return exact;
-  const started = name === "" ? [] : flags.filter((flag) => flag.name.startsWith(name));
+  const started = name === ""
+    ? []
+    : flags.filter((flag) => !flag.spelledOut && flag.name.startsWith(name));
   if (started.length === 1) return started[0];
   if (started.length === 0) throw unknownFlag(`--${name}`, { flags, like: name });
   const names = started.map((flag) => `--${flag.name}`).join(", ");

@@ -68,7 +68,7 @@ export class FileEncoder {
       throw new CommandError("--replay-gain needs a file to write to");
     }
     const meter = settings.addReplayGain
-      ? (await import("./album.ts")).meterFor(conversion.to)
+      ? (await import("./album.ts")).meterFor(settings)
       : undefined;
     if (path === "-" && !isFile) {
       job.caution("Standard output cannot seek, so it gets no MD5 or seek table");
@@ -102,7 +102,7 @@ export class FileEncoder {
       verify: settings.verify ?? (settings.deleteInput || job.proof.replacesInput),
       threads: threadsFor(settings, { conversion, totalSamples }),
       onWarning: encodingWarnings(job),
-      onPcm: meter?.add.bind(meter),
+      meter,
       onProgress,
     };
     checkEncodeOptions({ ...options, format: audio.reading.format });

@@ -7,6 +7,7 @@ const DOING: Record<Mode, string> = {
   decode: "decoding",
   test: "testing",
   analyze: "analyzing",
+  measure: "measuring",
 };
 
 /** Whether each flag that has rules is in force. */
@@ -17,6 +18,7 @@ function flagsInForce(s: Settings): Record<string, unknown> {
     "--channels": s.raw.channels,
     "--cue": s.cue,
     "--cuesheet": s.cueSheet !== undefined && modeOf(s) === "encode",
+    "--decode": s.decode,
     "--decode-chained-stream": s.decodeChain,
     "--delete-input-file": s.deleteInput,
     "--ignore-chunk-sizes": s.ignoreChunkSizes,
@@ -33,6 +35,7 @@ function flagsInForce(s: Settings): Record<string, unknown> {
     "--split-cue": s.splitCue,
     "--split-seconds": s.splitSeconds,
     "--stdout": s.toStdout,
+    "--test": s.test,
     "--to-bps": s.to?.bitsPerSample,
     "--to-channels": s.to?.channels,
     "--to-sample-rate": s.to?.sampleRate,
@@ -62,6 +65,17 @@ const REFUSED: Record<Mode, string[]> = {
   decode: FOR_ENCODING,
   test: [...FOR_ENCODING, "--analyze", "--skip", "--until", "--cue", "--keep-foreign-metadata"],
   analyze: [...FOR_ENCODING, "--keep-foreign-metadata"],
+  measure: [
+    ...SPLITS,
+    ...ONE_TO_ONE,
+    "--join",
+    "--replay-gain",
+    "--cue",
+    "--decode-chained-stream",
+    "--decode",
+    "--test",
+    "--analyze",
+  ],
 };
 
 const CONFLICTS: Record<string, string[]> = {
@@ -108,7 +122,7 @@ export function checkRequest(settings: Settings, inputs: readonly string[]): voi
     }
     return checkCodingRules(settings.coding);
   }
-  if ((raw.endian || raw.encoding) && !forcedFormats.has("raw")) {
+  if (mode !== "measure" && (raw.endian || raw.encoding) && !forcedFormats.has("raw")) {
     throw new CommandError("--endian and --sign are for raw output: add --force-raw-format");
   }
   if (mode === "decode" && forcedFormats.has("raw") && !(raw.endian && raw.encoding)) {
@@ -131,6 +145,10 @@ export function idleFlags(settings: Settings): string[] {
   if (mode === "encode") {
     for (const flag of new Set(settings.debugFlags)) notes.push(`${flag} has no effect`);
     add(!ogg && settings.serialNumber !== undefined, "--serial-number has no effect without --ogg");
+    add(
+      settings.replayGainVersion && !settings.addReplayGain,
+      "--replay-gain-version has no effect without --replay-gain",
+    );
     add(ogg && settings.seekPoints?.length, "--seekpoint has no effect: Ogg has no seek table");
   }
   return notes;

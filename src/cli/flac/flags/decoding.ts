@@ -52,24 +52,28 @@ export const DECODING_FLAGS: readonly Flag<Settings>[] = [
   ]),
 ];
 
-export const ANALYSIS_FLAGS: readonly Flag<Settings>[] = onlyFor(["analyze"], [
-  {
-    name: "residual-text",
-    help: "Lists every residual too, which makes the analysis larger than the audio.",
-    apply: (s) => s.residualText = true,
-  },
-  {
-    name: "residual-gnuplot",
-    help: "Writes a gnuplot script of each subframe's residuals to the current folder, and one " +
-      "named all.",
-    apply: (s) => s.residualPlots = true,
-  },
-  {
+export const ANALYSIS_FLAGS: readonly Flag<Settings>[] = [
+  ...onlyFor(["analyze"], [
+    {
+      name: "residual-text",
+      help: "Lists every residual too, which makes the analysis larger than the audio.",
+      apply: (s) => s.residualText = true,
+    },
+    {
+      name: "residual-gnuplot",
+      help: "Writes a gnuplot script of each subframe's residuals to the current folder, and one " +
+        "named all.",
+      apply: (s) => s.residualPlots = true,
+    },
+  ]),
+  ...onlyFor(["analyze", "measure"], [{
     name: "json",
-    help: "Writes the analysis as a JSON array of frames, in a .json file.",
+    help:
+      "Writes the analysis as a JSON array of frames, in a .json file. With --measure, shows a " +
+      "line of JSON for each file.",
     apply: (s) => s.json = true,
-  },
-]);
+  }]),
+];
 
 const PARTS: Record<string, ReplayGainTransformOptions> = {
   a: { prefer: "album" },

@@ -35,6 +35,20 @@ export const ENCODING_FLAGS: readonly Flag<Settings>[] = onlyFor(["encode"], [
     apply: (s) => s.verify = true,
   },
   {
+    name: "sector-align",
+    help: "Makes each file of CD audio a whole number of sectors: the rest goes to the start of " +
+      "the next, and the last is filled with silence.",
+    apply: (s) => s.sectorAlign = true,
+  },
+  {
+    name: "error-on-compression-fail",
+    help: "Fails a file whose output is no smaller than it.",
+    apply: (s) => s.mustCompress = true,
+  },
+]);
+
+export const READING_FLAGS: readonly Flag<Settings>[] = onlyFor(["encode", "measure"], [
+  {
     name: "float-to-bits",
     value: "BITS",
     option: "floatToBits",
@@ -55,17 +69,6 @@ export const ENCODING_FLAGS: readonly Flag<Settings>[] = onlyFor(["encode"], [
     option: "ignoreDeclaredLength",
     help: "Reads the input to its end, whatever length its header declares.",
     apply: (s) => s.ignoreChunkSizes = true,
-  },
-  {
-    name: "sector-align",
-    help: "Makes each file of CD audio a whole number of sectors: the rest goes to the start of " +
-      "the next, and the last is filled with silence.",
-    apply: (s) => s.sectorAlign = true,
-  },
-  {
-    name: "error-on-compression-fail",
-    help: "Fails a file whose output is no smaller than it.",
-    apply: (s) => s.mustCompress = true,
   },
 ]);
 

@@ -48,7 +48,7 @@ export const FORMAT_FLAGS: readonly Flag<Settings>[] = [
 ];
 
 export const RAW_FLAGS: readonly Flag<Settings>[] = [
-  ...onlyFor(["encode", "decode"], [
+  ...onlyFor(["encode", "decode", "measure"], [
     forcing("raw", ["raw", "Decodes to raw samples, or takes the input for them whatever it is."]),
     {
       name: "endian",
@@ -81,7 +81,7 @@ export const RAW_FLAGS: readonly Flag<Settings>[] = [
     help: "The input's sample rate.",
     apply: (s, value) => s.raw.sampleRate = parseWholeNumber(value, [1, 2 ** 20 - 1]),
   },
-  ...onlyFor(["encode"], [{
+  ...onlyFor(["encode", "measure"], [{
     name: "input-size",
     value: "BYTES",
     help: "How much to read from standard input or a pipe, which makes its length known.",

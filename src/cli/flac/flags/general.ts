@@ -22,6 +22,11 @@ export const MODE_FLAGS: readonly Flag<Settings>[] = [
     help: "Describes each frame, in a .ana file.",
     apply: (s) => s.analyze = true,
   },
+  {
+    name: "measure",
+    help: "Shows the loudness, its range and the peaks of any audio, and writes nothing.",
+    apply: (s) => s.measure = true,
+  },
   { name: "help", short: "h", help: "Shows this help.", apply: (s) => s.help = true },
   { name: "explain", short: "H", help: "The same as --help.", apply: (s) => s.help = true },
   { name: "version", short: "v", help: "Shows the version.", apply: (s) => s.version = true },

@@ -8,6 +8,7 @@ import {
 } from "../../shared/flag_values.ts";
 import type { Flag } from "../../shared/flags.ts";
 import { parsePictureSpec } from "../../shared/metadata_files.ts";
+import { REPLAY_GAIN_VERSION } from "../../shared/replay_gain_version.ts";
 import { onlyFor, type Settings } from "./settings.ts";
 
 export const METADATA_FLAGS: readonly Flag<Settings>[] = onlyFor(["encode"], [
@@ -94,7 +95,8 @@ export const METADATA_FLAGS: readonly Flag<Settings>[] = onlyFor(["encode"], [
   },
   {
     name: "replay-gain",
-    help: "Measures the files as one album, and tags them. They must be mono or stereo.",
+    help: "Measures the files as one album, and tags them.",
     apply: (s) => s.addReplayGain = true,
   },
+  REPLAY_GAIN_VERSION,
 ]);

@@ -9,7 +9,7 @@ import type { Flag } from "../../shared/flags.ts";
 import type { PictureSpec } from "../../shared/metadata_files.ts";
 import type { CueSpec, Position } from "./range.ts";
 
-export type Mode = "encode" | "decode" | "test" | "analyze";
+export type Mode = "encode" | "decode" | "test" | "analyze" | "measure";
 
 /** A format that has a name, and that a flag can force. */
 export type NamedOutput = Exclude<PcmOutput, object | "original">;
@@ -25,6 +25,7 @@ export interface Settings {
   decode?: boolean;
   test?: boolean;
   analyze?: boolean;
+  measure?: boolean;
   /** What goes to standard error. */
   shows: "everything" | "problems" | "nothing";
   warningsAreErrors?: boolean;
@@ -76,6 +77,7 @@ export interface Settings {
   seekPoints?: SeekPointRequest[];
   padding?: number;
   addReplayGain?: boolean;
+  replayGainVersion?: 1 | 2;
 
   ogg?: boolean;
   serialNumber?: number;
@@ -103,8 +105,14 @@ export function defaultSettings(): Settings {
   };
 }
 
-export function modeOf({ test, analyze, decode }: Settings): Mode {
+export function modeOf({ measure, test, analyze, decode }: Settings): Mode {
+  if (measure) return "measure";
   return test ? "test" : analyze ? "analyze" : decode ? "decode" : "encode";
+}
+
+/** Whether the inputs may be audio of any kind. The other modes are for FLAC. */
+export function takesAnyAudio(settings: Settings): boolean {
+  return ["encode", "measure"].includes(modeOf(settings));
 }
 
 export function isSplitting({ splitBytes, splitSeconds, splitCue }: Settings): boolean {

@@ -1,7 +1,7 @@
 /** Every flag of `flacstream`, in the order of its help. */
 import type { CommandTable, Flag } from "../../shared/flags.ts";
 import { ANALYSIS_FLAGS, DECODING_FLAGS } from "./decoding.ts";
-import { ENCODING_FLAGS, TUNING_FLAGS } from "./encoding.ts";
+import { ENCODING_FLAGS, READING_FLAGS, TUNING_FLAGS } from "./encoding.ts";
 import { FORMAT_FLAGS, RAW_FLAGS } from "./format.ts";
 import { FILE_FLAGS, MESSAGE_FLAGS, MODE_FLAGS } from "./general.ts";
 import { METADATA_FLAGS } from "./metadata.ts";
@@ -59,7 +59,7 @@ export const FLAC_TABLE: CommandTable<Settings> = {
     { title: "Other work than encoding", flags: MODE_FLAGS },
     { title: "Input and output", flags: FILE_FLAGS },
     { title: "Messages", flags: MESSAGE_FLAGS },
-    { title: "Encoding", flags: ENCODING_FLAGS },
+    { title: "Encoding", flags: [...ENCODING_FLAGS, ...READING_FLAGS] },
     { title: "Settings that override the level's", flags: TUNING_FLAGS },
     { title: "Metadata", flags: METADATA_FLAGS },
     { title: "Changing the audio", flags: TRANSCODING_FLAGS },

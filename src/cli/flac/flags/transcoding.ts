@@ -9,35 +9,38 @@ import { parseFileName, parseWholeNumber } from "../../shared/flag_values.ts";
 import { CommandError, type Flag } from "../../shared/flags.ts";
 import { onlyFor, type Settings } from "./settings.ts";
 
-export const TRANSCODING_FLAGS: readonly Flag<Settings>[] = onlyFor(["encode", "decode"], [
-  {
-    name: "to-sample-rate",
-    value: "HZ",
-    help: "Resamples. --skip and --until count the samples of the input.",
-    apply: (s, value) => (s.to ??= {}).sampleRate = parseWholeNumber(value, [1, MAX_SAMPLE_RATE]),
-  },
-  {
-    name: "to-channels",
-    value: "N",
-    option: "to.channels",
-    help: "Mixes to mono (1) or stereo (2).",
-    apply: (s, value) => (s.to ??= {}).channels = parseWholeNumber(value, [1, MAX_CHANNELS]),
-  },
-  {
-    name: "to-bps",
-    value: "BITS",
-    help: "Changes the depth: 4 to 32. A lower one is dithered.",
-    apply(s, value): void {
-      const bits = parseWholeNumber(value, [MIN_BITS_PER_SAMPLE, MAX_BITS_PER_SAMPLE]);
-      (s.to ??= {}).bitsPerSample = bits;
+export const TRANSCODING_FLAGS: readonly Flag<Settings>[] = onlyFor(
+  ["encode", "decode", "measure"],
+  [
+    {
+      name: "to-sample-rate",
+      value: "HZ",
+      help: "Resamples. --skip and --until count the samples of the input.",
+      apply: (s, value) => (s.to ??= {}).sampleRate = parseWholeNumber(value, [1, MAX_SAMPLE_RATE]),
     },
-  },
-  {
-    name: "no-dither",
-    help: "Rounds to a lower depth without dither.",
-    apply: (s) => (s.to ??= {}).dither = false,
-  },
-]);
+    {
+      name: "to-channels",
+      value: "N",
+      option: "to.channels",
+      help: "Mixes to mono (1) or stereo (2).",
+      apply: (s, value) => (s.to ??= {}).channels = parseWholeNumber(value, [1, MAX_CHANNELS]),
+    },
+    {
+      name: "to-bps",
+      value: "BITS",
+      help: "Changes the depth: 4 to 32. A lower one is dithered.",
+      apply(s, value): void {
+        const bits = parseWholeNumber(value, [MIN_BITS_PER_SAMPLE, MAX_BITS_PER_SAMPLE]);
+        (s.to ??= {}).bitsPerSample = bits;
+      },
+    },
+    {
+      name: "no-dither",
+      help: "Rounds to a lower depth without dither.",
+      apply: (s) => (s.to ??= {}).dither = false,
+    },
+  ],
+);
 
 function parseSeconds(text: string): number {
   const seconds = /^(\d{1,12}([.,]\d*)?|[.,]\d+)$/.test(text) ? Number(text.replace(",", ".")) : 0;

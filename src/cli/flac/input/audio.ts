@@ -20,7 +20,7 @@ import { chunksOf } from "../../../streams/parse_start.ts";
 import { openSource } from "../../../streams/source.ts";
 import { CommandError } from "../../shared/flags.ts";
 import { RAW_FLAG_NAMES } from "../flags/format.ts";
-import { modeOf, type Settings } from "../flags/settings.ts";
+import { type Settings, takesAnyAudio } from "../flags/settings.ts";
 import type { Job } from "../job.ts";
 import { countOggStreams, peekAudio } from "./decoding.ts";
 import type { StreamOptions } from "./input.ts";
@@ -41,7 +41,7 @@ export function sourceFrom({ file, open }: Audio, start: number): AudioSource {
 
 /** Only a media file loads the code that reads tracks. */
 export async function enterContainer(job: Job): Promise<void> {
-  if (modeOf(job.settings) === "encode" && isRawInput(job.settings)) return;
+  if (takesAnyAudio(job.settings) && isRawInput(job.settings)) return;
   if (!await job.input.peek(isMedia)) return;
   job.input.switchTo(await (await import("./track.ts")).openTrackOrigin(job));
 }
@@ -58,6 +58,7 @@ export async function openAudio(job: Job): Promise<Audio> {
     inputSize: settings.inputSize ?? size ?? (format ? undefined : stats?.size),
     ignoreDeclaredLength: settings.ignoreChunkSizes,
     floatToBits: floatDepth({ floatToBits: settings.floatToBits, to: settings.to }),
+    defaultFloatBits: settings.measure ? 32 : undefined,
     validBits: settings.validBits,
     offersRecovery: true,
     recoverWith: settings.recover ? Recovery : undefined,

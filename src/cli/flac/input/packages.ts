@@ -24,7 +24,7 @@ export function lazyCodecs(job: Job): Codec[] {
     memory: 0, // The command has no budget to count it against.
     async open(config): Promise<CodecDecoder> {
       const what = `The audio is ${CODEC_TITLES[name]}`, needs = PACKAGES[name];
-      if (needs && !job.settings.allowLossy) {
+      if (needs && !job.settings.allowLossy && !job.settings.measure) {
         const message = `${what}, which is lossy, and a FLAC made from it would pass for ` +
           "lossless: add --allow-lossy to read it all the same";
         throw new FlacError("unsupported", message);

@@ -8,7 +8,7 @@ import { floatDepth } from "../../../reader/audio_reader.ts";
 import { concat } from "../../../streams/bytes.ts";
 import { seekableSource } from "../../../streams/seekable_source.ts";
 import { CommandError } from "../../shared/flags.ts";
-import { modeOf } from "../flags/settings.ts";
+import { takesAnyAudio } from "../flags/settings.ts";
 import type { Job } from "../job.ts";
 import type { Input, Origin } from "./input.ts";
 import { lazyCodecs, loadMediabunny } from "./packages.ts";
@@ -42,7 +42,7 @@ export async function openTrackOrigin(job: Job): Promise<Origin> {
       throw new CommandError("Its track is not one whole FLAC stream, so it cannot be analyzed");
     }
     const floatToBits = floatDepth({ floatToBits: settings.floatToBits, to: settings.to, known });
-    if (format?.encoding === "float" && modeOf(settings) !== "encode") {
+    if (format?.encoding === "float" && !takesAnyAudio(settings)) {
       if (!floatToBits) {
         throw new CommandError(
           "Its track holds floats: decode it with --to-bps, or encode it with --float-to-bits",

@@ -1,15 +1,15 @@
 /** `--recursive`: which files of a tree are inputs. */
 import { fileNames } from "../../../formats/table.ts";
 import { FLAC_NAMES, type FoundFile, orOgg, walkTrees } from "../../shared/walk_tree.ts";
-import { modeOf, type Settings } from "../flags/settings.ts";
+import { type Settings, takesAnyAudio } from "../flags/settings.ts";
 import type { Session } from "../job.ts";
 
 function namesFor(settings: Settings): RegExp {
   const { raw, outputPrefix, force } = settings;
-  if (modeOf(settings) !== "encode") return FLAC_NAMES;
+  if (!takesAnyAudio(settings)) return FLAC_NAMES;
   if (Object.keys(raw).length > 0) return /\.(raw|pcm)$/i;
   // Beside itself, a FLAC file is most likely the output of an earlier run.
-  const takesFlac = outputPrefix !== undefined || force || settings.join;
+  const takesFlac = outputPrefix !== undefined || force || settings.join || settings.measure;
   return takesFlac ? orOgg(fileNames()) : fileNames(({ isCompressed }) => !isCompressed);
 }
 

@@ -111,7 +111,7 @@ function pathsOf(
 ): string[] {
   const { outputName, toStdout, forcedFormats, foreignMetadata, json } = settings;
   const mode = modeOf(settings);
-  if (mode === "test") return [];
+  if (mode === "test" || mode === "measure") return [];
   if (isSplitting(settings)) return partPaths(settings, { stem, labels: [{ number: 1 }] });
   if (outputName !== undefined) return [outputName === "/dev/stdout" ? "-" : outputName];
   if (toStdout || argument === "-") return ["-"];
