@@ -92,7 +92,9 @@ async function playRound(seed: number) {
   let eventsLeft = 1 + Math.floor(next() ** 2 * 30);
   const watcher = Deno.watchFs(files.path);
   const { child, ended } = start([...COMMAND, ...args], { cwd: files.path, limit });
-  const outcome = ended.finally(() => watcher.close());
+  // A command that hangs dies of a signal that no round expects.
+  const timer = setTimeout(() => child.kill("SIGUSR2"), 60_000);
+  const outcome = ended.finally(() => (clearTimeout(timer), watcher.close()));
   for await (const { kind } of watcher) {
     if (!signal || kind === "access" || --eventsLeft !== 0) continue;
     try {
