@@ -84,7 +84,7 @@ function decodeInto(
           meter.declare(audio.totalSamples, audio.format);
           const header = renderer.start(audio, info), pcmBytes = renderer.expectedBytes;
           // WAV and AIFF pad their audio to an even size.
-          const wrapping = output === "raw" ? 0 : header[0].length + pcmBytes % 2;
+          const wrapping = output === "raw" ? 0 : (header[0]?.length ?? 0) + pcmBytes % 2;
           outlet.expect({ pcmBytes, outputBytes: pcmBytes ? pcmBytes + wrapping : undefined });
           return header;
         },

@@ -15,6 +15,11 @@ import type { Renderer } from "./decoder_core.ts";
 import { PcmWriter } from "./pcm_writer.ts";
 import { type SampleBlock, sampleBlockOf } from "./sample_block.ts";
 
+interface Output {
+  writer: PcmWriter;
+  format: AudioFormat;
+}
+
 /** Renders audio as the bytes of a WAV file, another container or raw PCM. */
 export class PcmRenderer implements Renderer<Uint8Array> {
   /** After `finish`: the output's true header, if the one that was sent differs from it. */
@@ -23,7 +28,8 @@ export class PcmRenderer implements Renderer<Uint8Array> {
   readonly #patching: boolean;
   #info!: FlacInfo;
   #audio!: ReadAudio;
-  #output: { writer: PcmWriter; format: AudioFormat } | undefined;
+  #output: Output | undefined;
+  #hasSentHeader = false;
 
   /** `patching` says that the true header will be written over the first one. */
   constructor(options: DecodeOptions, patching: boolean) {
@@ -47,12 +53,15 @@ export class PcmRenderer implements Renderer<Uint8Array> {
       : setTags(info.metadata, { [CHANNEL_MASK_TAG]: [] });
     this.#info = this.#options.to ? { ...info, format, metadata } : info;
     // A range that starts later takes the format that the audio has there.
-    return this.#options.start ? [] : this.#open(format);
+    if (this.#options.start) return [];
+    this.#open(format);
+    // A header of no length waits for the first audio, since there may be none.
+    return audio.totalSamples > 0 ? this.#header() : [];
   }
 
   render(audio: AudioPiece): Uint8Array[] {
-    const chunks = this.#output ? [] : this.#open(formatOf(audio.format));
-    const { writer, format } = this.#output!;
+    const { writer, format } = this.#output ?? this.#open(formatOf(audio.format));
+    const chunks = this.#header();
     if (!sameFormat(audio.format, format)) throw formatChanged(format, audio);
     const { transform } = this.#options;
     const pcm = transform
@@ -64,9 +73,9 @@ export class PcmRenderer implements Renderer<Uint8Array> {
   }
 
   finish(): Uint8Array[] {
-    const chunks = this.#output ? [] : this.#open(this.#audio.format);
-    const { writer } = this.#output!, { totalSamples } = this.#audio;
+    const { format, totalSamples } = this.#audio, { writer } = this.#output ?? this.#open(format);
     const { trailer, header } = writer.finish(this.#patching);
+    if (!this.#hasSentHeader) return [header, trailer].filter(({ length }) => length > 0);
     if (!equalBytes(header, writer.header)) this.correctedHeader = header;
     // Only recovery mode lets the audio differ from its stated length.
     if (this.correctedHeader && totalSamples && !this.#patching) {
@@ -76,7 +85,7 @@ export class PcmRenderer implements Renderer<Uint8Array> {
           "wrong: decode to a file, so that it can be corrected",
       });
     }
-    return trailer.length > 0 ? [...chunks, trailer] : chunks;
+    return trailer.length > 0 ? [trailer] : [];
   }
 
   /** After `finish`: what makes the output's header true. */
@@ -84,14 +93,20 @@ export class PcmRenderer implements Renderer<Uint8Array> {
     return this.correctedHeader ? [{ bytes: this.correctedHeader, position: 0 }] : [];
   }
 
-  #open(format: AudioFormat): Uint8Array[] {
+  #open(format: AudioFormat): Output {
     const { output = "wav", channelMask, onWarning } = this.#options;
     const { totalSamples } = this.#audio;
     // What the input said is of the format that it starts with.
     const audio = sameFormat(format, this.#audio.format) ? this.#audio : { format, totalSamples };
     const writer = new PcmWriter(audio, { output, channelMask, onWarning });
-    this.#output = { writer, format };
-    return writer.header.length > 0 ? [writer.header] : [];
+    return this.#output = { writer, format };
+  }
+
+  /** The header, the first time that it is asked for. */
+  #header(): Uint8Array[] {
+    const { header } = this.#output!.writer, isDue = !this.#hasSentHeader && header.length > 0;
+    this.#hasSentHeader = true;
+    return isDue ? [header] : [];
   }
 }
 
