@@ -2,8 +2,8 @@ import type { FlacEvent } from "../decode/flac_event.ts";
 import { openLink, type ReadFlacOptions } from "../decode/read_flac.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import type { ByteSource } from "./byte_source.ts";
-import { locateSample } from "./locate_sample.ts";
-import { numbersHold } from "./numbering.ts";
+import { fromFirstFrame, locateSample } from "./locate_sample.ts";
+import { inOrder, provenEnd } from "./numbering.ts";
 import type { Landing } from "./ogg_seeker.ts";
 import type { Survey } from "./survey_stream.ts";
 
@@ -20,11 +20,10 @@ export async function land(
 ): Promise<Landing | undefined> {
   if (!map) return await ogg?.land(target, { source, signal }, isConverted);
   const context = { source, map, signal };
-  let approach = await locateSample(Math.min(target, map.totalSamples - 1), context);
-  if (approach.offset > map.first.offset) {
-    map.numbersHold ??= await numbersHold(info.streamInfo!, context);
-    if (!map.numbersHold) approach = { ...approach, ...map.first, bytesToTarget: approach.offset };
-  }
+  const { met, ...found } = await locateSample(Math.min(target, map.totalSamples - 1), context);
+  const isSound = found.offset === map.first.offset ||
+    await provenEnd(info.streamInfo!, context) && inOrder([map.first, ...met, ...map.witnesses!]);
+  const approach = isSound ? found : fromFirstFrame(target, map);
   return {
     ...approach,
     frameBytes: map.frameBytes,

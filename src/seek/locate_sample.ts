@@ -25,14 +25,21 @@ export interface FrameMap extends ProbeOptions {
   sampleBytes: number;
   /** For frames in a container: finds where decoding can start, in input that starts anywhere. */
   findLandmarks?(input: ByteQueue): Parser<void, Landmark>;
-  /** Whether the last frame bears out the numbering, once a seek has needed to know. */
-  numbersHold?: boolean;
+  /** The frames that bear out the numbering, and last the end of the audio. Empty if none do. */
+  witnesses?: Landmark[];
 }
 
 /** Where to start decoding, and generous estimates of how much to read from there. */
 export interface Approach extends Landmark {
   bytesToTarget: number;
   bytesPerSample: number;
+}
+
+/** What a search works with. */
+export interface Search {
+  source: ByteSource;
+  map: FrameMap;
+  signal: AbortSignal;
 }
 
 /** One side of the stretch that holds the target, and the bytes for each sample if seen there. */
@@ -55,12 +62,14 @@ const MAX_PROBES = 80;
 /**
  * Finds a frame that starts at `target` or a little before. The seek table, and the proportion of
  * bytes to samples, only choose where to look: the answer is always a frame that was seen there.
+ * It is right only if the frames are numbered in order, which those that were `met` may disprove.
  */
 export async function locateSample(
   target: number,
-  context: { source: ByteSource; map: FrameMap; signal: AbortSignal },
-): Promise<Approach> {
+  context: Search,
+): Promise<Approach & { met: Landmark[] }> {
   const { source, map } = context;
+  let met: Landmark[] = [];
   const near = Math.max(NEAR_BYTES, 2 * map.frameBytes);
   let low: Bound = map.first;
   let high: Bound = { offset: source.size, sample: map.totalSamples };
@@ -81,8 +90,9 @@ export async function locateSample(
       : estimate - near / 5 - map.frameBytes;
     const offset = Math.floor(Math.min(Math.max(guess, low.offset + near / 2), most - near / 2));
 
-    const seen = (await probe({ ...context, offset, until: high.offset }))
-      .filter(({ sample }) => sample > low.sample);
+    const found = await probe({ ...context, offset, until: high.offset });
+    const seen = found.filter(({ sample }) => sample > low.sample);
+    met = met.concat(found);
     const density = seen.length > 1 ? slope(seen[0], seen[seen.length - 1]) : undefined;
     const past = seen.find(({ sample }) => sample > target);
     const reached = seen.findLast(({ sample }) => sample <= target);
@@ -93,7 +103,12 @@ export async function locateSample(
   const density = Math.max(low.density ?? 0, high.density ?? 0) || slope(low, high);
   const bytesPerSample = Math.min(density * MARGIN || Infinity, map.sampleBytes);
   const bytesToTarget = Math.min(high.offset - low.offset, (target - low.sample) * bytesPerSample);
-  return { offset: low.offset, sample: low.sample, bytesToTarget, bytesPerSample };
+  return { offset: low.offset, sample: low.sample, bytesToTarget, bytesPerSample, met };
+}
+
+/** The approach that passes through every frame before `target`, and so needs no numbers. */
+export function fromFirstFrame(target: number, { first, sampleBytes }: FrameMap): Approach {
+  return { ...first, bytesToTarget: target * sampleBytes, bytesPerSample: sampleBytes };
 }
 
 /** Where `target` should lie, unless the audio between the bounds is too uneven to tell. */
@@ -128,14 +143,8 @@ function narrowed(
 }
 
 /** The frames in a small window at `offset`, which is widened as far as `until` if it has none. */
-async function probe(
-  options: {
-    source: ByteSource;
-    map: FrameMap;
-    signal: AbortSignal;
-    offset: number;
-    until: number;
-  },
+export async function probe(
+  options: Search & { offset: number; until: number },
 ): Promise<Landmark[]> {
   const { source, map, signal, offset, until } = options;
   const length = Math.max(MIN_PROBE_BYTES, 2 * map.frameBytes);

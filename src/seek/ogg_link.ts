@@ -1,6 +1,5 @@
 /** One link of an Ogg file as a seek sees it: its header, and a way to find its frames anywhere. */
 import { blockOptions, type FlacInfo, type FlacInputOptions, infoOf } from "../decode/flac_info.ts";
-import { sampleStride } from "../format/audio_format.ts";
 import {
   type FrameHeader,
   MAX_FRAME_HEADER_BYTES,
@@ -22,7 +21,7 @@ import { writeHeaderPages } from "../ogg/write_header_pages.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { viewOf } from "../streams/bytes.ts";
 import type { FrameMap, Landmark } from "./locate_sample.ts";
-import { numberingOf } from "./numbering.ts";
+import { mostSampleBytes, numberingOf } from "./numbering.ts";
 
 export interface OggLink {
   info: FlacInfo;
@@ -42,9 +41,6 @@ export interface Sighting extends PageHeader {
   offset: number;
   frame?: FrameHeader;
 }
-
-/** What a page adds to a small frame, and the frame's own header and footer. */
-const FRAME_OVERHEAD = 48;
 
 /** Reads the header of the link that starts `input`. Gives nothing if a seek cannot use it. */
 export function* surveyOggLink(
@@ -66,11 +62,11 @@ export function* surveyOggLink(
   }
   if (opening.length < 2) return;
   const [first, second] = opening, streamInfo = info.streamInfo!;
-  const { totalSamples, minBlockSize, maxBlockSize, maxFrameSize } = streamInfo;
+  const { totalSamples, maxBlockSize, maxFrameSize } = streamInfo;
   const sampleOf = numberingOf(streamInfo, [first.frame, second.frame]);
   if (!sampleOf) return;
 
-  const sampleBytes = 1.05 * sampleStride(info.format) + FRAME_OVERHEAD / (minBlockSize || 16);
+  const sampleBytes = mostSampleBytes(streamInfo);
   const frameBytes = Math.min(maxFrameSize || Infinity, maxBlockSize * sampleBytes);
   const lastHeader = ogg.firstPageNumber + ogg.count - 1;
   const old = { ...ogg, firstPageNumber: lastHeader - 1, count: 2, others: NO_OTHERS };

@@ -5,23 +5,19 @@ import { type ReadFlacOptions, readOgg } from "../decode/read_flac.ts";
 import { sameFormat } from "../format/audio_format.ts";
 import { FlacError } from "../format/error.ts";
 import { isIntact } from "../ogg/checksum.ts";
-import {
-  DEFAULT_SERIAL_NUMBER,
-  FIRST_PAGE,
-  LARGEST_PAGE,
-  LAST_PAGE,
-  peekPage,
-} from "../ogg/page.ts";
+import { FIRST_PAGE, LARGEST_PAGE, LAST_PAGE, peekPage } from "../ogg/page.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { ParserCore } from "../streams/core.ts";
 import { type ByteSource, parseAt, readOnward } from "./byte_source.ts";
 import {
   type Approach,
   type FrameMap,
+  fromFirstFrame,
   locateSample,
   MIN_PROBE_BYTES,
   NEAR_BYTES,
 } from "./locate_sample.ts";
+import { inOrder, spotsBetween } from "./numbering.ts";
 import { type OggLink, type Sighting, sightPages, surveyOggLink } from "./ogg_link.ts";
 
 /** Where and how decoding starts. */
@@ -48,8 +44,7 @@ interface Extent {
 
 /** Finding a link's end takes a dozen reads, so later links than these are decoded in turn. */
 const MAX_LINKS = 100;
-/** Each spot check is this many times nearer to the link's start than the one before. */
-const SPOT_RATIO = 1.5;
+/** The spot checks of a link whose end has a stated total to be held against. */
 const FEW_SPOTS = 3;
 
 /** Finds samples in one resource, and remembers what it learns of the links. */
@@ -75,14 +70,16 @@ export class OggSeeker {
         link = extent.next!;
         continue;
       }
-      const { first, sampleBytes, frameBytes } = link.map, { source, signal } = context;
-      const approach = extent?.map
-        ? await locateSample(Math.min(target - before, extent.map.totalSamples - 1), {
+      const { frameBytes } = link.map, { source, signal } = context;
+      const found = extent?.map &&
+        await locateSample(Math.min(target - before, extent.map.totalSamples - 1), {
           source: { ...source, size: extent.end },
           map: extent.map,
           signal,
-        })
-        : { ...first, bytesToTarget: (target - before) * sampleBytes, bytesPerSample: sampleBytes };
+        });
+      const approach = found && inOrder([...extent.map!.hints, ...found.met])
+        ? found
+        : fromFirstFrame(target - before, link.map);
       const resumed = { samplesBefore: before, seekedTo: approach.sample };
       const read: Landing["read"] = (input, options) => this.#resume(input, { options, resumed });
       return { ...approach, preamble: link.preamble, frameBytes, read };
@@ -117,7 +114,7 @@ export class OggSeeker {
   async #measure(link: OggLink, context: Context): Promise<Extent> {
     const { end, last, isClosed } = await findEnd(link, context);
     const spots = await spotCheck(link, { ...context, end });
-    if (!inOrder(link, last ? [...spots, last] : spots)) return { end };
+    if (!allFit(link, last ? [...spots, last] : spots)) return { end };
     const stated = link.map.totalSamples;
     const found = last && link.map.sampleOf(last.frame!) + last.frame!.blockSize;
     if (isClosed && stated < Infinity && found !== stated) return { end };
@@ -223,13 +220,8 @@ async function findEnd(
  */
 async function spotCheck(link: OggLink, context: Context & { end: number }): Promise<Sighting[]> {
   const window = windowOf(link), floor = link.map.first.offset;
-  // Our own streams share a serial number, and may state no total to hold their end against.
-  const isSuspect = link.serialNumber === DEFAULT_SERIAL_NUMBER &&
-    link.map.totalSamples === Infinity;
-  const starts = [];
-  for (let span = context.end - floor; (span /= SPOT_RATIO) > window;) {
-    if (starts.unshift(floor + Math.floor(span)) >= FEW_SPOTS && !isSuspect) break;
-  }
+  const count = link.map.totalSamples < Infinity ? FEW_SPOTS : Infinity;
+  const starts = spotsBetween(floor, context.end).slice(0, count).reverse();
   const spots = await Promise.all(starts.map(async (start) => {
     for await (const seen of look(link, { ...context, start, length: window })) {
       if (seen.frame || !belongsTo(link, seen)) return [seen];
@@ -241,7 +233,7 @@ async function spotCheck(link: OggLink, context: Context & { end: number }): Pro
 }
 
 /** Whether these can all be frames of the link: in order, and no further in than fits. */
-function inOrder(link: OggLink, frames: Sighting[]): boolean {
+function allFit(link: OggLink, frames: Sighting[]): boolean {
   const { first, sampleBytes } = link.map;
   let before = { ...first, pageNumber: link.firstPageNumber };
   return frames.every(({ offset, pageNumber, frame }) => {

@@ -1,7 +1,6 @@
 import { blockOptions, type FlacInfo, type FlacInputOptions, infoOf } from "../decode/flac_info.ts";
 import { readFlac } from "../decode/read_flac.ts";
 import { readFrame } from "../decode/read_frame.ts";
-import { sampleStride } from "../format/audio_format.ts";
 import {
   type FrameHeader,
   MAX_FRAME_HEADER_BYTES,
@@ -22,7 +21,7 @@ import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { spells } from "../streams/bytes.ts";
 import { type ByteSource, HEAD_BYTES, parseAt } from "./byte_source.ts";
 import type { FrameMap } from "./locate_sample.ts";
-import { numberingOf } from "./numbering.ts";
+import { mostSampleBytes, numberingOf } from "./numbering.ts";
 import { OggSeeker, trySurvey } from "./ogg_seeker.ts";
 
 /** What opening a stream finds out. */
@@ -139,7 +138,7 @@ function* mapFrames(
   const sampleOf = numberingOf(streamInfo, opening);
   if (!sampleOf) return undefined;
 
-  const sampleBytes = sampleStride(format) * 1.05;
+  const sampleBytes = mostSampleBytes(streamInfo);
   const points = findBlock(metadata, "seektable")?.points ?? [];
   return {
     format,
