@@ -2,6 +2,7 @@ import { isInstance, show, unwrapBuffer } from "../format/arguments.ts";
 import { FlacError } from "../format/error.ts";
 import { ByteQueue, type Parser } from "./byte_queue.ts";
 import { type DenoFile, isRegular, type NodeFile, type OpenFile, SEEK_START } from "./open_file.ts";
+import { bytesOfBlob } from "./source.ts";
 
 /** A source of your own, whose bytes can be read in any order. */
 export interface SeekableSource {
@@ -36,8 +37,7 @@ export function seekableSource(given: LocalSource): SeekableSource | Promise<See
     if ("slice" in source && "size" in source) {
       return {
         size: source.size,
-        read: async (at, length) =>
-          new Uint8Array(await source.slice(at, at + length).arrayBuffer()),
+        read: (at, length) => bytesOfBlob(source.slice(at, at + length)),
       };
     }
   }

@@ -30,8 +30,8 @@ export function openSource(given: Source): OpenSource {
   if (isInstance(source, Uint8Array)) return { stream: streamOf(source), size: source.length };
   if (typeof source === "object" && source !== null) {
     if ("getReader" in source) return { stream: source as ReadableStream<Uint8Array> };
-    if ("stream" in source && "size" in source) {
-      return { stream: source.stream(), size: source.size };
+    if ("size" in source && ("stream" in source || "slice" in source)) {
+      return { stream: source.stream?.() ?? streamFrom(wholeOf(source)), size: source.size };
     }
     if ("ok" in source && "body" in source) return openResponse(source);
     if (Symbol.asyncIterator in source) return { stream: streamFrom(source) };
@@ -42,6 +42,21 @@ export function openSource(given: Source): OpenSource {
       : "The source must be a ReadableStream, Response, Blob, Uint8Array, ArrayBuffer or async " +
         `iterable, not ${show(source)}`,
   );
+}
+
+/** The bytes of a Blob. jsdom's has no method that gives them. */
+export async function bytesOfBlob(blob: Blob): Promise<Uint8Array> {
+  const buffer = blob.arrayBuffer?.() ?? new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(reader.result as ArrayBuffer);
+    reader.onerror = () => reject(reader.error);
+    reader.readAsArrayBuffer(blob);
+  });
+  return new Uint8Array(await buffer);
+}
+
+async function* wholeOf(blob: Blob): AsyncGenerator<Uint8Array> {
+  yield await bytesOfBlob(blob);
 }
 
 function openResponse({ body, headers, ok, status, type }: Response): OpenSource {

@@ -1,5 +1,5 @@
 /** A user's Jest tests, with no set-up. `expected.json` has what the same calls give on Deno. */
-const { Blob, Buffer } = require("node:buffer");
+const { Blob: NodeBlob, Buffer } = require("node:buffer");
 const { createHash } = require("node:crypto");
 const fs = require("node:fs");
 const { Readable, Writable } = require("node:stream");
@@ -38,12 +38,12 @@ test("its streams take Node's", async () => {
   expect(md5(Buffer.concat(chunks))).toBe(md5(WAV));
 });
 
-test("it takes the environment's signal and URL, and Node's Blob", async () => {
+test("it takes the environment's signal, URL and Blob, and Node's Blob", async () => {
   const sink = new flac.MemorySink(), stop = new AbortController(), { signal } = stop;
   await flac.encodeTo(new Blob([WAV]), sink, { signal, threads: 2 });
   expect(md5(sink.bytes())).toBe(md5(FLAC));
   expect((await flac.readMetadata(FLAC)).metadata[0].sampleRate).toBe(44100);
-  for (const source of [FLAC, new Blob([FLAC]), new URL(expected.url)]) {
+  for (const source of [FLAC, new Blob([FLAC]), new NodeBlob([FLAC]), new URL(expected.url)]) {
     const reader = await flac.openFlac(source, { signal });
     expect(md5(await collect(reader.read()))).toBe(md5(WAV));
   }
