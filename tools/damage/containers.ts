@@ -72,6 +72,15 @@ const AU_OFFSET = field("with no size to check it by, a smaller offset makes sam
   harms: ["samples"],
 });
 
+const MATROSKA_RATE: BlindSpot = {
+  why: "a rate that is under a tenth off looks like a recorder's wandering clock",
+  covers({ at, bit, harm, file }): boolean {
+    // The rate is a float of 64 bits, whose first 14 have more weight than that.
+    const place = 8 * (at - fromLatin1(file).indexOf("\xb5\x88") - 2) + 7 - bit!;
+    return harm === "rate" && place >= 14 && place < 64;
+  },
+};
+
 const FLAC_FRAMES = "-c:a flac -frame_size 576 -metadata_header_padding 8";
 const FRAGMENTS = "-movflags empty_moov -frag_duration 20000";
 const CLUSTERS = "-cluster_time_limit 20";
@@ -233,6 +242,6 @@ export const CONTAINERS: Container[] = [
     audio: CD_AUDIO,
     make: ffmpeg(`-c:a pcm_s16le ${CLUSTERS} -write_crc32 0 -f matroska -`),
     decodes: true,
-    cannotTell: [SAMPLE_VALUE, UNSTATED_END],
+    cannotTell: [SAMPLE_VALUE, UNSTATED_END, MATROSKA_RATE],
   },
 ];
