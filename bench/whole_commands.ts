@@ -51,7 +51,12 @@ export function installedCommand(
   { runtime, command }: { runtime: Runtime; command: Case["command"] },
 ): string[] {
   if (runtime === "deno") {
-    return [Deno.execPath(), "run", "-A", project.installed(manifest.exports[`./${command}`])];
+    return [
+      Deno.execPath(),
+      "run",
+      "-A",
+      project.installed(manifest.exports[`./${command}`].default),
+    ];
   }
   return [project.file(`node_modules/.bin/flacstream${command === "flac" ? "" : "-meta"}`)];
 }

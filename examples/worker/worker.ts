@@ -1,11 +1,13 @@
 /**
  * A Cloudflare Worker. Anyone may POST a recording, as it is or in a form, to convert it. The holder
- * of a token may PUT one, to store it in R2 as a finalized FLAC under the request's path.
+ * of a token may PUT one, to store it in R2 as a finalized FLAC under the request's path. Its
+ * loudness, peaks and waveform are measured in the same pass, and stored beside it as PATH.json.
  *
  *     curl -F toSampleRate=16000 -F toChannels=1 -F file=@memo.m4a "$WORKER_URL" -o memo.flac
  *     curl -T in.wav -H "Authorization: Bearer $TOKEN" "$WORKER_URL/take-1.flac"
  */
 import {
+  AudioMeter,
   createFlacHandler,
   encodeTo,
   FlacError,
@@ -21,7 +23,10 @@ import { mediaReader } from "@flacstream/flacstream/mediabunny";
 
 interface Env {
   /** As much of `R2Bucket` as is used here. */
-  BUCKET: { createMultipartUpload(key: string, options: object): Promise<MultipartUpload<object>> };
+  BUCKET: {
+    createMultipartUpload(key: string, options: object): Promise<MultipartUpload<object>>;
+    put(key: string, value: string, options: object): Promise<unknown>;
+  };
   TOKEN?: string;
 }
 
@@ -39,8 +44,12 @@ async function store(request: Request, { BUCKET, TOKEN }: Env): Promise<Response
   }
   const httpMetadata = { contentType: "audio/flac" };
   const sink = new MultipartSink(() => BUCKET.createMultipartUpload(key, { httpMetadata }));
+  const meter = new AudioMeter({ waveform: { points: 1000 } });
   try {
-    const { outputBytes, streamInfo } = await encodeTo(request.body, sink, { media });
+    const { outputBytes, streamInfo } = await encodeTo(request.body, sink, { media, meter });
+    await BUCKET.put(`${key}.json`, JSON.stringify(meter.result), {
+      httpMetadata: { contentType: "application/json" },
+    });
     return Response.json({ key, size: outputBytes, md5: streamInfo.md5 }, { status: 201 });
   } catch (error) {
     if (!(error instanceof FlacError) || error.code === "kernel_unavailable") throw error;

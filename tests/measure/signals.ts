@@ -8,6 +8,14 @@ export function assertNear(actual: number, expected: number, tolerance: number, 
   assert.ok(actual === expected || Math.abs(actual - expected) <= tolerance, message);
 }
 
+/** Engines may differ in the last bit of a logarithm or a tangent, but in no more. */
+export function assertSameFigures({ waveform, ...figures }, expected) {
+  assert.deepEqual(waveform, expected.waveform);
+  for (const name of ["loudness", "loudnessRange", "truePeak", "samplePeak"]) {
+    assertNear(figures[name], expected[name], 1e-9, name);
+  }
+}
+
 export const SILENT = -Infinity;
 
 /** A sine of 1 kHz, in stretches of so many seconds at so many dBFS. */

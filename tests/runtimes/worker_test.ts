@@ -1,6 +1,7 @@
 /** The Worker example, on workerd with Miniflare's R2. */
 import assert from "node:assert/strict";
-import { encode } from "../../mod.ts";
+import { encode, measureAudio } from "../../mod.ts";
+import { assertSameFigures } from "../measure/signals.ts";
 import { made } from "../support/codecs.ts";
 import { wav } from "../support/containers.ts";
 import { MONO, music, pcmOf, random } from "../support/signals.ts";
@@ -45,6 +46,10 @@ for (const [way, entry, date] of WAYS) {
     assert.equal(md5(pcm), md5(NOISE));
     assert.match(listing, new RegExp(`MD5 signature: ${md5(NOISE)}`));
     assert.equal(listing.match(/point \d+: sample_number=\d+/g)!.length, 6e6 / 8000 / 10);
+    assertSameFigures(
+      await (await fetch(`${workerd.bucketUrl}/long.flac.json`)).json(),
+      await measureAudio(stored, { waveform: { points: 1000 } }),
+    );
 
     for (
       const [status, body, token] of [[400, LONG.slice(0, -1000), TOKEN], [
@@ -55,8 +60,10 @@ for (const [way, entry, date] of WAYS) {
     ) {
       const response = await put("bad.flac", body, token);
       assert.equal(response.status, status, await response.text());
-      const missing = await fetch(`${workerd.bucketUrl}/bad.flac`);
-      assert.equal(missing.status, 404, await missing.text());
+      for (const key of ["bad.flac", "bad.flac.json"]) {
+        const missing = await fetch(`${workerd.bucketUrl}/${key}`);
+        assert.equal(missing.status, 404, await missing.text());
+      }
     }
   });
 }

@@ -20,6 +20,8 @@ const MANIFEST = JSON.stringify({
     "node-24": "npm:node@24.21.0",
     "playwright-core": "1.66.1",
     "typescript": "5.9.3",
+    "waveform-data": "4.5.2",
+    "wavesurfer.js": "8.1.0",
     "workerd": "1.20261211.1",
     // It ends a response that fails as if it were whole.
     "workerd-april": "npm:workerd@1.20260426.1",
