@@ -181,7 +181,7 @@ export function readAudio(file: Uint8Array, options: AudioInputOptions = {}, siz
   const parse = (input: ByteQueue) =>
     readStored(input, { ...options, onWarning: (warning) => warnings.push(warning) });
   for (const event of parseInPieces(parse, { file, size })) {
-    if (!(event instanceof Uint8Array)) headers.push(event);
+    if (!(event instanceof Uint8Array)) headers.push(event as AudioDescription);
     else if (event.length % (headers[0].stored.bytesPerSample * headers[0].stored.channels)) {
       throw new Error("A piece of audio is not whole samples");
     } else pieces.push(event.slice());

@@ -4,7 +4,7 @@ import { bytesOf, le } from "./containers.ts";
 
 /** The pages of a file that has nothing else. Each is a copy. */
 export function pagesOf(file: Uint8Array) {
-  const pages = [];
+  const pages: Uint8Array[] = [];
   for (let at = 0; at < file.length;) {
     const sizes = file.subarray(at + 27, at + 27 + file[at + 26]);
     pages.push(file.slice(at, at += sizes.reduce((sum, size) => sum + size, 27 + sizes.length)));
