@@ -63,7 +63,7 @@ export class Converter {
     const format = formatOf(from.format), { to } = this.#options, origin = this.#inputOrigin;
     const [start, end] = [this.#range.start, this.#range.end].map((at) => Math.max(0, at - origin));
     const range = { start, end }, needed = inputNeeded(range, format, to);
-    const changes = !sameFormat(format, formatAfter(format, to));
+    const changes = !sameFormat(format, formatAfter(format, to)) || to?.gain && !from.isScaled;
     this.#from = { ...from, format };
     this.#transcoder = changes ? createTranscoder(this.#from, this.#options, range) : undefined;
     this.#sample = this.#outputOrigin + this.#after(start);
@@ -87,10 +87,11 @@ export class Converter {
 
 /** Whether one filter converts both. */
 export function isAlike(a: Convertible, b: Convertible): boolean {
-  return sameFormat(a.format, b.format) && speakersToMix(a).join() === speakersToMix(b).join();
+  return sameFormat(a.format, b.format) && !a.isScaled === !b.isScaled &&
+    speakersToMix(a).join() === speakersToMix(b).join();
 }
 
-/** What `to` makes of the format, length, speakers and time of `audio`, taken from `start` on. */
+/** What `to` makes of the format, length, speakers, level and time of `audio`, taken from `start` on. */
 export function describeAfter(
   audio: AudioDescription,
   to?: TargetFormat,
@@ -106,5 +107,5 @@ export function describeAfter(
   );
   const isMixed = format.channels !== audio.format.channels;
   const speakers = isMixed && { channelMask: undefined, channelOrder: undefined };
-  return { ...audio, format, totalSamples, metadata, ...speakers };
+  return { ...audio, format, totalSamples, metadata, ...speakers, isScaled: !!to.gain };
 }

@@ -19,7 +19,7 @@ export const SINGLE_BLOCKS: readonly string[] = ["seektable", "vorbis-comment", 
 
 /** The blocks of an input that are true of its audio as it was read, and that FLAC allows. */
 export function carriedMetadata(
-  { metadata, stored, format }: AudioDescription,
+  { metadata, stored, format, isScaled }: AudioDescription,
   onWarning?: WarningHandler,
 ): MetadataBlock[] {
   const seen = new Set<string>();
@@ -29,7 +29,7 @@ export function carriedMetadata(
     onWarning?.({ code: "metadata_dropped", message });
     return false;
   });
-  if (sameFormat(stored, format)) return blocks;
+  if (sameFormat(stored, format) && !isScaled) return blocks;
   return followAudio(blocks, changeOfFormat(stored, format), onWarning);
 }
 
@@ -53,8 +53,8 @@ export function retimed(
 export function changeOfFormat(from: AudioFormat, to: AudioFormat): Change {
   return {
     staleTags: from.channels === to.channels
-      ? /^REPLAYGAIN_/i
-      : /^(REPLAYGAIN_|WAVEFORMATEXTENSIBLE_CHANNEL_MASK=|CHANNEL_ORDER=)/i,
+      ? /^(REPLAYGAIN|R128)_/i
+      : /^(REPLAYGAIN_|R128_|WAVEFORMATEXTENSIBLE_CHANNEL_MASK=|CHANNEL_ORDER=)/i,
     keepsPositions: from.sampleRate === to.sampleRate,
     reason: "its audio changes",
   };

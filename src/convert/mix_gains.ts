@@ -12,7 +12,7 @@ const RIGHT = 0x244a2;
 /** What audio is, as far as its conversion depends on that. */
 export type Convertible = Pick<
   AudioDescription,
-  "format" | "channelMask" | "channelOrder" | "mayNameSpeakers"
+  "format" | "channelMask" | "channelOrder" | "mayNameSpeakers" | "isScaled"
 >;
 
 /**

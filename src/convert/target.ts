@@ -1,5 +1,5 @@
 /** The `to` option. */
-import { type Check, checkOptions, isBoolean } from "../format/arguments.ts";
+import { type Check, checkOptions, isBoolean, isNumber } from "../format/arguments.ts";
 import { AUDIO_FORMAT_CHECKS, type AudioFormat } from "../format/audio_format.ts";
 
 /**
@@ -22,13 +22,28 @@ export interface TargetFormat {
   channels?: number;
   /** Scales to this depth: 4 to 32. */
   bitsPerSample?: number;
-  /** Whether a lower depth gets TPDF dither, which is the same on every run. Default: true. */
+  /** Makes the audio louder or quieter by so many dB, before it is rounded: -200 to 200. */
+  gain?: number;
+  /** Whether a lower depth or a gain gets TPDF dither, the same on every run. Default: true. */
   dither?: boolean;
 }
 
+/** In dB. This much takes any 32-bit sample to silence, or any but 0 to full scale. */
+export const MAX_GAIN = 200;
+
+const isGain: Check = (gain, name) => {
+  isNumber(gain, name);
+  if (Math.abs(gain as number) <= MAX_GAIN) return;
+  throw new RangeError(`${name} must be from -${MAX_GAIN} to ${MAX_GAIN} dB, not ${gain}`);
+};
+
 /** Checks a `to` option. */
 export const isTargetFormat: Check = (value, name) =>
-  checkOptions(value as TargetFormat, { ...AUDIO_FORMAT_CHECKS, dither: isBoolean }, name);
+  checkOptions(
+    value as TargetFormat,
+    { ...AUDIO_FORMAT_CHECKS, gain: isGain, dither: isBoolean },
+    name,
+  );
 
 /** What `to` makes of audio in `format`. */
 export function formatAfter(format: AudioFormat, to: TargetFormat = {}): AudioFormat {
@@ -43,4 +58,9 @@ export function formatAfter(format: AudioFormat, to: TargetFormat = {}): AudioFo
 /** What a length or a position in samples becomes at another rate. */
 export function samplesAfter(samples: number, from: AudioFormat, to: AudioFormat): number {
   return Math.round(samples * to.sampleRate / from.sampleRate);
+}
+
+/** What `to` multiplies samples by. Engines differ in the last bit of a power, which this drops. */
+export function factorOf(to?: TargetFormat): number {
+  return Math.fround(10 ** ((to?.gain ?? 0) / 20));
 }

@@ -3,14 +3,17 @@ import { sampleStride, sampleWidth } from "../format/audio_format.ts";
 import type { WarningHandler } from "../format/warning.ts";
 import { startJob } from "../kernel/load.ts";
 import type { Core } from "../streams/core.ts";
+import type { Clipping } from "./clipping.ts";
 import { inputNeeded, type Span } from "./converted_range.ts";
 import { type Convertible, mixGains, speakersToMix } from "./mix_gains.ts";
 import { createResampler, PIECE, type Piece, stepsBetween } from "./resampler.ts";
-import { formatAfter, samplesAfter, type TargetFormat } from "./target.ts";
+import { factorOf, formatAfter, samplesAfter, type TargetFormat } from "./target.ts";
 
 export interface TranscoderOptions {
   to?: TargetFormat;
   onWarning?: WarningHandler;
+  /** Is told what is clipped. Its owner warns of that. */
+  clipping: Clipping;
 }
 
 /** The samples from one look at a mix to the next. A prime keeps in step with few tones. */
@@ -22,7 +25,7 @@ const LEAST_PROBES = 8;
 export type Transcoder = Core<Uint8Array, Uint8Array>;
 
 /**
- * Mixes, resamples and rounds, in that order. Without a change of rate it is one pass in doubles.
+ * Mixes and scales, resamples and rounds, in that order. Without a change of rate it is one pass in doubles.
  * It gives the output for `range`, and takes the input that `inputNeeded` names for that.
  */
 export function createTranscoder(
@@ -32,8 +35,9 @@ export function createTranscoder(
 ): Transcoder {
   const from = audio.format, to = formatAfter(from, options.to), { channels, bitsPerSample } = to;
   const stride = sampleStride(from), width = sampleWidth(from), limit = 2 ** (bitsPerSample - 1);
+  const factor = audio.isScaled ? 1 : factorOf(options.to), { clipping } = options;
   // The kernel reads a sample into the high bytes of 32 bits.
-  const scale = 2 ** (bitsPerSample - from.bitsPerSample + 8 * width) / 2 ** 32;
+  const scale = factor * 2 ** (bitsPerSample - from.bitsPerSample + 8 * width) / 2 ** 32;
   const rows = mixGains(speakersToMix(audio), channels);
   const gains = rows
     .map((row) => new Uint8Array(new Float64Array(row.map((gain) => gain * scale)).buffer));
@@ -41,8 +45,10 @@ export function createTranscoder(
   let given = samplesAfter(range.start, from, to), total = samplesAfter(range.end, from, to);
   const resample = from.sampleRate !== to.sampleRate &&
     createResampler(stepsBetween(from.sampleRate, to.sampleRate), given);
-  const dither = Number(bitsPerSample < from.bitsPerSample && options.to!.dither !== false);
-  let taken = 0, clipped = 0;
+  if (resample) clipping.isResampled = true;
+  const losesBits = bitsPerSample < from.bitsPerSample || factor !== 1;
+  const dither = Number(losesBits && options.to!.dither !== false), clips = clipping.converted;
+  let taken = 0;
   // The power of the mix, and what it would be if the channels were unrelated.
   let power = 0, unrelated = 0, probes = 0;
 
@@ -70,7 +76,7 @@ export function createTranscoder(
     const kernel = startJob(), pitch = 4 * (count + 3 & ~3);
     const planes = kernel.call.allocate(channels * pitch), pcm = kernel.call.allocate(length);
     gains.forEach((row, i) => {
-      clipped += kernel.call.mix(
+      clips.count += kernel.call.mix(
         planes + i * pitch,
         piece.write(kernel, i),
         count,
@@ -83,6 +89,7 @@ export function createTranscoder(
         given + (i << 29),
       );
     });
+    clips.peak = Math.max(clips.peak, kernel.call.takePeak());
     given += count;
     kernel.call.interleave(pcm, planes, count, channels, bitsPerSample);
     return kernel.take(pcm, length);
@@ -114,8 +121,6 @@ export function createTranscoder(
     const reached = inputNeeded(range, from, to).start + taken;
     total = Math.min(total, samplesAfter(reached, from, to));
     while (given < total) yield* push(new Uint8Array(4096 * stride));
-    const message = `Clipped ${clipped} samples in resampling`;
-    if (clipped > 0) options.onWarning?.({ code: "clipped", message });
   }
 
   return { push, finish };

@@ -31,6 +31,8 @@ export interface FlacWarning {
   message: string;
   /** The option that the message recommends, so that a front end can name its own flag instead. */
   option?: string;
+  /** With `"clipped"`: a `to.gain`, in dB, with which nothing would have been clipped. */
+  gain?: number;
 }
 
 /** Receives warnings. If it throws, the work fails with that error. */

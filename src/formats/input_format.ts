@@ -79,6 +79,8 @@ export interface AudioDescription extends Speakers {
   isCompressed: boolean;
   /** True if the audio was decoded from a lossy codec. Its floats need no depth to be named. */
   isLossy?: boolean;
+  /** True if `to.gain` is in the samples. Floats get it as they are rounded, and others later. */
+  isScaled?: boolean;
   /** How the input holds the samples. Conversion changes `format`, and leaves this as it is. */
   stored: PcmLayout;
   /** True if the header leaves open which end of their bytes the samples fill. */

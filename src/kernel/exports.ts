@@ -17,6 +17,7 @@ export interface KernelExports extends ArenaExports {
   finishHash(state: Address): void;
 
   toCanonical(target: Address, source: Address, count: number, layout: Address): number;
+  takePeak(): number;
   interleave(pcm: Address, planes: Address, count: number, channels: number, depth: number): number;
   fromCanonical(target: Address, source: Address, count: number, layout: Address): void;
   deinterleave(planes: Address, pcm: Address, count: number, channels: number, depth: number): void;

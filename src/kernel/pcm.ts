@@ -43,23 +43,37 @@ interface Converted {
   badIndex: number;
 }
 
-/** Converts whole samples, and counts the floats that it clips. It may return `bytes` itself. */
-export function toCanonical(bytes: Uint8Array, layout: PcmLayout): Converted & { clipped: number } {
-  if (isCanonical(layout)) return { pcm: bytes, clipped: 0, badIndex: -1 };
+/** How many values were clipped, and the greatest, as a multiple of the largest sample. */
+export interface Clips {
+  count: number;
+  peak: number;
+}
+
+/**
+ * Converts whole samples. Floats are multiplied by `gain`, and those that it clips are added to
+ * `clips`. It may return `bytes` itself.
+ */
+export function toCanonical(
+  bytes: Uint8Array,
+  layout: PcmLayout,
+  { gain = 1, clips = { count: 0, peak: 0 } }: { gain?: number; clips?: Clips } = {},
+): Converted {
+  if (isCanonical(layout)) return { pcm: bytes, badIndex: -1 };
   const from = layout.bytesPerSample, to = sampleWidth(layout), total = bytes.length / from;
   const pcm = new Uint8Array(total * to);
-  let clipped = 0;
   for (let done = 0; done < total; done += PIECE) {
     const count = Math.min(PIECE, total - done);
     const kernel = startJob();
     const struct = putLayout(kernel, layout), target = kernel.call.allocate(count * to);
     const source = kernel.put(bytes.subarray(done * from, (done + count) * from));
+    new Float32Array(kernel.bytes.buffer, struct)[LAYOUT.floats.gain] = gain;
     const bad = kernel.call.toCanonical(target, source, count, struct);
     pcm.set(kernel.bytes.subarray(target, target + (bad < 0 ? count : bad) * to), done * to);
-    clipped += kernel.ints[(struct >> 2) + LAYOUT.ints.clipped];
-    if (bad >= 0) return { pcm, clipped, badIndex: done + bad };
+    clips.count += kernel.ints[(struct >> 2) + LAYOUT.ints.clipped];
+    clips.peak = Math.max(clips.peak, kernel.call.takePeak());
+    if (bad >= 0) return { pcm, badIndex: done + bad };
   }
-  return { pcm, clipped, badIndex: -1 };
+  return { pcm, badIndex: -1 };
 }
 
 /** Converts to an integer layout. It may return `pcm` itself. */

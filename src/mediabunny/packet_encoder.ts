@@ -1,4 +1,5 @@
 import type { AudioSample } from "mediabunny";
+import { Clipping } from "../convert/clipping.ts";
 import { BlockCutter } from "../encode/chunker/block_cutter.ts";
 import { FrameEncoder } from "../encode/frame_encoder.ts";
 import { resolveCoding } from "../encode/options/coding_options.ts";
@@ -50,7 +51,7 @@ export class PacketEncoder implements Core<AudioSample, FramePacket> {
   #received = 0;
   #converted = 0;
   #encoded = 0;
-  #clipped = 0;
+  readonly #clipping = new Clipping();
 
   constructor(shape: Omit<AudioFormat, "bitsPerSample">, options: FlacCoderOptions) {
     this.#shape = shape;
@@ -73,10 +74,7 @@ export class PacketEncoder implements Core<AudioSample, FramePacket> {
     const stream = this.#stream ??= this.#open(24);
     yield* this.#encodeHeld(stream);
     if (stream.cutter.rest.length > 0) yield* this.#encode(stream.cutter.rest, stream);
-    if (this.#clipped === 0) return;
-    const count = `${this.#clipped} float sample${this.#clipped === 1 ? "" : "s"}`;
-    const message = `Clipped ${count} beyond the range of ${stream.format.bitsPerSample} bits`;
-    this.#options.onWarning?.({ code: "clipped", message });
+    this.#clipping.warn(this.#options.onWarning);
   }
 
   /** A track may change its sample format midway. Integers narrower than the stream are widened. */
@@ -127,12 +125,12 @@ export class PacketEncoder implements Core<AudioSample, FramePacket> {
   *#encodeHeld(stream: Stream): Generator<FramePacket> {
     const { format, cutter } = stream;
     for (const { sampleFormat, bytes } of this.#held.splice(0)) {
-      const { pcm, clipped, badIndex } = toCanonical(bytes, layoutOfSamples(sampleFormat, format));
+      const layout = layoutOfSamples(sampleFormat, format);
+      const { pcm, badIndex } = toCanonical(bytes, layout, { clips: this.#clipping.floats });
       if (badIndex >= 0) {
         const sample = this.#converted + Math.floor(badIndex / format.channels);
         throw unfit(sample, { sampleFormat, depth: format.bitsPerSample });
       }
-      this.#clipped += clipped;
       this.#converted += pcm.length / sampleStride(format);
       for (const { run } of cutter.cut(pcm)) yield* this.#encode(run, stream);
     }

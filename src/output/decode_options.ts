@@ -31,7 +31,7 @@ export interface OutputOptions {
   /** The container, or the form of raw samples. Default: `"wav"`. */
   output?: PcmOutput;
   /**
-   * Changes the sample rate, channels or depth. `start`, `end` and the MD5 are of the audio before
+   * Changes the rate, channels, depth or level. `start`, `end` and the MD5 are of the audio before
    * the change; `channelMask`, `transform` and the counts of samples are of the audio after it.
    */
   to?: TargetFormat;

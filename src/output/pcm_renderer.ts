@@ -43,8 +43,8 @@ export class PcmRenderer implements Renderer<Uint8Array> {
   }
 
   start(audio: ReadAudio, info: FlacInfo): Uint8Array[] {
-    const { format, stored } = this.#audio = audio;
-    if (this.#options.output === "original" && !sameFormat(stored, format)) {
+    const { format, stored, isScaled } = this.#audio = audio;
+    if (this.#options.output === "original" && (isScaled || !sameFormat(stored, format))) {
       const message = "Foreign metadata cannot restore a file from changed audio: leave out to";
       throw new FlacError("unsupported", message, { option: "to" });
     }

@@ -26,7 +26,7 @@ export interface SampleBlock<Type extends keyof SampleTypes = "int32"> {
 export interface SampleOptions<Type extends keyof SampleTypes = "int32"> {
   /** The kind of array. Default: `"int32"`. */
   sampleType?: Type;
-  /** Changes the sample rate, channels or depth. `start` and `end` are of the audio before that. */
+  /** Changes the rate, channels, depth or level. `start` and `end` count the audio before that. */
   to?: TargetFormat;
 }
 

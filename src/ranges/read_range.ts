@@ -1,4 +1,5 @@
 /** The audio of one range, unpacked as the reader does it and cut as the chunker does. */
+import { Clipping } from "../convert/clipping.ts";
 import { BlockCutter } from "../encode/chunker/block_cutter.ts";
 import type { WarningHandler } from "../format/warning.ts";
 import { Aligner } from "../formats/iff/aligner.ts";
@@ -36,7 +37,8 @@ export async function readRange(given: RangeSource, reading: RangeReading): Prom
   const start = index * plan.rangeSamples;
   const end = plan.offset + stride * Math.min(start + plan.rangeSamples, plan.totalSamples);
   const cutter = new BlockCutter(coding.blockSize * stride);
-  const unpacker = new Unpacker({ stored: layout }, { ...plan.options, onWarning });
+  const clipping = new Clipping();
+  const unpacker = new Unpacker({ stored: layout }, { ...plan.options, clipping });
   const aligner = new Aligner(layout, { validBits: plan.liesLow ? "low" : "high", isStated: true });
   let firstSample = start;
   const convert = (run: Uint8Array, runEnd: number): void => {
@@ -55,6 +57,6 @@ export async function readRange(given: RangeSource, reading: RangeReading): Prom
     for (const { run, left } of cutter.cut(bytes)) convert(run, at - left);
   }
   if (cutter.rest.length > 0) convert(cutter.rest, end);
-  unpacker.finish();
+  clipping.warn(onWarning);
   return checksumOfJson(crcs);
 }

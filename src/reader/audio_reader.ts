@@ -1,4 +1,5 @@
 /** The one way in: from the bytes of any input to a description, and then canonical PCM. */
+import { Clipping } from "../convert/clipping.ts";
 import { Converter, describeAfter } from "../convert/converter.ts";
 import { SampleRange } from "../convert/sample_range.ts";
 import { formatChanged } from "../decode/flac_event.ts";
@@ -71,7 +72,7 @@ export function floatDepth(
 /** Runs {@linkcode readStored} as far as its description, and adds what the caller knows. */
 export function* describeAudio(
   events: Parser<void, FormatEvent>,
-  { known, channelMask }: ReaderOptions,
+  { known, channelMask, to }: ReaderOptions,
 ): Parser<AudioDescription> {
   let event;
   while (!(event = events.next().value)) yield;
@@ -81,6 +82,7 @@ export function* describeAudio(
     ...audio,
     channelMask: channelMask ?? audio.channelMask ?? tagged.channelMask,
     channelOrder: channelMask ? undefined : audio.channelOrder ?? tagged.channelOrder,
+    isScaled: !!to?.gain && audio.stored.encoding === "float",
   };
 }
 
@@ -128,8 +130,8 @@ function parserFor(options: ReaderOptions): ParserCore<ReaderEvent, number> {
 }
 
 function* readAudio(input: ByteQueue, options: ReaderOptions): Parser<number, ReaderEvent> {
-  const { to, asItComes, inputMeter, containerBytes } = options,
-    events = readStored(input, options);
+  const { to, asItComes, inputMeter, containerBytes, clipping = new Clipping() } = options;
+  const events = readStored(input, options);
   const audio = yield* describeAudio(events, options);
   if (audio.format.sampleRate === 0 && (to || !asItComes)) {
     throw new FlacError("unsupported", "The input is not audio: its sample rate is 0");
@@ -137,12 +139,13 @@ function* readAudio(input: ByteQueue, options: ReaderOptions): Parser<number, Re
   inputMeter?.declare(audio.totalSamples, audio.format);
   const range = new SampleRange(audio, options);
   const length = asItComes ? undefined : new LengthCheck(range, options);
-  const converter = to && new Converter(audio, options, range);
+  const converter = to && new Converter(audio, { ...options, clipping }, range);
   const totalSamples = length?.total ?? range.length;
   const described = describeAfter({ ...audio, totalSamples, sources: undefined }, to, range.start);
   yield { ...described, trimmed: range.isPartial };
 
-  const trimming = { input, audio, range, converter, length, options };
+  const unpacker = new Unpacker(audio, { ...options, clipping });
+  const trimming = { input, audio, range, unpacker, converter, length, options };
   const pieces = trim(events as Parser<void, Samples>, trimming);
   const converted = converter ? convert(pieces, { converter, audio }) : pieces;
   if (!containerBytes) yield* converted;
@@ -151,6 +154,7 @@ function* readAudio(input: ByteQueue, options: ReaderOptions): Parser<number, Re
       yield piece && { ...piece, inputBytes: containerBytes(), inputStride: 0 };
     }
   }
+  if (!options.clipping) clipping.warn(options.onWarning, to?.gain ?? 0);
   return containerBytes?.() ?? input.position;
 }
 
@@ -160,6 +164,7 @@ interface Trimming {
   input: ByteQueue;
   audio: AudioDescription;
   range: SampleRange;
+  unpacker: Unpacker;
   /** Present if `to` is. It may need more than the range. */
   converter: Converter | undefined;
   /** Present if the audio is held to its description. */
@@ -170,9 +175,9 @@ interface Trimming {
 /** Takes the range out of a format's samples. Only those in it are unpacked, and so checked. */
 function* trim(
   events: Parser<void, Samples>,
-  { input, audio, range, converter, length, options }: Trimming,
+  { input, audio, range, unpacker, converter, length, options }: Trimming,
 ): Parser<void, AudioPiece> {
-  const unpacker = new Unpacker(audio, options), inputStride = strideOf(audio.stored);
+  const inputStride = strideOf(audio.stored);
   const step = Math.floor(PIECE_BYTES / inputStride), { format, totalSamples } = audio;
   let wanted = converter?.needed ?? range, latest = format;
   let position = 0, isUnproven: boolean | undefined;
@@ -227,7 +232,6 @@ function* trim(
     if (position >= wanted.end && !isAtEnd && !isUnproven) break;
   }
   length?.finish(position, input.position);
-  unpacker.finish();
 }
 
 /**

@@ -1,3 +1,4 @@
+import type { Clipping } from "../convert/clipping.ts";
 import type { AudioInfo } from "../convert/sample_range.ts";
 import { isTargetFormat, type TargetFormat } from "../convert/target.ts";
 import {
@@ -39,7 +40,7 @@ export interface ReadOptions extends AudioInputOptions, TagsFromInputOptions {
   /** Takes the input as raw PCM of this format only if it has no header of its own. */
   fallbackFormat?: PcmFormat;
   /**
-   * Changes the sample rate, channels or depth. `start`, `end`, `totalSamples` and `channelMask`
+   * Changes the sample rate, channels, depth or level. `start`, `end`, `totalSamples` and `channelMask`
    * are of the audio before the change, and all else of the audio after it.
    */
   to?: TargetFormat;
@@ -114,6 +115,8 @@ export interface ReaderOptions extends ReadOptions, FormatOptions {
   defaultFloatBits?: number;
   /** Gives floats as they are `stored`, unchecked, in place of canonical PCM. `to` cannot take them. */
   keepsFloats?: boolean;
+  /** Is told what is clipped, for a caller that warns once of several inputs. */
+  clipping?: Clipping;
   /** Whether the output's header will be corrected at the end. */
   patchable?: boolean;
   /**

@@ -1,3 +1,5 @@
+import type { Clipping } from "../convert/clipping.ts";
+import { factorOf } from "../convert/target.ts";
 import { sampleWidth } from "../format/audio_format.ts";
 import { FlacError } from "../format/error.ts";
 import type { AudioDescription } from "../formats/input_format.ts";
@@ -5,16 +7,19 @@ import { toCanonical } from "../kernel/pcm.ts";
 import type { PcmLayout } from "../pcm/pcm_layout.ts";
 import type { ReaderOptions } from "./read_options.ts";
 
+type UnpackerOptions = Pick<ReaderOptions, "format" | "to" | "keepsFloats"> & {
+  clipping: Clipping;
+};
+
 /** Turns the input's own samples into canonical PCM, and refuses those that do not fit. */
 export class Unpacker {
   readonly #layout: PcmLayout;
-  readonly #options: Pick<ReaderOptions, "format" | "onWarning" | "keepsFloats">;
+  readonly #options: UnpackerOptions;
   readonly #sources: number[] | undefined;
-  #clipped = 0;
 
   constructor(
     { stored, sources }: Pick<AudioDescription, "stored" | "sources">,
-    options: Pick<ReaderOptions, "format" | "onWarning" | "keepsFloats">,
+    options: UnpackerOptions,
   ) {
     this.#layout = stored;
     this.#sources = sources;
@@ -27,7 +32,8 @@ export class Unpacker {
     if (encoding === "float" && this.#options.keepsFloats) {
       return reordered(bytes, this.#sources, bytesPerSample);
     }
-    const { pcm, clipped, badIndex } = toCanonical(bytes, this.#layout);
+    const gain = factorOf(this.#options.to), clips = this.#options.clipping.floats;
+    const { pcm, badIndex } = toCanonical(bytes, this.#layout, { gain, clips });
     if (badIndex >= 0) {
       const sample = place.sample + Math.floor(badIndex / channels);
       const offset = place.offset + badIndex * bytesPerSample;
@@ -42,16 +48,7 @@ export class Unpacker {
       const message = `Sample ${sample} at byte ${offset} ${fault}`;
       throw new FlacError("sample_out_of_range", message, { offset, sample, option });
     }
-    this.#clipped += clipped;
     return reordered(pcm, this.#sources, sampleWidth(this.#layout));
-  }
-
-  /** Warns, once for the whole stream, of floats that were clipped. */
-  finish(): void {
-    if (this.#clipped === 0) return;
-    const count = `${this.#clipped} float sample${this.#clipped === 1 ? "" : "s"}`;
-    const message = `Clipped ${count} beyond the range of ${this.#layout.bitsPerSample} bits`;
-    this.#options.onWarning?.({ code: "clipped", message });
   }
 }
 

@@ -3,6 +3,7 @@ import { Buffer } from "node:buffer";
 import { sampleWidth } from "../../src/format/audio_format.ts";
 import { concat } from "../../src/streams/bytes.ts";
 import { runCore } from "../../src/streams/core.ts";
+import { Clipping } from "../../src/convert/clipping.ts";
 import { formatAfter } from "../../src/convert/target.ts";
 import { createTranscoder } from "../../src/convert/transcoder.ts";
 import { pcmOf } from "../support/signals.ts";
@@ -23,7 +24,9 @@ export function channelsOf(pcm: Uint8Array, format) {
 export function transcoded(
   { from, to, length, sample, channelMask = undefined, onWarning = undefined },
 ) {
-  const transcoder = createTranscoder({ format: from, channelMask }, { to, onWarning });
+  const clipping = new Clipping();
+  const transcoder = createTranscoder({ format: from, channelMask }, { to, onWarning, clipping });
   const pcm = concat([...runCore(transcoder, pcmOf(from, length, sample))]);
+  clipping.warn(onWarning);
   return channelsOf(pcm, formatAfter(from, to));
 }

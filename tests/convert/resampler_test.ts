@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Clipping } from "../../src/convert/clipping.ts";
 import { createTranscoder } from "../../src/convert/transcoder.ts";
 import { concat } from "../../src/streams/bytes.ts";
 import { music, random } from "../support/signals.ts";
@@ -83,6 +84,7 @@ Deno.test("The samples are the same however the input is cut, and are those on r
     const [whole, ...others] = [() => 40000, () => 1 + Math.floor(700 * next() ** 4)].map(
       (size) => {
         const transcoder = createTranscoder({ format: from }, {
+          clipping: new Clipping(),
           to: { sampleRate, bitsPerSample: 16 },
         });
         const pieces = [];
@@ -116,7 +118,10 @@ Deno.test("Peaks clip with one warning, and never wrap", () => {
 });
 
 Deno.test("The farthest rates give their output in small pieces", () => {
-  const up = createTranscoder({ format: mono(1) }, { to: { sampleRate: 1048575 } });
+  const up = createTranscoder({ format: mono(1) }, {
+    to: { sampleRate: 1048575 },
+    clipping: new Clipping(),
+  });
   const sizes = [...up.push(music(mono(1), 2)), ...up.finish()].map(({ length }) => length / 3);
   assert.equal(sizes.reduce((sum, size) => sum + size), 2 * 1048575);
   assert.ok(Math.max(...sizes) <= 32768);

@@ -67,7 +67,6 @@ Deno.test("Every integer layout converts to canonical PCM and back", () => {
     ));
     assert.deepEqual(toCanonical(bytes, { ...format, ...packing }), {
       pcm,
-      clipped: 0,
       badIndex: -1,
     });
     assert.deepEqual(fromCanonical(pcm, { ...format, ...packing }), bytes);
@@ -109,4 +108,33 @@ Deno.test("The first sample that is too wide is the one that a plain search find
     assert.equal(kernel.call.findOverflow(kernel.putInts(samples), count, depth), expected);
   });
   fc.assert(property, { seed: 3, numRuns: 1000 });
+});
+
+Deno.test("Floats of either byte order are scaled, rounded to even and clipped as in plain arithmetic", () => {
+  const shape = fc.record({
+    depth: fc.integer({ min: 4, max: 32 }),
+    gain: fc.constantFrom(1, 0.5, Math.fround(0.7079), Math.fround(3.3)),
+    endian: fc.constantFrom("little", "big"),
+  });
+  const usual = fc.integer().map((bits) => bits / 2 ** 33);
+  const odd = fc.oneof(fc.float(), fc.constantFrom(1, -1, 1 - 2 ** -16, 2 ** -16, 3 * 2 ** -16));
+  const values = fc.array(fc.oneof({ weight: 9, arbitrary: usual }, odd), { size: "medium" });
+  const property = fc.property(shape, values, ({ depth, gain, endian }, values) => {
+    const view = new DataView(new ArrayBuffer(4 * values.length)), half = 2 ** (depth - 1);
+    values.forEach((value, i) => view.setFloat32(4 * i, value, endian === "little"));
+    const format = { channels: 1, bitsPerSample: depth }, clips = { count: 0, peak: 0 };
+    const layout = { ...format, encoding: "float", endian, bytesPerSample: 4 };
+    const { pcm, badIndex } = toCanonical(new Uint8Array(view.buffer), layout, { gain, clips });
+    assert.equal(badIndex, values.findIndex(Number.isNaN));
+    if (badIndex >= 0) return;
+    const scaled = values.map((value) => Math.fround(value) * gain * half);
+    const rounded = scaled.map((x) =>
+      Math.abs(x % 1) === 0.5 ? 2 * Math.round(x / 2) : Math.round(x)
+    );
+    const kept = rounded.map((x) => Math.max(-half, Math.min(half - 1, x)));
+    assert.deepEqual(toPlanar(pcm, format)[0], Int32Array.from(kept));
+    const over = scaled.filter((_, i) => kept[i] !== rounded[i]).map(Math.abs);
+    assert.deepEqual(clips, { count: over.length, peak: Math.max(0, ...over) / (half - 1) });
+  });
+  fc.assert(property, { seed: 25, numRuns: 600 });
 });

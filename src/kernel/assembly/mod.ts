@@ -1,5 +1,6 @@
 /** The kernel's exports. kernel/exports.ts gives their types to the wrappers. */
 export { allocate, resetArena } from "./arena.ts";
+export { takePeak } from "./clipping.ts";
 export { crc16 } from "./crc.ts";
 export { finishHash, startHash } from "./md5.ts";
 export {

@@ -1,6 +1,7 @@
 /** Conversions to and from canonical PCM: interleaved, signed, little-endian, low-aligned. */
 import { Encoding } from "../abi.ts";
-import { at, bitLength, bytesOf, fold, get, orLanes, set } from "./access.ts";
+import { at, bitLength, bytesOf, fold, get, orLanes, set, swapHalves } from "./access.ts";
+import { notePeak } from "./clipping.ts";
 import { hashSteps } from "./md5.ts";
 
 /** Samples that are split between two turns of the hash: few enough for the processor to overlap. */
@@ -16,6 +17,8 @@ export class Layout {
   /** The zero bits below a value. */
   padding: i32;
   depth: i32;
+  /** What floats are multiplied by. */
+  gain: f32;
   /** Set by `toCanonical`: how many floats were clipped. */
   clipped: i32;
 }
@@ -50,12 +53,47 @@ function expandAlaw(byte: i32): i32 {
   return code & 0x80 ? magnitude : -magnitude;
 }
 
+/** The low two floats times `scale`. The sum leaves each, rounded, in a double's low bits. @inline */
+function roundPair(floats: v128, scale: v128): v128 {
+  return f64x2.add(f64x2.mul(f64x2.promote_low_f32x4(floats), scale), f64x2.splat(1.5 * 2 ** 52));
+}
+
+/**
+ * `toCanonical` for little-endian f32, four at a time. It stops before any four with one that may
+ * be clipped or is no number, and returns how many it has done.
+ */
+function roundFloats(target: usize, source: usize, count: i32, layout: Layout): i32 {
+  const width = canonicalWidth(layout.depth), fullScale = f64(u32(1) << (layout.depth - 1));
+  const scale = fullScale * layout.gain, safe = f32x4.splat(f32((fullScale - 1) / scale));
+  const packing = width == 1
+    ? i8x16(0, 4, 8, 12, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)
+    : width == 2
+    ? i8x16(0, 1, 4, 5, 8, 9, 12, 13, 0, 0, 0, 0, 0, 0, 0, 0)
+    : width == 3
+    ? i8x16(0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 0, 0, 0, 0)
+    : i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+  let done = 0;
+  for (const scales = f64x2.splat(scale); done + 4 <= count; done += 4, target += 4 * width) {
+    const floats = v128.load(at<f32>(source, done));
+    if (!i32x4.all_true(f32x4.lt(f32x4.abs(floats), safe))) break;
+    const low = roundPair(floats, scales), high = roundPair(swapHalves(floats), scales);
+    v128.store(target, i8x16.swizzle(i32x4.shuffle(low, high, 0, 2, 4, 6), packing));
+  }
+  return done;
+}
+
 /** Converts `count` values. Returns the index of the first that is no sample of its depth, or -1. */
 export function toCanonical(target: usize, source: usize, count: i32, layout: Layout): i32 {
   const encoding = layout.encoding, width = layout.width, bigEndian = layout.bigEndian;
   const depth = layout.depth, padding = layout.padding;
-  const fullScale = f64(u32(1) << (depth - 1));
+  const fullScale = f64(u32(1) << (depth - 1)), scale = fullScale * layout.gain;
+  const hasVectorPath = encoding == Encoding.Float && width == 4 && !bigEndian;
   for (let i = 0; i < count; i++, source += width, target += canonicalWidth(depth)) {
+    if (hasVectorPath && i % 4 == 0) {
+      // It leaves at least one, for the rest of this turn.
+      const done = roundFloats(target, source, count - i - 1, layout);
+      i += done, source += 4 * done, target += canonicalWidth(depth) * done;
+    }
     const raw = loadBytes(source, width, bigEndian);
     let sample: i32;
     if (encoding <= Encoding.Unsigned) {
@@ -67,9 +105,12 @@ export function toCanonical(target: usize, source: usize, count: i32, layout: La
     } else if (encoding == Encoding.Float) {
       const value = width == 4 ? f64(reinterpret<f32>(u32(raw))) : reinterpret<f64>(raw);
       if (value != value) return i;
-      const rounded = nearest(value * fullScale);
+      const rounded = nearest(value * scale);
       const kept = max(-fullScale, min(fullScale - 1, rounded));
-      layout.clipped += i32(kept != rounded);
+      if (kept != rounded) {
+        layout.clipped++;
+        notePeak(value * scale, fullScale);
+      }
       sample = i32(kept);
     } else {
       sample = encoding == Encoding.Mulaw ? expandMulaw(i32(raw)) : expandAlaw(i32(raw));

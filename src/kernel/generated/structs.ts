@@ -45,14 +45,17 @@ export const CURSOR = {
 } as const;
 
 export const LAYOUT = {
-  words: 6,
+  words: 7,
   ints: {
     encoding: 0,
     bigEndian: 1,
     width: 2,
     padding: 3,
     depth: 4,
-    clipped: 5,
+    clipped: 6,
+  },
+  floats: {
+    gain: 5,
   },
 } as const;
 

@@ -31,6 +31,42 @@ Deno.test("--to-… changes audio when encoding and decoding, with a range and f
   await dir.refuses("-f --to-channels=6 @a.wav", /set --to-channels to 1 or 2/);
 });
 
+Deno.test("--to-gain is applied once, and its output takes no input's place", async () => {
+  using dir = workspace({ "a.wav": WAV, "b.flac": FLAC });
+  const quieter = raw(FLAC, { to: { gain: -4.5 } });
+  await dir.refuses(
+    "-f --to-gain=-4.5 @b.flac",
+    /not replace the input, since its audio is changed/,
+  );
+  await dir.refuses("-f --to-gain=-4.5 --join -o @b.flac @b.flac", /input/);
+  for (const input of ["@a.wav", "-d @b.flac"]) {
+    const { stderr } = await dir.succeeds(`--delete-input-file --to-gain=-4.5dB ${input}`);
+    assert.match(stderr, /not deleted, since its audio is changed/);
+  }
+  assertSame(dir.read("b.flac"), FLAC);
+  assertSame(dir.read("b.wav"), decode(FLAC, { to: { gain: -4.5 } }));
+  await dir.succeeds("--to-gain=-4.5 --join -o @c.flac @a.wav");
+  await dir.succeeds("--to-gain=-4.5 --join --split-seconds=99 @a.wav");
+  for (const name of ["a.flac", "c.flac", "a-001.flac"]) assertSame(dir.pcm(name), quieter);
+  await dir.refuses("--to-gain=loud @a.wav", /expected decibels from -200 to 200/);
+});
+
+Deno.test("The warning of clipping names the --to-gain that avoids it, for joined inputs too", async () => {
+  const floats = (peak) =>
+    wav(new Uint8Array(Float32Array.of(0, peak, -1).buffer), { tag: 3, bits: 32 });
+  using dir = workspace({ "a.wav": floats(2), "b.wav": floats(4), "c.wav": wav([0, 0x40]) });
+  const one = await dir.succeeds("--to-bps=16 @a.wav");
+  assert.match(one.stderr, /Clipped 1 float sample: set --to-gain to -6.1 dB/);
+  const join = "-f --to-bps=16 --no-dither --join -o @all.flac @a.wav @b.wav @c.wav";
+  assert.match((await dir.succeeds(join)).stderr, /Clipped 2 float samples: .* -12.1 dB/);
+  assert.doesNotMatch((await dir.succeeds(`--to-gain=-12.1 ${join}`)).stderr, /Clipped/);
+  const wanted = Int16Array.from(
+    [0, 2, -1, 0, 4, -1, 0.5],
+    (x) => Math.round(x * 32768 * 10 ** -0.605),
+  );
+  assertSame(dir.pcm("all.flac"), new Uint8Array(wanted.buffer));
+});
+
 Deno.test("Changed audio never deletes or replaces its input", async () => {
   using dir = workspace({ "a.wav": WAV, "b.flac": FLAC });
   await dir.refuses("-f --to-bps=24 @b.flac", /not replace the input, since its audio is changed/);

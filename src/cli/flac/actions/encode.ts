@@ -97,7 +97,7 @@ export class FileEncoder {
       ...metadata,
       ...range,
       ...settings.ogg && { output: "ogg", serialNumber },
-      to: settings.to,
+      to: conversion.option,
       allowTruncated: true,
       verify: settings.verify ?? (settings.deleteInput || job.proof.replacesInput),
       threads: threadsFor(settings, { conversion, totalSamples }),

@@ -25,7 +25,7 @@ export async function splitFile(
     ...settings.coding,
     ...range.start || range.end ? range : {},
     ...ogg && { output: "ogg", serialNumber },
-    to: settings.to,
+    to: conversion.option,
     bytes: settings.splitBytes,
     seconds: settings.splitSeconds,
     cue: additions.splitCueText,

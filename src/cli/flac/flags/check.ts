@@ -38,6 +38,7 @@ function flagsInForce(s: Settings): Record<string, unknown> {
     "--test": s.test,
     "--to-bps": s.to?.bitsPerSample,
     "--to-channels": s.to?.channels,
+    "--to-gain": s.to?.gain,
     "--to-sample-rate": s.to?.sampleRate,
     "--until": s.until,
     "--valid-bits": s.validBits && s.validBits !== "high",
@@ -46,7 +47,7 @@ function flagsInForce(s: Settings): Record<string, unknown> {
 
 const FOR_INPUT = ["--bps", "--channels", "--sample-rate"];
 const SPLITS = ["--split-bytes", "--split-seconds", "--split-cue"];
-const CHANGES = ["--to-sample-rate", "--to-channels", "--to-bps"];
+const CHANGES = ["--to-sample-rate", "--to-channels", "--to-bps", "--to-gain"];
 const FOR_ENCODING = [
   ...FOR_INPUT,
   ...SPLITS,
@@ -139,8 +140,8 @@ export function idleFlags(settings: Settings): string[] {
   add(toStdout && (outputName ?? "-") !== "-", "--stdout has no effect beside --output-name");
   add(toStdout && outputPrefix !== undefined, "--output-prefix has no effect beside --stdout");
   add(
-    settings.to?.dither === false && !settings.to.bitsPerSample,
-    "--no-dither has no effect without --to-bps",
+    settings.to?.dither === false && !settings.to.bitsPerSample && !settings.to.gain,
+    "--no-dither has no effect without --to-bps or --to-gain",
   );
   if (mode === "encode") {
     for (const flag of new Set(settings.debugFlags)) notes.push(`${flag} has no effect`);

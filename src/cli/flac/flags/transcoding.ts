@@ -1,3 +1,4 @@
+import { MAX_GAIN } from "../../../convert/target.ts";
 import { show } from "../../../format/arguments.ts";
 import {
   MAX_BITS_PER_SAMPLE,
@@ -8,6 +9,14 @@ import {
 import { parseFileName, parseWholeNumber } from "../../shared/flag_values.ts";
 import { CommandError, type Flag } from "../../shared/flags.ts";
 import { onlyFor, type Settings } from "./settings.ts";
+
+function parseGain(text: string): number {
+  const gain = /^[+-]?(\d+([.,]\d*)?|[.,]\d+) ?(dB)?$/i.test(text)
+    ? parseFloat(text.replace(",", "."))
+    : NaN;
+  if (Math.abs(gain) <= MAX_GAIN) return gain;
+  throw new CommandError(`expected decibels from -${MAX_GAIN} to ${MAX_GAIN}, not ${show(text)}`);
+}
 
 export const TRANSCODING_FLAGS: readonly Flag<Settings>[] = onlyFor(
   ["encode", "decode", "measure"],
@@ -35,8 +44,15 @@ export const TRANSCODING_FLAGS: readonly Flag<Settings>[] = onlyFor(
       },
     },
     {
+      name: "to-gain",
+      value: "DB",
+      option: "to.gain",
+      help: "Makes the audio louder or, if DB is negative, quieter, before it is rounded.",
+      apply: (s, value) => (s.to ??= {}).gain = parseGain(value),
+    },
+    {
       name: "no-dither",
-      help: "Rounds to a lower depth without dither.",
+      help: "Rounds to a lower depth, or after a gain, without dither.",
       apply: (s) => (s.to ??= {}).dither = false,
     },
   ],

@@ -85,7 +85,10 @@ export async function openAudio(job: Job): Promise<Audio> {
 
 /** An input of canonical PCM that the command makes itself, out of others that it has read. */
 export function madeAudio(
-  audio: Pick<AudioDescription, "format" | "totalSamples" | "metadata" | keyof Speakers>,
+  audio: Pick<
+    AudioDescription,
+    "format" | "totalSamples" | "metadata" | "isScaled" | keyof Speakers
+  >,
   pcm: () => AsyncIterable<Uint8Array>,
 ): Audio {
   const { format, totalSamples, metadata, channelMask, channelOrder } = audio;
@@ -96,6 +99,7 @@ export function madeAudio(
     format,
     totalSamples,
     isCompressed: false,
+    isScaled: audio.isScaled,
     stored: layoutOf(format),
     reading: { format, known, inputSize: totalSamples * sampleStride(format) || undefined },
     open: () => openSource(pcm()).stream,

@@ -1,6 +1,6 @@
 import { lengthAfter } from "../../../convert/converted_range.ts";
 import { changeOfFormat, followAudio } from "../../../convert/follow_audio.ts";
-import { formatAfter, samplesAfter } from "../../../convert/target.ts";
+import { formatAfter, samplesAfter, type TargetFormat } from "../../../convert/target.ts";
 import { type AudioFormat, formatOf, sameFormat } from "../../../format/audio_format.ts";
 import type { Range } from "../flags/range.ts";
 import type { Job } from "../job.ts";
@@ -11,12 +11,16 @@ export class Conversion {
   readonly from: AudioFormat;
   readonly to: AudioFormat;
   readonly changes: boolean;
+  /** The library's `to`. Inputs that were joined have their gain already. */
+  readonly option: TargetFormat | undefined;
 
   /** Records that changed audio cannot take the input's place. */
-  constructor(job: Job, from: AudioFormat) {
+  constructor(job: Job, from: AudioFormat & Pick<Audio, "isScaled">) {
+    const { to } = job.settings;
+    this.option = from.isScaled ? { ...to, gain: 0 } : to;
     this.from = formatOf(from);
-    this.to = formatAfter(from, job.settings.to);
-    this.changes = !sameFormat(from, this.to);
+    this.to = formatAfter(from, to);
+    this.changes = !sameFormat(from, this.to) || !!to?.gain;
     if (this.changes) job.lose("its audio is changed");
   }
 

@@ -1,4 +1,5 @@
 /** `--join`: several inputs as the audio of one. */
+import { Clipping } from "../../../convert/clipping.ts";
 import { Converter, describeAfter, isAlike } from "../../../convert/converter.ts";
 import { followAudio } from "../../../convert/follow_audio.ts";
 import type { Convertible } from "../../../convert/mix_gains.ts";
@@ -44,6 +45,7 @@ export class JoinedInputs {
   readonly #arguments: readonly string[];
   /** The inputs that are open, by their places. */
   readonly #open = new Map<number, Opened>();
+  readonly #clipping = new Clipping();
   #first: { audio: Audio; name: string } | undefined;
 
   constructor(session: Session, task: Task) {
@@ -73,7 +75,11 @@ export class JoinedInputs {
     }
 
     const first = this.#first!.audio, joined = describeAfter(first, to), { format } = joined;
-    const converter = new Converter(first, { to, onWarning: job.onWarning });
+    const converter = new Converter(first, {
+      to,
+      onWarning: job.onWarning,
+      clipping: this.#clipping,
+    });
     this.current = undefined;
     const totalSamples = isCounted
       ? stretches.reduce((sum, each) => sum + samplesAfter(each.samples, each.format, format), 0)
@@ -104,7 +110,7 @@ export class JoinedInputs {
     const job = new Job({ ...this.#session, display }, { task, input: new Input(origin) });
     try {
       await enterContainer(job);
-      const opened = { job, audio: await openAudio(job) };
+      const opened = { job, audio: this.#scaled(await openAudio(job)) };
       this.#checkFit(opened.audio);
       this.#open.set(index, opened);
       return opened;
@@ -112,6 +118,14 @@ export class JoinedInputs {
       await job.input.origin.close();
       throw error;
     }
+  }
+
+  /** Floats get the gain as they are read, before they are rounded. The converter does the rest. */
+  #scaled(audio: Audio): Audio {
+    if (audio.stored.encoding !== "float") return audio;
+    const gain = this.#session.settings.to?.gain;
+    const reading = { ...audio.reading, to: { gain }, clipping: this.#clipping };
+    return { ...audio, reading, isScaled: !!gain };
   }
 
   /** Throws unless `audio` comes out as that of the first input does. */
@@ -147,6 +161,7 @@ export class JoinedInputs {
     }
     this.current = undefined;
     for (const { pcm } of converter.finish()) yield pcm;
+    this.#clipping.warn(this.job.onWarning, this.job.settings.to?.gain ?? 0);
   }
 }
 

@@ -1,5 +1,6 @@
 /** Makes one channel out of several: mixing, scaling to another depth, dither and clipping. */
 import { at, get, set } from "../access.ts";
+import { notePeak } from "../clipping.ts";
 
 /**
  * Writes `count` sums of `channels` samples of canonical PCM, `width` bytes each, as f32. Each
@@ -65,6 +66,7 @@ export function mix(
     if (abs(value) >= limit) {
       // A peak that only rounding or dither takes past the limit is no cause for a warning.
       clipped += i32(abs(sum) > limit + 0.5);
+      notePeak(sum, limit);
       value = value < 0 ? -limit : limit - 1;
     }
     // Adding this leaves a whole number in a double's low bits, for less than a conversion costs.
