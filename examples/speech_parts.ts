@@ -23,6 +23,7 @@ export function speechHandler(
     const parts = splitAudio(request.body, {
       to: SPEECH,
       bytes,
+      atSilence: true,
       floatToBits: 24,
       allowTruncated: true,
       onProgress({ sampleCount }): void {

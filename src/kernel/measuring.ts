@@ -26,6 +26,7 @@ interface MeasuringExports extends ArenaExports {
   weigh(filter: Address, left: Address, right: Address, count: number): void;
   takeEnergy(filter: Address): number;
 
+  energyOf(plane: Address, count: number): number;
   samplePeak(plane: Address, count: number): number;
   truePeak(plane: Address, count: number, table: Address, peak: number): number;
 

@@ -16,18 +16,23 @@ interface Attempt extends Draft {
 }
 
 /**
- * Encodes one part. Unlike the encoder's pipeline it can take frames back, and so fills a part to a
- * size in bytes: the last frame is as short as it must be to fit.
+ * Encodes one part. Unlike the encoder's pipeline it can take frames back. So it fills a part to a
+ * size in bytes, with a last frame as short as it must be, and a cut can move back to a pause.
+ *
+ * Each `pcm` that it is given starts with the first sample that it has not sent.
  */
 export class PartWriter {
-  /** The samples that it has taken. */
+  /** The samples that it has sent. */
   sampleCount = 0;
+  /** Those, and the ones in the frames that it holds. */
+  draftedCount = 0;
   /** Whether it will take no more. */
   isFull = false;
   readonly #encoder: FrameEncoder;
   readonly #writer: WriterCore;
   readonly #md5 = new Md5();
   readonly #slack: number;
+  readonly #held: Attempt[] = [];
   #room: number;
 
   constructor(start: StreamStart, options: EncodeOptions, maxBytes: number = Infinity) {
@@ -42,24 +47,47 @@ export class PartWriter {
     return this.#writer.finalizer.firstHeader;
   }
 
-  /** Gives the bytes for as much of `pcm` as fits. That is whole blocks, unless the part ends with it. */
-  *add(pcm: Uint8Array): Generator<Uint8Array> {
+  /** Makes frames for as much of `pcm` as fits. That is whole blocks, unless the part ends with it. */
+  draft(pcm: Uint8Array): void {
     const { coding } = this.#encoder, { blockSize } = coding, stride = sampleStride(coding);
-    while (pcm.length > 0 && !this.isFull) {
+    while (!this.isFull) {
+      const rest = pcm.subarray((this.draftedCount - this.sampleCount) * stride);
+      if (rest.length === 0) return;
       // As many blocks as would fit uncompressed, so that little is encoded in vain.
       const blocks = Math.max(1, Math.floor(this.#room / blockSize / stride));
-      const whole = this.#attempt(pcm, Math.min(pcm.length / stride, blocks * blockSize));
+      const whole = this.#attempt(rest, Math.min(rest.length / stride, blocks * blockSize));
       this.isFull = whole.bytes.length > this.#room;
-      const fitting = this.isFull ? this.#fill(pcm, whole.count) : whole;
+      const fitting = this.isFull ? this.#fill(rest, whole.count) : whole;
       if (!fitting) return;
-      const taken = pcm.subarray(0, fitting.count * stride);
-      const batch = this.#encoder.accept(fitting, { pcm: taken, firstSample: this.sampleCount });
+      this.#held.push(fitting);
+      this.#room -= fitting.bytes.length;
+      this.draftedCount += fitting.count;
+    }
+  }
+
+  /** Gives the bytes of frames that it holds, but none that go past sample `end` of the part. */
+  *send(pcm: Uint8Array, end: number): Generator<Uint8Array> {
+    while (this.#held.length > 0 && this.sampleCount + this.#held[0].count <= end) {
+      const attempt = this.#held.shift()!;
+      const taken = pcm.subarray(0, attempt.count * sampleStride(this.#encoder.coding));
+      const batch = this.#encoder.accept(attempt, { pcm: taken, firstSample: this.sampleCount });
       this.#md5.update(taken);
-      this.#room -= batch.bytes.length;
-      this.sampleCount += fitting.count;
+      this.sampleCount += attempt.count;
       pcm = pcm.subarray(taken.length);
       yield this.#writer.add(batch, { inputBytes: 0, more: false });
     }
+  }
+
+  /** Makes the frames that it holds end with `pcm`, which is shorter than they are. */
+  shortenTo(pcm: Uint8Array): void {
+    const end = this.sampleCount + pcm.length / sampleStride(this.#encoder.coding);
+    while (this.draftedCount > end) {
+      const { bytes, count } = this.#held.pop()!;
+      this.#room += bytes.length;
+      this.draftedCount -= count;
+      this.isFull = false;
+    }
+    this.draft(pcm);
   }
 
   /** The bytes to write last, which may be none, and what the part has come to. */
@@ -87,6 +115,6 @@ export class PartWriter {
 
   #attempt(pcm: Uint8Array, count: number): Attempt {
     const taken = pcm.subarray(0, count * sampleStride(this.#encoder.coding));
-    return { count, ...this.#encoder.draft({ pcm: taken, firstSample: this.sampleCount }) };
+    return { count, ...this.#encoder.draft({ pcm: taken, firstSample: this.draftedCount }) };
   }
 }

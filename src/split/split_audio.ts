@@ -23,9 +23,9 @@ export interface FlacPart {
 }
 
 /**
- * Encodes a source as several FLAC files: of a size, of a length, or a cue sheet's tracks. Their
- * samples, joined, are the source's, and each has its tags. It makes a part only when asked for
- * it, and holds no other. Leaving the loop, like any failure, cancels the source.
+ * Encodes a source as several FLAC files: of a size or a length, between given points, or a cue
+ * sheet's tracks. Their samples, joined, are the source's, and each has its tags. It makes a part
+ * only when asked for it, and holds no other. Leaving the loop, like any failure, cancels the source.
  *
  * @example
  * ```ts

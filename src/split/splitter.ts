@@ -12,11 +12,11 @@ import { setTags } from "../metadata/tags/set_tags.ts";
 import type { Tags } from "../metadata/tags/tags.ts";
 import type { EncoderInput } from "../reader/encoder_input.ts";
 import type { ReaderOptions } from "../reader/read_options.ts";
-import { concat } from "../streams/bytes.ts";
 import type { Core } from "../streams/core.ts";
 import { readTracks, type SheetTrack } from "./cue_tracks.ts";
 import { shareMetadata } from "./part_metadata.ts";
 import { PartWriter } from "./part_writer.ts";
+import { afterPause, earliestCut } from "./pauses.ts";
 import type { SplitOptions } from "./split_options.ts";
 
 /** Follows the bytes of a part. Its `header` goes over the first of them. */
@@ -35,14 +35,16 @@ const FRAME_OVERHEAD = 64;
 /** A part of unknown length gets a seek point for so many bytes, up to a hundred. */
 const BYTES_PER_SEEK_POINT = 1 << 17;
 
-/** Gives each part's bytes and then its end. It holds no more than a run of audio. */
+/** Gives each part's bytes and then its end. It holds a run of audio, and what a cut may pass. */
 export class Splitter implements Core<EncoderInput, SplitEvent> {
   readonly #options: SplitOptions;
   readonly #chunker: ChunkerCore;
   #start!: StreamStart;
   #tracks: SheetTrack[] = [];
   #trackTags: Tags[] = [];
-  /** Audio that waits for the rest of its block. */
+  /** The points of `at` that are still to come, the next one last. */
+  readonly #points: number[];
+  /** Audio that waits for the rest of its block, or for the place of a cut. */
   #pending: Uint8Array = new Uint8Array(0);
   #part: PartWriter | undefined;
   #index = 0;
@@ -54,6 +56,7 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
 
   constructor(options: SplitOptions & ReaderOptions) {
     this.#options = options;
+    this.#points = options.at?.filter((sample) => sample > 0).reverse() ?? [];
     this.#chunker = new ChunkerCore({ ...options, patchable: true });
   }
 
@@ -86,7 +89,7 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
         this.#begin(event);
         continue;
       }
-      this.#pending = concat([this.#pending, event.pcm]);
+      this.#pending = appended(this.#pending, event.pcm);
       yield* this.#drain(false);
       const [sampleCount, { totalSamples }] = [this.#position, this.#start];
       this.#options.onProgress?.({
@@ -100,7 +103,7 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
 
   *#finish(): Generator<SplitEvent> {
     yield* this.#take(this.#chunker.finish());
-    this.#checkTracks(this.#position + this.#pending.length / sampleStride(this.#start.format));
+    this.#checkCuts(this.#position + this.#pending.length / sampleStride(this.#start.format));
     yield* this.#drain(true);
     // Audio with no samples is one empty part.
     if (this.#index === 0 && !this.#part) yield (this.#part = this.#open()).firstHeader;
@@ -117,13 +120,13 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
     const { shared, own } = shareMetadata(start.metadata, this.#tracks, options);
     this.#start = { ...start, metadata: shared };
     this.#trackTags = own;
-    if (cue !== undefined) {
-      if (totalSamples) this.#checkTracks(totalSamples);
-    } else if (seconds && seconds * format.sampleRate < 1) {
+    if (totalSamples) this.#checkCuts(totalSamples);
+    if (seconds && seconds * format.sampleRate < 1) {
       const message = `${seconds} seconds are less than a sample at ${format.sampleRate} Hz: ` +
         "raise seconds";
       throw new FlacError("unsupported", message, { option: "seconds" });
-    } else if (bytes) {
+    }
+    if (bytes) {
       const header = this.#open().firstHeader.length;
       const frame = Math.min(coding.blockSize, LEAST_BLOCK) * sampleStride(format) + FRAME_OVERHEAD;
       if (bytes >= header + frame) return;
@@ -133,7 +136,13 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
     }
   }
 
-  #checkTracks(totalSamples: number): void {
+  #checkCuts(totalSamples: number): void {
+    const [sample] = this.#points;
+    if (sample > totalSamples) {
+      const message = `The audio has ${totalSamples} samples, so it cannot be cut at ${sample}: ` +
+        "correct at";
+      throw new FlacError("length_mismatch", message, { sample, option: "at" });
+    }
     const late = this.#tracks.find(({ start, isData }) =>
       !isData && start > 0 && start >= totalSamples
     );
@@ -146,28 +155,57 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
 
   /** The sample before which the current part must end. */
   get #cut(): number {
-    const { seconds } = this.#options, next = this.#index + 1;
-    if (seconds) return Math.round(next * seconds * this.#start.format.sampleRate);
-    return this.#tracks[next]?.start ?? Infinity;
+    const { seconds, bytes, at, atSilence } = this.#options, { sampleRate } = this.#start.format;
+    const next = this.#index + 1;
+    const point = this.#tracks[next]?.start ?? this.#points.at(-1) ?? Infinity;
+    if (!seconds) return point;
+    // Where no other rule moves a cut, each is counted from the start, so that they do not drift.
+    if (!bytes && !at && !atSilence) return Math.round(next * seconds * sampleRate);
+    // A product that should be whole may come out a little less.
+    return Math.min(point, this.#firstSample + Math.floor(seconds * sampleRate + 1e-6));
   }
 
   /** Encodes the whole blocks that wait or, if `isLast`, all that does. */
   *#drain(isLast: boolean): Generator<SplitEvent> {
     const { format, coding: { blockSize } } = this.#start, stride = sampleStride(format);
+    const { atSilence } = this.#options;
     while (this.#pending.length > 0) {
-      const from = this.#position, left = this.#cut - from, waiting = this.#pending.length / stride;
-      const count = waiting >= left ? left : isLast ? waiting : waiting - waiting % blockSize;
-      if (count === 0 && left > 0) return;
+      const left = this.#cut - this.#position, waiting = this.#pending.length / stride;
       if (this.#tracks[this.#index]?.isData) {
-        this.#passData(count);
-        if (count === left) this.#index++;
+        this.#passData(Math.min(waiting, left));
+        if (waiting >= left) this.#index++;
         continue;
       }
+      // The end of the audio is no cut, so a cut that may move waits for a sample after it.
+      const isAtCut = atSilence ? waiting > left : waiting >= left;
+      const count = isAtCut ? left : isLast ? waiting : waiting - waiting % blockSize;
+      if (count === 0 && !isAtCut) return;
       if (!this.#part) yield (this.#part = this.#open()).firstHeader;
-      yield* this.#part.add(this.#pending.subarray(0, count * stride));
-      this.#pending = this.#pending.subarray((this.#position - from) * stride);
-      if (this.#part.isFull || count === left) yield* this.#close(this.#part);
+      const part = this.#part;
+      part.draft(this.#pending.subarray(0, count * stride));
+      if (!isAtCut && !part.isFull) {
+        const mayMove = atSilence && !isLast;
+        return yield* this.#send(part, mayMove ? earliestCut(part.draftedCount, format) : Infinity);
+      }
+      if (this.#firstSample + part.draftedCount === this.#points.at(-1)) this.#points.pop();
+      if (atSilence) this.#moveToPause(part);
+      yield* this.#send(part, Infinity);
+      yield* this.#close(part);
     }
+  }
+
+  #moveToPause(part: PartWriter): void {
+    const { format } = this.#start, { sampleCount, draftedCount } = part;
+    const offsetOf = (sample: number): number => (sample - sampleCount) * sampleStride(format);
+    const drafted = this.#pending.subarray(0, offsetOf(draftedCount));
+    const after = afterPause(drafted.subarray(offsetOf(earliestCut(draftedCount, format))), format);
+    part.shortenTo(drafted.subarray(0, offsetOf(draftedCount - after)));
+  }
+
+  *#send(part: PartWriter, end: number): Generator<Uint8Array> {
+    const from = part.sampleCount, stride = sampleStride(this.#start.format);
+    yield* part.send(this.#pending, end);
+    this.#pending = this.#pending.subarray((part.sampleCount - from) * stride);
   }
 
   /** Leaves out `count` samples of a track of data. */
@@ -212,4 +250,16 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
     this.#part = undefined;
     this.#index++;
   }
+}
+
+/** `held` and then `more`, in the room behind `held` if there is enough, so as to copy it seldom. */
+function appended(held: Uint8Array, more: Uint8Array): Uint8Array {
+  const { buffer, byteOffset } = held, length = held.length + more.length;
+  const hasRoom = byteOffset + length <= buffer.byteLength;
+  const all = hasRoom
+    ? new Uint8Array(buffer, byteOffset, length)
+    : new Uint8Array(length + (held.length >> 1)).subarray(0, length);
+  if (!hasRoom) all.set(held);
+  all.set(more, held.length);
+  return all;
 }

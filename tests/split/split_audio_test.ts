@@ -78,6 +78,73 @@ Deno.test("The parts are the same for any chunks, and follow `to`, a range and p
   assert.ok(last.sampleCount > 24000 && last.outputBytes > 9000);
 });
 
+Deno.test("Parts start at the caller's own points, none of which may lie past the end", async () => {
+  const parts = await split(source, { at: [0, 1, 4096, 50000, 88200] });
+  assertParts(parts, pcm);
+  assert.deepEqual(lengths(parts), [1, 4095, 45904, 38200]);
+  assert.deepEqual(lengths(await split(source, { at: [] })), [88200]);
+  assert.deepEqual(lengths(await split(source, { at: [100], to: { sampleRate: 8000 } })), [
+    100,
+    15900,
+  ]);
+  const late = { code: "length_mismatch", option: "at", sample: 88201 }, at = [9, 88201];
+  await assert.rejects(splitAudio(source, { at }).next(), late);
+  await assert.rejects(split(chunked(pcm), { format: CD, at }), late);
+});
+
+Deno.test("A part ends at the first limit that it meets", async () => {
+  const next = random(3), half = pcmOf(MONO, 40000, (i) => i < 20000 ? 0 : (next() - 0.5) * 60000);
+  const parts = await split(half, { format: MONO, seconds: 1, bytes: 9000, at: [9000] });
+  assertParts(parts, half);
+  assert.deepEqual(lengths(parts).slice(0, 3), [8000, 1000, 8000]);
+  for (const { bytes, streamInfo } of parts.slice(3, -1)) {
+    assert.ok(bytes.length <= 9000 && bytes.length > 8500 && streamInfo.totalSamples < 8000);
+  }
+});
+
+Deno.test("A cut moves to the quietest moment of the last fifth, in all channels, and the end stays", async () => {
+  const format = { ...MONO, channels: 2 }, next = random(4);
+  // Silence too early, a gap too short, silence on one side only, and then the pause.
+  const level = (i, channel) =>
+    i >= 60000 && i < 62000 || i >= 66000 && i < 66500 || i >= 70000 && i < 73000 && channel
+      ? 0
+      : i >= 75200 && i < 76800
+      ? 99
+      : 9999;
+  const talk = pcmOf(format, 156000, (i, channel) => (next() - 0.5) * level(i, channel));
+  for (const rule of [{ seconds: 10 }, { at: [80000] }, { seconds: 10, output: "ogg" }]) {
+    const parts = await split(talk, { format, atSilence: true, ...rule });
+    assert.deepEqual(lengths(parts), [76000, 80000]);
+    assert.equal(md5(concat(parts.map(({ bytes }) => raw(bytes)))), md5(talk));
+  }
+});
+
+Deno.test("Parts cut in pauses keep their limits and join to the source, for any chunks", async () => {
+  const next = random(5), between = (low, high) => low + Math.floor(next() * (high - low));
+  for (let run = 0; run < 24; run++) {
+    const format = { sampleRate: 8000, channels: between(1, 4), bitsPerSample: 8 * between(1, 4) };
+    const period = between(500, 5000), loud = 2 ** (format.bitsPerSample - 2);
+    const talk = pcmOf(format, 30000, (i) => (next() - 0.5) * (i % period < 400 ? run % 3 : loud));
+    const bytes = run % 4 ? between(11000, 30000) : undefined;
+    const seconds = run % 4 === 1 ? undefined : between(50, 1500) / 1000;
+    const options = { format, bytes, seconds, level: between(0, 7), padding: 0, verify: true };
+    const parts = await split(talk, { ...options, atSilence: true });
+    assertParts(parts, talk);
+    const stream = chunked(talk, between(50, 9000));
+    assert.deepEqual(
+      await split(stream, { ...options, atSilence: true, inputSize: talk.length }),
+      parts,
+    );
+    for (const { bytes: { length }, streamInfo: { totalSamples } } of parts) {
+      assert.ok(length <= (bytes ?? Infinity) && totalSamples / 8000 <= (seconds ?? Infinity));
+    }
+    const { value: full } = await splitAudio(talk, options).next();
+    assert.ok(lengths(parts)[0] >= 0.8 * full.streamInfo.totalSamples);
+  }
+  const tiny = await split(pcm.subarray(0, 40), { format: CD, seconds: 1e-4, atSilence: true });
+  assert.deepEqual(lengths(tiny), [4, 4, 2]);
+});
+
 Deno.test("A warning that holds for every part is given once", async () => {
   for (const rule of [{ seconds: 0.5 }, { bytes: 50000 }]) {
     const { onWarning, warnings } = warningLog();
@@ -271,9 +338,12 @@ Deno.test("A cue sheet that is wrong, or past the end, is an error before any pa
 });
 
 Deno.test("Bad options are refused at the call", () => {
-  const cases = [{}, { bytes: 9, seconds: 1 }, { bytes: 9, output: "ogg" }, { cue: "", start: 1 }];
-  for (const options of [...cases, { seconds: 1, threads: 2 }]) {
+  const cases = [{}, { bytes: 9, cue: "" }, { bytes: 9, output: "ogg" }, { cue: "", start: 1 }];
+  const moved = [{ atSilence: true }, { cue: "", atSilence: true }];
+  for (const options of [...cases, ...moved, { at: 5 }, { seconds: 1, threads: 2 }]) {
     assert.throws(() => splitAudio(source, options), TypeError);
   }
-  assert.throws(() => splitAudio(source, { seconds: 0 }), RangeError);
+  for (const options of [{ seconds: 0 }, { at: [5, 5] }, { at: [9, 5] }, { at: [0.5] }]) {
+    assert.throws(() => splitAudio(source, options), RangeError);
+  }
 });

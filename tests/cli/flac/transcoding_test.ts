@@ -142,6 +142,8 @@ Deno.test("A split that fails, at the start or half-way, leaves nothing", async 
   await dir.refuses("--split-cue=@1251.cue @a.wav", /set --text-encoding to its code page/);
   await dir.refuses("--split-seconds=0.1 @bad.flac", /checksum|CRC|damaged/);
   await dir.refuses("--split-seconds=0.1 @a.wav", /a-003.flac exists already/);
+  await dir.refuses("--split-at-silence @a.wav", /add --split-seconds or --split-bytes/);
+  await dir.refuses("--split-at-silence --split-cue=@a.cue @a.wav", /cannot be used with/);
   await dir.refuses("--split-seconds=0 @a.wav", /above 0/);
   await dir.refuses("--split-seconds=1 --delete-input-file @a.wav", /cannot be used with/);
   await dir.refuses("--split-seconds=1 -d @bad.flac", /cannot be used when decoding/);

@@ -28,6 +28,7 @@ export async function splitFile(
     to: conversion.option,
     bytes: settings.splitBytes,
     seconds: settings.splitSeconds,
+    atSilence: settings.splitAtSilence,
     cue: additions.splitCueText,
     textEncoding: settings.textEncoding,
     tags: additions.tags,

@@ -31,6 +31,7 @@ function flagsInForce(s: Settings): Record<string, unknown> {
     "--sample-rate": s.raw.sampleRate,
     "--sector-align": s.sectorAlign,
     "--skip": s.skip,
+    "--split-at-silence": s.splitAtSilence,
     "--split-bytes": s.splitBytes,
     "--split-cue": s.splitCue,
     "--split-seconds": s.splitSeconds,
@@ -46,7 +47,7 @@ function flagsInForce(s: Settings): Record<string, unknown> {
 }
 
 const FOR_INPUT = ["--bps", "--channels", "--sample-rate"];
-const SPLITS = ["--split-bytes", "--split-seconds", "--split-cue"];
+const SPLITS = ["--split-bytes", "--split-seconds", "--split-cue", "--split-at-silence"];
 const CHANGES = ["--to-sample-rate", "--to-channels", "--to-bps", "--to-gain"];
 const FOR_ENCODING = [
   ...FOR_INPUT,
@@ -88,8 +89,8 @@ const CONFLICTS: Record<string, string[]> = {
   "--output-name": ["--output-prefix"],
   "--replay-gain": ["--stdout", "--ogg"],
   "--sector-align": ["--skip", "--until", "--keep-foreign-metadata", ...CHANGES],
-  "--split-bytes": [...ONE_OUTPUT, "--split-seconds", "--split-cue", "--ogg"],
-  "--split-cue": [...ONE_OUTPUT, "--skip", "--until"],
+  "--split-bytes": [...ONE_OUTPUT, "--split-cue", "--ogg"],
+  "--split-cue": [...ONE_OUTPUT, "--skip", "--until", "--split-at-silence"],
   "--split-seconds": [...ONE_OUTPUT, "--split-cue"],
 };
 
@@ -114,6 +115,11 @@ export function checkRequest(settings: Settings, inputs: readonly string[]): voi
   }
   if (settings.join && !isSplitting(settings) && !firstGiven(["--output-name", "--stdout"])) {
     throw new CommandError("--join needs a name for its output: give one with -o");
+  }
+  if (settings.splitAtSilence && !isSplitting(settings)) {
+    throw new CommandError(
+      "--split-at-silence needs a limit: add --split-seconds or --split-bytes",
+    );
   }
   if (forcedFormats.size > 1) throw new CommandError("Only one format can be forced");
 

@@ -51,6 +51,7 @@ export interface Settings {
   to?: TargetFormat;
   splitBytes?: number;
   splitSeconds?: number;
+  splitAtSilence?: boolean;
   splitCue?: string;
   join?: boolean;
 

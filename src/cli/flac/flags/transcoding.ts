@@ -76,8 +76,13 @@ export const SPLITTING_FLAGS: readonly Flag<Settings>[] = onlyFor(["encode"], [
     name: "split-seconds",
     value: "N",
     option: "seconds",
-    help: "Writes such files of N seconds each.",
+    help: "Writes such files of N seconds each, or less where --split-bytes is met first.",
     apply: (s, value) => s.splitSeconds = parseSeconds(value),
+  },
+  {
+    name: "split-at-silence",
+    help: "Moves each such cut back to the quietest moment in the last fifth of its file.",
+    apply: (s) => s.splitAtSilence = true,
   },
   {
     name: "split-cue",

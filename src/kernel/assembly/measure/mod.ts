@@ -2,5 +2,6 @@
 export { allocate, resetArena } from "../arena.ts";
 export { fromFloats, fromIntegers } from "./planes.ts";
 export { takeEnergy, weigh } from "./k_weighting.ts";
+export { energyOf } from "./energy.ts";
 export { samplePeak, truePeak } from "./peaks.ts";
 export { addPlane, findExtremes } from "./waveform.ts";
