@@ -131,6 +131,9 @@ export type { Progress } from "./src/streams/progress.ts";
 export { useKernelModule } from "./src/kernel/load.ts";
 export { createFlacHandler } from "./src/edge/create_flac_handler.ts";
 export type { FlacHandlerOptions } from "./src/edge/handler_options.ts";
+export { serveAudio } from "./src/edge/serve/serve_audio.ts";
+export type { ServeOptions } from "./src/edge/serve/serve_options.ts";
+export { type R2Reader, r2Source } from "./src/edge/serve/r2_source.ts";
 export {
   MultipartSink,
   type MultipartSinkOptions,

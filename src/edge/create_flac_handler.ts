@@ -14,6 +14,7 @@ import { MEDIA_TYPES, type Output, PARAMETERS, parseQuery } from "./parse_query.
 import { type InputKind, previewInput } from "./preview_input.ts";
 import { describeRefusal, Refusal } from "./refusal.ts";
 import { RequestBody } from "./request_body.ts";
+import { attachment, withFixedLength } from "./response.ts";
 import { type Answer, type Outlet, StreamedBody } from "./streamed_body.ts";
 
 /** The output that a streamed upload of known size may make before its status is chosen. */
@@ -219,18 +220,6 @@ class Exchange {
   }
 }
 
-/** workerd ignores a Content-Length header, and states a length only for a stream of its own kind. */
-function withFixedLength({ stream, length }: Answer): ReadableStream<Uint8Array> {
-  const { FixedLengthStream } = globalThis as {
-    FixedLengthStream?: new (length: number) => TransformStream<Uint8Array, Uint8Array>;
-  };
-  if (!FixedLengthStream || length === undefined) return stream;
-  const { readable, writable } = new FixedLengthStream(length);
-  // The client hears of a failure through `readable`.
-  stream.pipeTo(writable).catch(() => {});
-  return readable;
-}
-
 /** Supabase's clients read a response as text unless its type is one of a few. */
 function isFromSupabase(headers: Headers): boolean {
   return /supabase|functions-/i.test(headers.get("x-client-info") ?? "");
@@ -248,11 +237,4 @@ function checkWrapping(headers: Headers): void {
   if (!/^(identity)?$/i.test(headers.get("content-encoding") ?? "")) {
     throw new Refusal(415, "The body is compressed: send it with no Content-Encoding");
   }
-}
-
-/** RFC 8187 escapes all that could end the value, and the name can be no path. */
-function attachment(filename: string): string {
-  const escaped = encodeURIComponent(filename.replace(/[\p{Cc}/\\]/gu, "_"))
-    .replace(/['()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
-  return `attachment; filename*=UTF-8''${escaped}`;
 }

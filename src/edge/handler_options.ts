@@ -1,4 +1,4 @@
-import { checkOptions, integerIn, isBoolean, satisfying } from "../format/arguments.ts";
+import { type Check, checkOptions, integerIn, isBoolean, satisfying } from "../format/arguments.ts";
 import { isLimit, isLimits, type Limits } from "../format/limits.ts";
 import { isMediaReader, type MediaReader } from "../reader/read_options.ts";
 
@@ -52,8 +52,10 @@ export interface HandlerSettings extends Required<Omit<FlacHandlerOptions, "fina
 
 const MIB = 1 << 20;
 
+export const isPositive: Check = (value, name) =>
+  satisfying("a number above 0", (n) => typeof n === "number" && n > 0)(value, name);
+
 export function resolveHandlerOptions(options: FlacHandlerOptions): HandlerSettings {
-  const isPositive = satisfying("a number above 0", (n) => typeof n === "number" && n > 0);
   checkOptions(options, {
     media: isMediaReader,
     maxInputBytes: isLimit,

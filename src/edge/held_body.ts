@@ -9,7 +9,7 @@ import type { RequestBody } from "./request_body.ts";
 import type { Answer, Outlet, StreamedBody } from "./streamed_body.ts";
 
 /** Frame headers and Ogg pages add less than this to audio that does not compress. */
-const OVERHEAD = 1.03;
+export const OVERHEAD = 1.03;
 /** A guess at how much compressed audio grows, for when it states no length. */
 export const LIKELY_GROWTH = 8;
 

@@ -30,7 +30,11 @@ interface Query {
 
 type Parse = (text: string, name: string) => unknown;
 
-const text: Parse = (value) => value;
+export const text: Parse = (value) => value;
+export const filename: Parse = (value) => {
+  integerIn(0, 255)(value.length, "the length of filename");
+  return value;
+};
 const number: Parse = (value) => /^\d{1,15}$/.test(value) ? Number(value) : value;
 const flag: Parse = (value, name) => {
   // A ticked checkbox sends "on".
@@ -38,7 +42,7 @@ const flag: Parse = (value, name) => {
   return value !== "false" && value !== "0";
 };
 
-const RESPONSE = { output: text, finalize: flag, filename: text };
+const RESPONSE = { output: text, finalize: flag, filename };
 const ENCODING = {
   level: number,
   floatToBits: number,
@@ -77,24 +81,31 @@ const HOST_PARAMETERS = ["forceFunctionRegion"];
 
 /** Reads and checks a query. Its parameters are named as the library's options are. */
 export function parseQuery(params: URLSearchParams, settings: HandlerSettings): Query {
+  return refusingBadQuery(() => read(params, settings));
+}
+
+/** Runs `parse`, and makes a 400 of the errors that checks of arguments throw. */
+export function refusingBadQuery<Result>(parse: () => Result): Result {
   try {
-    return read(params, settings);
+    return parse();
   } catch (error) {
     if (!(error instanceof TypeError || error instanceof RangeError)) throw error;
     throw new Refusal(400, `Bad query: ${error.message.replace(/^format\./, "")}`);
   }
 }
 
-function read(params: URLSearchParams, { maxLevel, limits }: HandlerSettings): Query {
-  const names = [...params.keys()].filter((name) => !HOST_PARAMETERS.includes(name));
-  const unknown = names.find((name) => !PARAMETERS.includes(name));
-  if (unknown !== undefined) {
-    throw new TypeError(`${show(unknown)} is unknown: use ${PARAMETERS.join(", ")}`);
+/** Throws for a parameter that is not among those `known`. */
+export function checkNames(params: URLSearchParams, known: readonly string[]): void {
+  for (const name of params.keys()) {
+    if (known.includes(name) || HOST_PARAMETERS.includes(name)) continue;
+    throw new TypeError(`${show(name)} is unknown: use ${known.join(", ")}`);
   }
+}
 
+function read(params: URLSearchParams, { maxLevel, limits }: HandlerSettings): Query {
+  checkNames(params, PARAMETERS);
   const response = pick(params, RESPONSE) as Partial<Query>;
   if (response.output !== undefined) oneOf(...Object.keys(MEDIA_TYPES))(response.output, "output");
-  integerIn(0, 255)(response.filename?.length ?? 0, "the length of filename");
 
   const format = pick(params, FORMAT);
   const tags = params.getAll("tag");
@@ -109,11 +120,11 @@ function read(params: URLSearchParams, { maxLevel, limits }: HandlerSettings): Q
   };
   integerIn(0, maxLevel)(encoding.level, "level");
   checkEncodeOptions(encoding);
-  const encoderOnly = names.find((name) => name === "level" || name === "tag");
+  const encoderOnly = [...params.keys()].find((name) => name === "level" || name === "tag");
   return { ...response, encoding, encoderOnly };
 }
 
-function targetOf(params: URLSearchParams): EncodeOptions["to"] {
+export function targetOf(params: URLSearchParams): EncodeOptions["to"] {
   const given = pick(params, TARGET);
   if (Object.keys(given).length === 0) return undefined;
   checkOptions(given, {
@@ -130,7 +141,10 @@ function targetOf(params: URLSearchParams): EncodeOptions["to"] {
   } as EncodeOptions["to"];
 }
 
-function pick(params: URLSearchParams, table: Record<string, Parse>): Record<string, unknown> {
+export function pick(
+  params: URLSearchParams,
+  table: Record<string, Parse>,
+): Record<string, unknown> {
   const values: Record<string, unknown> = {};
   for (const [name, parse] of Object.entries(table)) {
     const [value, repeat] = params.getAll(name);

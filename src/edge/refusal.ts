@@ -4,7 +4,7 @@ import { FlacError, type FlacErrorCode, USE_MEDIA_READER } from "../format/error
 export class Refusal extends Error {
   readonly status: number;
 
-  constructor(status: 400 | 405 | 408 | 415 | 503, message: string) {
+  constructor(status: 400 | 404 | 405 | 408 | 412 | 415 | 416 | 503, message: string) {
     super(message);
     this.status = status;
   }
@@ -30,7 +30,10 @@ const STATUSES: Partial<Record<FlacErrorCode, number>> = {
 };
 
 /** The status and JSON that tell a caller of `error`, unless it is a bug and none of their business. */
-export function describeRefusal(error: unknown): { status: number; json: string } | undefined {
+export function describeRefusal(
+  error: unknown,
+  statusOf: (error: FlacError) => number = ({ code }) => STATUSES[code] ?? 400,
+): { status: number; json: string } | undefined {
   if (error instanceof Refusal) {
     const json = JSON.stringify({
       code: error.status === 503 ? "busy" : "bad_request",
@@ -41,7 +44,7 @@ export function describeRefusal(error: unknown): { status: number; json: string 
   if (!(error instanceof FlacError)) return undefined;
   const { code, offset, sample } = error;
   const json = JSON.stringify({ code, ...adviceFor(error), offset, sample });
-  return { status: STATUSES[code] ?? 400, json };
+  return { status: statusOf(error), json };
 }
 
 /** The library's advice, and what to tell a client, who has only the query, in its place. */

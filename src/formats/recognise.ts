@@ -8,7 +8,7 @@ import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { fromLatin1 } from "../streams/bytes.ts";
 import { FLAC, OGG_FLAC } from "./flac.ts";
 import { FILE_IDS } from "./iff/dialect.ts";
-import type { FormatOptions, InputFormat } from "./input_format.ts";
+import type { FormatEvent, FormatOptions, InputFormat } from "./input_format.ts";
 import { findFormat, HEAD_LENGTH, NOT_AUDIO } from "./table.ts";
 
 /** How far to look for a FLAC frame in what seems to be MP3 or AAC. */
@@ -111,4 +111,10 @@ function faultOf(input: ByteQueue, hasTag: boolean): FlacError | undefined {
   if (/^[ -~\t\r\n]+$/.test(text) && /[A-Za-z][a-z]{3}/.test(text) && /\s|^.{0,63}$/.test(text)) {
     return unreadable({ name: `text (${JSON.stringify(text.trim())})`, advice: NOT_AUDIO }, offset);
   }
+}
+
+/** Reads FLAC in any container and behind any junk, and nothing else. */
+export function* readAnyFlac(input: ByteQueue, options: FormatOptions): Parser<void, FormatEvent> {
+  yield* findFlac(input, options);
+  yield* FLAC.read!(input, options);
 }

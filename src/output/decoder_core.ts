@@ -5,9 +5,7 @@ import { FlacLog } from "../decode/flac_log.ts";
 import type { Gap } from "../decode/recovery/gaps.ts";
 import { Recovery } from "../decode/recovery/recovering_link.ts";
 import { formatOf, sampleStride } from "../format/audio_format.ts";
-import { FLAC } from "../formats/flac.ts";
-import type { FormatEvent, FormatOptions } from "../formats/input_format.ts";
-import { findFlac } from "../formats/recognise.ts";
+import { readAnyFlac } from "../formats/recognise.ts";
 import {
   type AudioPiece,
   AudioReader,
@@ -16,7 +14,6 @@ import {
 } from "../reader/audio_reader.ts";
 import type { EncoderInput } from "../reader/encoder_input.ts";
 import type { ReaderOptions } from "../reader/read_options.ts";
-import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import type { Core } from "../streams/core.ts";
 import { type Deferred, deferred } from "../streams/deferred.ts";
 import { coreWork, PacedStream } from "../streams/paced_stream.ts";
@@ -50,12 +47,8 @@ export interface Renderer<Output> {
 /** The reader's options for the decoders, which take only FLAC and give its audio as it comes. */
 export function flacReading(options: DecodeOptions & ReaderOptions): ReaderOptions {
   const { end = Infinity, format } = options;
-  function* read(input: ByteQueue, options: FormatOptions): Parser<void, FormatEvent> {
-    yield* findFlac(input, options);
-    yield* FLAC.read!(input, options);
-  }
   return {
-    read: format ? undefined : read,
+    read: format ? undefined : readAnyFlac,
     ...options,
     end: Math.min(end, Number.MAX_SAFE_INTEGER),
     // A decoder's mask is that of its output.

@@ -1,10 +1,9 @@
 import { inputNeeded } from "../convert/converted_range.ts";
 import type { Frame } from "../decode/flac_event.ts";
 import type { FlacInputOptions } from "../decode/flac_info.ts";
-import { checkOptions, integerIn, isFunction, isSignal, satisfying } from "../format/arguments.ts";
+import { checkOptions, isSignal } from "../format/arguments.ts";
 import type { AudioFormat } from "../format/audio_format.ts";
 import type { StreamInfo } from "../format/stream_info.ts";
-import { audioOfFlac } from "../formats/flac.ts";
 import type { MetadataBlock } from "../metadata/blocks/block.ts";
 import {
   checkRangeOptions,
@@ -24,9 +23,10 @@ import {
   type SampleTypes,
 } from "./sample_block.ts";
 import type { LocalSource } from "../streams/seekable_source.ts";
-import { type ByteSource, openLocalSource, parseAt, readOnward } from "../seek/byte_source.ts";
-import { type HttpOptions, openHttpSource } from "../seek/http_source.ts";
-import { land } from "../seek/land.ts";
+import { type ByteSource, parseAt } from "../seek/byte_source.ts";
+import { HTTP_CHECKS, type HttpOptions } from "../seek/http_source.ts";
+import { openResource } from "../seek/open_resource.ts";
+import { type Route, routeTo } from "../seek/route.ts";
 import { readInfo, type Survey, surveyStream } from "../seek/survey_stream.ts";
 
 /**
@@ -96,18 +96,10 @@ export async function openFlac(
   resource: string | URL | LocalSource,
   options: OpenFlacOptions = {},
 ): Promise<FlacReader> {
-  checkOptions(options, {
-    fetch: isFunction,
-    headers: satisfying("headers", (value) => typeof value === "object" && value !== null),
-    retries: integerIn(0),
-    signal: isSignal,
-    ...FLAC_INPUT_CHECKS,
-  });
+  checkOptions(options, { ...HTTP_CHECKS, signal: isSignal, ...FLAC_INPUT_CHECKS });
   const { fetch, headers, retries, signal = new AbortController().signal, ...input } = options;
   signal.throwIfAborted();
-  const source = typeof resource === "string" || isUrl(resource)
-    ? await openHttpSource(resource, { fetch, headers, retries, signal })
-    : await openLocalSource(resource);
+  const source = await openResource(resource, { fetch, headers, retries, signal });
   const survey = await surveyStream(source, { options: input, signal });
 
   return {
@@ -140,11 +132,6 @@ export async function openFlac(
       return info.metadata;
     },
   };
-}
-
-/** Holds for another realm's too. */
-function isUrl(resource: unknown): resource is URL {
-  return typeof (resource as URL | undefined)?.href === "string";
 }
 
 interface RangeContext {
@@ -190,25 +177,18 @@ async function* decodeRange<Output>(
   { source, survey, options, signal }: RangeContext & { signal: AbortSignal },
 ): AsyncGenerator<Output> {
   const range = { start: options.start ?? 0, end: options.end ?? Infinity };
-  const { start, end } = inputNeeded(range, survey.info.format, options.to);
-  const landing = await land(start, { source, survey, signal, isConverted: !!options.to });
-  let core: DecoderCore<Output>;
-  let chunks: AsyncIterable<Uint8Array>;
-  if (landing) {
-    const { offset, bytesToTarget, bytesPerSample, frameBytes, read } = landing;
-    const { preamble = new Uint8Array(0) } = landing;
-    core = new DecoderCore(renderer, {
-      ...flacReading(options),
-      offset: offset - preamble.length,
-      read: (input, options) => audioOfFlac((reading) => read(input, reading), options),
-    });
-    yield* core.push(preamble);
-    const length = bytesToTarget + (end - start) * bytesPerSample + 2 * frameBytes;
-    chunks = readOnward(source, { start: offset, length, signal });
-  } else {
-    core = new DecoderCore(renderer, flacReading(options));
-    chunks = source.read(0, Infinity, signal);
-  }
+  const needed = inputNeeded(range, survey.info.format, options.to);
+  const route = await routeTo(needed, { source, survey, signal, isConverted: !!options.to });
+  yield* decodeRoute(renderer, route, options);
+}
+
+/** Decodes the bytes of a route, and reads no more of them than the range needs. */
+export async function* decodeRoute<Output>(
+  renderer: Renderer<Output>,
+  { chunks, reading }: Route,
+  options: RangeContext["options"] = {},
+): AsyncGenerator<Output> {
+  const core = new DecoderCore(renderer, flacReading({ ...options, ...reading }));
   for await (const chunk of chunks) {
     yield* core.push(chunk);
     if (core.done) return;

@@ -1,12 +1,9 @@
 /** The recording, and the guards that it is the same one in every call. */
 import { integerIn, isBytes, isString } from "../format/arguments.ts";
 import { FlacError } from "../format/error.ts";
+import { etagOf } from "../seek/byte_source.ts";
 import { concat } from "../streams/bytes.ts";
-import {
-  type LocalSource,
-  type SeekableSource,
-  seekableSource,
-} from "../streams/seekable_source.ts";
+import { type LocalSource, seekableSource } from "../streams/seekable_source.ts";
 import { checksum } from "./checksum.ts";
 import type { SourceIdentity } from "./messages.ts";
 
@@ -14,7 +11,7 @@ import type { SourceIdentity } from "./messages.ts";
  * A recording that can be read in any order. Give a source of your own an `etag` that changes with
  * its content, and every call checks it against the plan's. A file's is its time of modification.
  */
-export type RangeSource = LocalSource | (SeekableSource & { readonly etag?: string });
+export type RangeSource = LocalSource;
 
 /** Few enough reads for a store that charges and waits for each, and little to hold. */
 export const READ_BYTES = 4 << 20;
@@ -48,14 +45,6 @@ export async function openSource(given: RangeSource, signal?: AbortSignal): Prom
     return concat(parts);
   }
   return { size, etag, read };
-}
-
-async function etagOf(source: RangeSource): Promise<string> {
-  if ("etag" in source) return source.etag ?? "";
-  if (!("stat" in source)) return "";
-  // On Bun every Blob has a `stat`, which gives nothing for one in memory.
-  const stats = await source.stat() as { mtime?: Date | null } | undefined;
-  return stats?.mtime?.toISOString() ?? "";
 }
 
 export async function identify({ size, etag, read }: OpenSource): Promise<SourceIdentity> {

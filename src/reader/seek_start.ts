@@ -3,12 +3,11 @@ import { inputNeeded } from "../convert/converted_range.ts";
 import { SampleRange } from "../convert/sample_range.ts";
 import { FlacError } from "../format/error.ts";
 import type { FlacWarning } from "../format/warning.ts";
-import { audioOfFlac } from "../formats/flac.ts";
 import { mayLieLow } from "../formats/iff/format_chunk.ts";
 import type { AudioDescription } from "../formats/input_format.ts";
 import { strideOf } from "../pcm/pcm_layout.ts";
 import { type ByteSource, HEAD_BYTES, parseAt } from "../seek/byte_source.ts";
-import { land } from "../seek/land.ts";
+import { routeTo } from "../seek/route.ts";
 import { surveyStream } from "../seek/survey_stream.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { describeAudio, readStored } from "./audio_reader.ts";
@@ -101,17 +100,9 @@ function pastSamples(
   })();
 }
 
-/** The route to a frame at or before `sample`, unless that is the first frame or cannot be found. */
+/** The route to a frame at or before `sample`, unless the frames cannot be searched. */
 async function toFrame(sample: number, context: Context): Promise<Route | undefined> {
   const { source, signal, options: { limits } } = context;
   const survey = await surveyStream(source, { options: { limits }, signal });
-  const landing = survey.map && await land(sample, { source, survey, signal });
-  if (!landing?.sample) return undefined;
-  return {
-    chunks: source.read(landing.offset, Infinity, signal),
-    reading: {
-      offset: landing.offset,
-      read: (input, options) => audioOfFlac((reading) => landing.read(input, reading), options),
-    },
-  };
+  return survey.map && await routeTo({ start: sample, end: Infinity }, { source, survey, signal });
 }

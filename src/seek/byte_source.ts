@@ -11,6 +11,8 @@ export interface ByteSource {
   readonly size: number;
   /** False if every read has to pass over all that lies before it. */
   readonly seekable: boolean;
+  /** What changes with its content, such as an ETag or a time, if it has that. */
+  readonly version?: string;
   /** The bytes from `start` to `end`, or to the end of the resource. One call is one request. */
   read(start: number, end: number, signal: AbortSignal): AsyncGenerator<Uint8Array>;
 }
@@ -47,6 +49,7 @@ export function withHead(source: ByteSource, head: Uint8Array): ByteSource {
   const size = head.length < HEAD_BYTES ? head.length : source.size;
   return {
     size,
+    version: source.version,
     seekable: source.seekable || size <= HEAD_BYTES,
     async *read(start: number, end: number, signal: AbortSignal): AsyncGenerator<Uint8Array> {
       signal.throwIfAborted();
@@ -57,10 +60,11 @@ export function withHead(source: ByteSource, head: Uint8Array): ByteSource {
   };
 }
 
-const PIECE_BYTES = 1 << 20;
-
 /** Reads a source in pieces, and holds what it gives to its stated size. */
-export async function openLocalSource(source: LocalSource): Promise<ByteSource> {
+export async function openLocalSource(
+  source: LocalSource,
+  pieceBytes: number = 1 << 20,
+): Promise<ByteSource> {
   const input = await seekableSource(source);
   const { size } = input;
   integerIn(0)(size, "The source's size");
@@ -71,7 +75,7 @@ export async function openLocalSource(source: LocalSource): Promise<ByteSource> 
       end = Math.min(end, size);
       while (start < end) {
         signal.throwIfAborted();
-        const length = Math.min(PIECE_BYTES, end - start);
+        const length = Math.min(pieceBytes, end - start);
         const bytes = await input.read(start, length);
         isBytes(bytes, "What the source reads");
         if (bytes.length === 0) throw sourceChanged("source", start);
@@ -80,6 +84,15 @@ export async function openLocalSource(source: LocalSource): Promise<ByteSource> 
       }
     },
   };
+}
+
+/** A source's own `etag`, or a file's time of modification, or else "". */
+export async function etagOf(source: LocalSource): Promise<string> {
+  if ("etag" in source) return source.etag ?? "";
+  if (!("stat" in source)) return "";
+  // On Bun every Blob has a `stat`, which gives nothing for one in memory.
+  const stats = await source.stat() as { mtime?: Date | null } | undefined;
+  return stats?.mtime?.toISOString() ?? "";
 }
 
 /** Runs a parser from `start`, and reads little more than it needs, or than a first `length`. */

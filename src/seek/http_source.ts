@@ -1,3 +1,4 @@
+import { integerIn, isFunction, type OptionChecks, satisfying } from "../format/arguments.ts";
 import { FlacError } from "../format/error.ts";
 import { concat, equalBytes } from "../streams/bytes.ts";
 import { sourceChanged } from "../streams/seekable_source.ts";
@@ -17,6 +18,12 @@ export interface HttpOptions {
    */
   retries?: number;
 }
+
+export const HTTP_CHECKS: OptionChecks<HttpOptions> = {
+  fetch: isFunction,
+  headers: satisfying("headers", (value) => typeof value === "object" && value !== null),
+  retries: integerIn(0),
+};
 
 const DEFAULT_RETRIES = 4;
 /** What is read again after a break, of a resource with no ETag or date. */
@@ -57,6 +64,10 @@ class HttpSource implements ByteSource {
 
   get size(): number {
     return this.#version?.size ?? Infinity;
+  }
+
+  get version(): string | undefined {
+    return this.#version?.etag ?? this.#version?.modified;
   }
 
   get seekable(): boolean {

@@ -86,6 +86,17 @@ export class OggSeeker {
     }
   }
 
+  /** The samples in all links, unless only decoding them can tell. */
+  async findLength(context: Context): Promise<number | undefined> {
+    let link: OggLink | undefined = this.#first, length = 0;
+    for (let count = 0; link && count < MAX_LINKS; count++) {
+      const { end, map, next }: Extent = await this.#extentOf(link, context);
+      length += map?.totalSamples ?? Infinity;
+      if (end === context.source.size && length < Infinity) return length;
+      link = next;
+    }
+  }
+
   /** Reads a preamble and the pages after it, as if all before them had been read. */
   *#resume(
     input: ByteQueue,

@@ -8,6 +8,8 @@ import { bytesOfBlob } from "./source.ts";
 export interface SeekableSource {
   /** The count of bytes. */
   readonly size: number;
+  /** Changes with the content. `serveAudio` and the ranges tell one version from another by it. */
+  readonly etag?: string;
   /** The `length` bytes at `position`. No read goes past `size`. */
   read(position: number, length: number): Uint8Array | Promise<Uint8Array>;
 }
