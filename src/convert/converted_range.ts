@@ -19,7 +19,8 @@ export function inputNeeded(range: Span, from: AudioFormat, to?: TargetFormat): 
   const after = formatAfter(from, to), steps = stepsBetween(from.sampleRate, after.sampleRate);
   const reach = (sample: number, side: -1 | 1): number =>
     reachOf(steps, samplesAfter(sample, from, after), side);
-  const end = range.end === Infinity ? Infinity : reach(range.end, 1);
+  // Where the rate rises, the last sample of the range may reach as far as the one after it.
+  const end = range.end === Infinity ? Infinity : reach(range.end, 1) + Math.sign(steps.length);
   return { start: Math.max(0, reach(range.start, -1)), end };
 }
 

@@ -98,3 +98,13 @@ Deno.test("Ranges of a chain that changes format join to its converted whole", a
   const sought = await Promise.all(ranges.map((range) => collect(reader.read(range))));
   assert.equal(md5(concat(sought)), whole);
 });
+
+Deno.test("The last samples of a range are exact where the rate rises", () => {
+  const file = encode(music(CD, 400), { format: CD }),
+    to = { sampleRate: 96000, bitsPerSample: 32 };
+  const whole = raw(file, { to });
+  for (let end = 200; end < 230; end++) {
+    const part = raw(file, { end, to });
+    assert.equal(md5(part), md5(whole.subarray(0, part.length)), `to ${end}`);
+  }
+});
