@@ -24,7 +24,8 @@ const stored = (options = {}) =>
 Deno.test("A clip is exact, finalized, and has the tags and the cover", async () => {
   const expected = PCM.subarray(4 * 220_501, 4 * 264_600);
   for (const source of [stored(), stored({ output: "ogg" })]) {
-    const clip = await whole(source, "t=5.00002,6"), blocks = await readMetadata(clip);
+    const clip = await whole(source, "t=5.00002,6"),
+      { metadata: blocks } = await readMetadata(clip);
     assert.equal(md5(decode(clip, { output: "raw" })), md5(expected));
     assert.deepEqual([blocks[0].totalSamples, blocks[0].md5], [44_099, md5(expected)]);
     assert.deepEqual(getTags(blocks).TITLE, ["Take 1"]);

@@ -128,7 +128,11 @@ Deno.test("The output changes only together with OUTPUT_VERSION", async () => {
   }
   const advice = "Raise OUTPUT_VERSION, and note it here with the new digest";
   const digest = md5(concat(outputs));
-  assert.deepEqual([OUTPUT_VERSION, digest], [1, "901a85bed5a5fdf88d02617cb789d7e5"], `${advice}: ${digest}`);
+  assert.deepEqual(
+    [OUTPUT_VERSION, digest],
+    [1, "901a85bed5a5fdf88d02617cb789d7e5"],
+    `${advice}: ${digest}`,
+  );
 });
 
 Deno.test("A bad query is a 400 that names the parameter, before anything is read", async () => {

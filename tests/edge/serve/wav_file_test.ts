@@ -122,7 +122,10 @@ Deno.test("Past 4 GiB it is RF64, and its last samples can be asked for", async 
 
   const start = await get("bytes=0-103"), header = await start.bytes();
   assert.equal(start.headers.get("content-range"), `bytes 0-103/${104 + audio}`);
-  assert.deepEqual([kindOf(header), viewOf(header).getBigUint64(28, true)], ["RF64", BigInt(audio)]);
+  assert.deepEqual([kindOf(header), viewOf(header).getBigUint64(28, true)], [
+    "RF64",
+    BigInt(audio),
+  ]);
   const last = decode(flac, { start: length - 2, to, output: "raw" });
   assert.deepEqual(await (await get(`bytes=-${last.length}`)).bytes(), last);
   assert.equal(kindOf(await (await get("bytes=0-3", "&t=,2796")).bytes()), "RIFF");
