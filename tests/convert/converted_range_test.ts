@@ -72,6 +72,22 @@ Deno.test("A seek gives any range of the output's samples", async () => {
   }
 });
 
+Deno.test("A range is the same when the reader seeks to it, in FLAC, Ogg or WAV", async () => {
+  const next = random(28), format = { ...CD, bitsPerSample: 24 };
+  const noise = pcmOf(format, 400000, () => (next() - 0.5) * 2 ** 22);
+  const to = { sampleRate: 8000, channels: 1, bitsPerSample: 16 };
+  const options = { format, level: 0, blockSize: 192 }, file = encode(noise, options);
+  const whole = raw(file, { to });
+  for (const bytes of [file, encode(noise, { ...options, output: "ogg" }), decode(file)]) {
+    for (let i = 0; i < 3; i++) {
+      const start = 300000 + Math.floor(next() * 90000), end = start + 5000;
+      const { samples } = await flac.readSamples(new Blob([bytes]), { to, start, end });
+      const [from, until] = [start, end].map((at) => 2 * samplesAfter(at, format, to));
+      assert.equal(md5(packed(to, samples)), md5(whole.subarray(from, until)));
+    }
+  }
+});
+
 Deno.test("A range needs only the input near it, and none beyond it at the same rate", () => {
   const range = { start: 2 ** 35, end: 2 ** 35 + 100 };
   assert.deepEqual(inputNeeded(range, CD, { bitsPerSample: 8 }), range);
