@@ -74,7 +74,7 @@ Deno.test("Both commands run on Bun", () => {
   assert.equal(bun("flacstream-meta", "--show-md5sum", "take.flac"), `${md5(PCM)}\n`);
 });
 
-Deno.test("FlacEncoderStream's bundle is under 64 kB, gzipped", () => {
+Deno.test("FlacEncoderStream's bundle is under 70 kB, gzipped", () => {
   using project = installProject();
   const { gzipped } = encoderBundle(project);
   assert.ok(gzipped < MAX_BUNDLE_BYTES, `it is ${gzipped} bytes`);

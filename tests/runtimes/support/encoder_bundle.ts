@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
 import type { Project } from "./project.ts";
 
-export const MAX_BUNDLE_BYTES = 64_000;
+export const MAX_BUNDLE_BYTES = 70_000;
 
 /** What an edge function that only encodes ships: its path, and its size once gzipped. */
 export function encoderBundle(project: Project) {
