@@ -3,7 +3,7 @@ import { enforceLimit } from "../format/limits.ts";
 import type { AudioInputOptions } from "../formats/input_format.ts";
 import { recognise } from "../formats/recognise.ts";
 import { strideOf } from "../pcm/pcm_layout.ts";
-import { describeAudio } from "../reader/audio_reader.ts";
+import { describeAudio, floatDepth } from "../reader/audio_reader.ts";
 import type { MediaReader } from "../reader/read_options.ts";
 import type { MediaFront } from "../reader/with_media.ts";
 import { ByteQueue, type Parser } from "../streams/byte_queue.ts";
@@ -55,7 +55,8 @@ function* examine(
 
   // A stream would find that the audio is cut short only after its status had been sent.
   const start = input.position;
-  const { stored, totalSamples } = yield* describeAudio(read!(input, options), options);
+  const events = read!(input, { ...options, floatToBits: floatDepth(options) });
+  const { stored, totalSamples } = yield* describeAudio(events, options);
   const size = totalSamples * strideOf(stored);
   // AIFF may put its audio before its format, and then it has been read already.
   if (input.position + size <= offset || start + size <= input.position) return false;

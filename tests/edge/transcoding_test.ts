@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { createFlacHandler, decode, encode } from "../../mod.ts";
 import { concat } from "../../src/streams/bytes.ts";
+import { au, be, bytesOf } from "../support/containers.ts";
 import { CD, MONO, music } from "../support/signals.ts";
 import { chunked, md5 } from "../support/streams.ts";
 
@@ -68,4 +69,13 @@ Deno.test("An upload whose format changes is refused, as each change would cost 
   );
   const response = await post("toSampleRate=8000&toChannels=1", concat(links));
   assert.match(await response.text(), /sample rate changes/);
+});
+
+Deno.test("toBitsPerSample is enough for floats, however the answer is sent", async () => {
+  const floats = au(bytesOf(be(0x3f000000), be(0xbe800000)), { encoding: 6 }); // 0.5 and -0.25
+  for (const more of ["", "&finalize=true", "&finalize=false"]) {
+    const response = await post(`toBitsPerSample=16${more}`, floats);
+    assert.equal(response.status, 200, more);
+    assert.deepEqual([...decode(await response.bytes(), { output: "raw" })], [0, 0x40, 0, 0xe0]);
+  }
 });
