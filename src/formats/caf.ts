@@ -5,7 +5,12 @@ import type { PcmFormat } from "../pcm/pcm_format.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { fromLatin1, spells, viewOf } from "../streams/bytes.ts";
 import { speakersOfLayout } from "./core_audio_layout.ts";
-import type { FormatEvent, FormatOptions, InputFormat } from "./input_format.ts";
+import {
+  type FormatEvent,
+  type FormatOptions,
+  type InputFormat,
+  passSamples,
+} from "./input_format.ts";
 import { checkStatedFormat, readStatedAudio, secondFile } from "./stated_audio.ts";
 import { TagChunks } from "./tags/tag_chunks.ts";
 
@@ -21,6 +26,7 @@ export const CAF: InputFormat = {
 
 /** Three fields, and a description of each of eight channels. */
 const MAX_LAYOUT_BYTES = 12 + 8 * 20;
+const MAX_REPEAT_BYTES = 1 << 16;
 /** Padding, and what can be worked out from the samples. */
 const WITHOUT_LOSS = /free|peak|ovvw|pakt|kuki/;
 
@@ -45,7 +51,7 @@ function* walk<Event>(
 }
 
 function* readCaf(input: ByteQueue, options: FormatOptions): Parser<void, FormatEvent> {
-  const { tagChunks = new TagChunks(options), onWarning } = options;
+  const { tagChunks = new TagChunks(options), onWarning } = options, start = input.position;
   let format: PcmFormat | undefined, layout: Uint8Array | undefined, audioEnd = 0;
   const isWhole = yield* walk(input, function* (id, size): Parser<void, FormatEvent> {
     const offset = input.position;
@@ -57,13 +63,16 @@ function* readCaf(input: ByteQueue, options: FormatOptions): Parser<void, Format
       yield* tagChunks.offer(input, { id: "CAF info", size });
     } else if (id === "data" && format && !audioEnd) {
       yield* input.read(4, "the CAF header"); // A count of edits.
+      const repeat = size === 4 ? yield* skipRepeat(input, input.position - start) : 0;
       yield* readStatedAudio(input, {
         ...layout && speakersOfLayout(layout, { ...format, container: "CAF" }),
         format,
         size: Math.max(0, size - 4),
+        findEnd: repeat ? (stride) => toLastRepeat(input, { stride, length: repeat }) : undefined,
         metadata: tagChunks.blocks(),
-        isOver: (next) => startsChunk(next) || CAF.recognises(next),
+        isOver: (next) => repeat > 0 ? next.length > 0 : endsAudio(next) || isPadding(next, size),
       }, options);
+      yield* input.skip(repeat ? Infinity : Number(isPadding(input.bytes, size)));
       audioEnd = input.position;
     } else if (!WITHOUT_LOSS.test(id)) {
       const message = `Left out the CAF chunk "${id}" at byte ${offset}`;
@@ -80,6 +89,39 @@ function* readCaf(input: ByteQueue, options: FormatOptions): Parser<void, Format
   yield* input.skip(Infinity);
   const from = isWhole ? offset : audioEnd;
   warnIgnored(onWarning, { count: input.position - from, offset: from, why: "no whole chunk" });
+}
+
+function endsAudio(next: Uint8Array): boolean {
+  return startsChunk(next) || CAF.recognises(next);
+}
+
+/** libsndfile, and so sox, puts a zero after audio of an odd size, though CAF has no padding. */
+function isPadding(next: Uint8Array, size: number): boolean {
+  return size % 2 === 1 && next[0] === 0 && (next.length === 1 || endsAudio(next.subarray(1)));
+}
+
+/**
+ * In a pipe, libsndfile writes the header twice with no audio stated, and once more after
+ * the audio. Passes over the second, and gives its `length`; or 0, if there is none.
+ */
+function* skipRepeat(input: ByteQueue, length: number): Parser<number> {
+  const isRepeat = length <= MAX_REPEAT_BYTES && (yield* input.fill(4)) &&
+    CAF.recognises(input.bytes) && (yield* input.fill(length)) &&
+    spells(input.bytes, "data\0\0\0\0\0\0\0\x04", length - 16);
+  return isRepeat ? input.take(length).length : 0;
+}
+
+/** Keeps back enough for the last header, whose size tells whether the audio is padded. */
+function* toLastRepeat(
+  input: ByteQueue,
+  { stride, length }: { stride: number; length: number },
+): Parser<number, Uint8Array> {
+  const place = (): number => input.position + input.length - length;
+  while (yield* input.fill(stride + 1 + length)) {
+    yield* passSamples(input, { stride, end: place() - 1 });
+  }
+  const isThere = input.length >= length && CAF.recognises(input.bytes.subarray(-length));
+  return isThere ? Math.max(input.position, place() - input.bytes.at(-5)! % 2) : Infinity;
 }
 
 const ENCODINGS: Record<string, PcmFormat["encoding"]> = {

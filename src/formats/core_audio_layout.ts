@@ -6,7 +6,7 @@ const DESCRIBED = 0, BITMAP = 1;
 
 /**
  * The named layouts. Each hexadecimal digit is a channel, and gives its speaker's bit in a mask.
- * MPEG 7.1 C is left out, since Apple and ffmpeg put its two surround pairs in opposite orders.
+ * MPEG 6.1 A and 7.1 C are left out, since Apple and ffmpeg order their surround channels differently.
  */
 const NAMED: Record<number, string> = {
   108: "0145", // Quadraphonic
@@ -22,7 +22,6 @@ const NAMED: Record<number, string> = {
   122: "019a23",
   123: "0219a3",
   124: "2019a3",
-  125: "01239a8", // MPEG 6.1 A
   127: "267019a3", // MPEG 7.1 B
   131: "018", // ITU 2.1 and 2.2
   132: "019a",

@@ -38,6 +38,8 @@ interface StatedAudio extends Pick<AudioDescription, "format" | "metadata"> {
   format: PcmFormat;
   /** The bytes that the header states, or `Infinity` if it leaves that open. */
   size: number;
+  /** Hands on samples until it can tell where they end, in place of `size`, and gives that place. */
+  findEnd?(stride: number): Parser<number, Uint8Array>;
   /** Whether `next`, the bytes after so much audio, are the start of something else. */
   isOver(next: Uint8Array): boolean;
 }
@@ -48,12 +50,13 @@ interface StatedAudio extends Pick<AudioDescription, "format" | "metadata"> {
  */
 export function* readStatedAudio(
   input: ByteQueue,
-  { format, size, isOver, ...described }: StatedAudio,
+  { format, size, findEnd, isOver, ...described }: StatedAudio,
   { floatToBits, ignoreDeclaredLength, inputSize = 0, onWarning }: AudioInputOptions,
 ): Parser<void, FormatEvent> {
   const stored = layoutOf(format, floatToBits), stride = strideOf(stored);
-  const end = input.position + size;
-  const isBelieved = !ignoreDeclaredLength && (size < SMALLEST_PLACEHOLDER || end <= inputSize);
+  const statedEnd = input.position + size;
+  const isBelieved = !ignoreDeclaredLength &&
+    (size < SMALLEST_PLACEHOLDER || statedEnd <= inputSize);
   const totalSamples = isBelieved ? Math.floor(size / stride) : 0;
   yield {
     ...described,
@@ -64,9 +67,11 @@ export function* readStatedAudio(
     stored,
   };
 
+  const end = findEnd ? yield* findEnd(stride) : statedEnd;
   yield* passSamples(input, { stride, end });
   const rest = end - input.position;
-  if (rest < stride) yield* input.fill(rest + 12);
+  // Enough for a byte of padding and the header of a chunk.
+  if (rest < stride) yield* input.fill(rest + 13);
   const hasEnded = isOver(input.bytes.subarray(rest));
   if (!hasEnded) yield* passSamples(input, { stride, end: Infinity });
   const offset = input.position, count = input.take(hasEnded ? rest : stride).length;

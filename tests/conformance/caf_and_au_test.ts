@@ -1,7 +1,9 @@
 /** CAF and AU as ffmpeg and sox write them, to a file and to a pipe, against ffmpeg's decoding. */
 import assert from "node:assert/strict";
-import { encode } from "../../mod.ts";
+import { encode, readSamples } from "../../mod.ts";
+import { mediaReader } from "../../src/mediabunny/mod.ts";
 import { wav } from "../support/containers.ts";
+import { transcribe } from "../support/encoding.ts";
 import { ffmpegHashes } from "../support/judges.ts";
 import { music } from "../support/signals.ts";
 import { run, tempDir } from "../support/tools.ts";
@@ -43,3 +45,38 @@ for (const [container, codecs] of Object.entries(CODECS)) {
     assert.deepEqual(warnings, []);
   });
 }
+
+Deno.test("CAF from sox has its samples, without padding or the headers that a pipe gets", async () => {
+  using folder = tempDir();
+  const cases = [[2, 16, 5001], [2, 24, 1], [1, 24, 301], [1, 8, 301], [1, 8, 300], [1, 16, 0]];
+  for (const [channels, bits, length] of cases) {
+    const pcm = music({ sampleRate: 8000, channels, bitsPerSample: bits }, length);
+    const raw = folder.file("in.raw"), path = folder.file("out.caf");
+    Deno.writeFileSync(raw, pcm);
+    const input = ["-V1", "-r8000", `-c${channels}`, `-b${bits}`, "-esigned", "-L", raw];
+    run("sox", [...input, path]);
+    for (const file of [Deno.readFileSync(path), run("sox", [...input, "-t", "caf", "-"])]) {
+      const found = await transcribe(file);
+      assert.deepEqual([found.pcm, found.codes], [pcm, []]);
+    }
+  }
+});
+
+Deno.test("Channels that ffmpeg puts in CAF and QuickTime come out in the order they went in", async () => {
+  using folder = tempDir();
+  const layouts = { "3.0": 3, "quad": 4, "5.0(side)": 5, "5.1(side)": 6, "6.1": 7, "7.1": 8 };
+  const cases = Object.entries(layouts).flatMap(([layout, channels]) =>
+    ["caf", "mov"].map((kind) => ({ layout, channels, path: folder.file(`${channels}.${kind}`) }))
+  );
+  const numbers = (length: number) => Array.from({ length }, (_, i) => i + 1);
+  const inputs = cases.flatMap(({ layout, channels }) => {
+    const values = numbers(channels).map((number) => `${number}/32768`).join("|");
+    return ["-f", "lavfi", "-i", `aevalsrc=${values}:c=${layout}:d=0.01`];
+  });
+  const outputs = cases.flatMap(({ path }, i) => ["-map", `${i}`, "-c:a", "pcm_s16le", path]);
+  run("ffmpeg", ["-v", "error", ...inputs, ...outputs]);
+  for (const { channels, path } of cases) {
+    const { samples } = await readSamples(Deno.readFileSync(path), { media: mediaReader() });
+    assert.deepEqual(samples.map(([first]) => first), numbers(channels), path);
+  }
+});

@@ -44,6 +44,20 @@ Deno.test("CAF with no samples, or with one, is read", async () => {
   }
 });
 
+Deno.test("A zero after CAF's audio of an odd size is padding only if no more audio follows", async () => {
+  const head = caf(desc({ bits: 8 }), cafData([1, 2, 3]));
+  const padded = await transcribe(bytesOf(head, [0], cafChunk("free", [0])));
+  assert.deepEqual([[...padded.pcm], padded.codes], [[1, 2, 3], []]);
+  const longer = await transcribe(bytesOf(head, [0, 5]));
+  assert.deepEqual([[...longer.pcm], longer.codes], [[1, 2, 3, 0, 5], ["length_mismatch"]]);
+});
+
+Deno.test("A CAF from a pipe that lacks its last header keeps all of its audio", async () => {
+  const head = caf(desc(), cafData([]));
+  const { pcm, codes } = await transcribe(bytesOf(head, head, PCM));
+  assert.deepEqual({ pcm, codes }, { pcm: PCM, codes: [] });
+});
+
 Deno.test("CAF's samples lie high in bytes that are wider than they are", async () => {
   const file = caf(desc({ bits: 24, width: 4 }), cafData(le(0x12345600)));
   assert.deepEqual([...(await transcribe(file)).pcm], [0x56, 0x34, 0x12]);
