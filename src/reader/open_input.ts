@@ -2,6 +2,7 @@
 import { isInstance } from "../format/arguments.ts";
 import { openLocalSource } from "../seek/byte_source.ts";
 import type { Core } from "../streams/core.ts";
+import { deferred } from "../streams/deferred.ts";
 import { PacedStream } from "../streams/paced_stream.ts";
 import { chunksOf } from "../streams/parse_start.ts";
 import { isLocalSource, seekableSource } from "../streams/seekable_source.ts";
@@ -33,6 +34,7 @@ export function openInput<Options extends InputOptions>(
 
   const { signal = new AbortController().signal } = options;
   const opened = (async () => {
+    signal.throwIfAborted();
     const file = await seekableSource(source), bytes = await openLocalSource(file);
     const { inputSize = file.size, tagsFromInput, format } = options;
     const tagChunks = options.tagChunks ??
@@ -41,8 +43,12 @@ export function openInput<Options extends InputOptions>(
     const { chunks, reading } = await seekStart(bytes, { options: whole, signal });
     return { chunks, options: { ...whole, ...reading } };
   })();
-  const ready = opened.then(({ options }) => options);
-  ready.catch(() => {});
+  // A read of the source may never settle.
+  const { promise: ready, resolve, reject } = deferred<Options>();
+  const stop = (): void => reject(signal.reason);
+  signal.addEventListener("abort", stop);
+  opened.then(({ options }) => resolve(options), reject)
+    .then(() => signal.removeEventListener("abort", stop));
   // Bytes and Blobs have faster streams of their own.
   if (!options.start && "slice" in source) return { source, options: ready };
   const chunks = async function* (): AsyncGenerator<Uint8Array> {

@@ -75,7 +75,9 @@ export async function* parseSeeking<Event>(
 async function fileSource(file: DenoFile | NodeFile): Promise<SeekableSource> {
   const stat = await file.stat();
   if (!isRegular(stat)) {
-    throw new TypeError("The source is not a regular file: use FlacDecoderStream to read a pipe");
+    throw new TypeError(
+      "The source is not a regular file: give a pipe as a stream, to a call that takes one",
+    );
   }
   const version = ({ size, mtime }: { size: number; mtime?: Date | null }): string =>
     `${size} ${mtime?.getTime()}`;

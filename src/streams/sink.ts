@@ -97,6 +97,7 @@ function openStream(
 /** With `write` in the public type, a `SeekableSink` written in place would lose its types. */
 interface Writable extends NodeWritable {
   fd?: unknown;
+  errored?: unknown;
   write(bytes: Uint8Array, callback: (error?: Error | null) => void): unknown;
 }
 
@@ -107,6 +108,8 @@ function openWritable(stream: Writable, onError: (reason: unknown) => void): Ope
   stream.on("error", finished.reject);
   stream.on("finish", () => finished.resolve());
   stream.on("close", () => finished.reject(new Error("The sink was closed before its end")));
+  // One that has failed and was not destroyed would never answer a write.
+  if (stream.errored) finished.reject(stream.errored);
   finished.promise.catch(onError);
   return {
     canPatch: () => false,

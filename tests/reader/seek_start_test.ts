@@ -106,3 +106,12 @@ Deno.test("--skip seeks, and so passes damage that lies before it", async () => 
     assert.deepEqual(dir.pcm("x.flac"), PCM.subarray(4 * RANGE.start, 4 * RANGE.end));
   }
 });
+
+Deno.test("A signal ends a call whose source stalls while it is opened", async () => {
+  for (const options of [{ start: 1 }, { tagsFromInput: true }]) {
+    const stop = new AbortController(), reason = new Error("Enough");
+    const source = { size: 1000, read: () => (stop.abort(reason), new Promise(() => {})) };
+    await assert.rejects(flac.readSamples(source, { ...options, signal: stop.signal }), reason);
+    await assert.rejects(flac.readSamples(source, { ...options, signal: stop.signal }), reason);
+  }
+});

@@ -31,6 +31,12 @@ Deno.test("A Node Writable that fails or closes early fails the call", async () 
   await assert.rejects(encodeTo(WAV, full), /Full/);
   const gone = new Writable({ write: () => void gone.destroy() });
   await assert.rejects(encodeTo(WAV, gone), /closed before its end/);
+  const failed = new Writable({
+    autoDestroy: false,
+    write: (_, __, done) => done(new Error("Old")),
+  });
+  await new Promise((resolve) => failed.on("error", resolve).write("x"));
+  await assert.rejects(encodeTo(WAV, failed), /Old/);
 });
 
 Deno.test("A Node Writable is destroyed when the input is bad", async () => {
