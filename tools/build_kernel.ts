@@ -65,20 +65,17 @@ async function bundleWorker(source: string): Promise<string> {
   return outputFiles[0].text.trim();
 }
 
-/** Compiles `entry`, and emits it both as bytes and as text. */
-async function emitModule(name: string, entry: string): ReturnType<typeof compileKernel> {
-  const compiled = await compileKernel(entry), text = wasmToText(compiled.wasm);
-  emit(`src/kernel/generated/${name}.wasm`, compiled.wasm);
+/** Emits the module that was compiled from `entry`, both as bytes and as text. */
+function emitModule(name: string, { wasm, entry }: { wasm: Uint8Array; entry: string }): void {
+  emit(`src/kernel/generated/${name}.wasm`, wasm);
   emit(
     `src/kernel/generated/${name}_text.ts`,
-    textModule(`${name.toUpperCase()}_TEXT`, { text, source: entry }),
+    textModule(`${name.toUpperCase()}_TEXT`, { text: wasmToText(wasm), source: entry }),
   );
-  console.log(`${name}.wasm is ${compiled.wasm.length} bytes.`);
-  return compiled;
+  console.log(`${name}.wasm is ${wasm.length} bytes.`);
 }
 
-await emitModule("measure", "src/kernel/assembly/measure/mod.ts");
-const entry = "src/kernel/assembly/mod.ts", { classes } = await emitModule("kernel", entry);
+const entry = "src/kernel/assembly/mod.ts", { wasm, classes } = await compileKernel(entry);
 emit(
   "src/kernel/generated/structs.ts",
   `${
@@ -86,6 +83,10 @@ emit(
   }// The size of each struct, and the place of each field, in words of 32 bits.\n` +
     SHARED_STRUCTS.map((name) => structConstant(name, classes.get(name))).join(""),
 );
+emitModule("kernel", { wasm, entry });
+
+const measuring = "src/kernel/assembly/measure/mod.ts";
+emitModule("measure", { ...await compileKernel(measuring), entry: measuring });
 
 const source = "src/encode/threads/worker.ts", text = await bundleWorker(source);
 emit(

@@ -17,7 +17,7 @@ type Recipe = Pick<Plan, "stream" | "options">;
  * A kernel that makes just the frames of a released one goes by that one's checksum, so that jobs
  * outlive the upgrade. A kernel that is not listed here takes no plan but its own.
  */
-const SAME_FRAMES_AS: Record<string, string> = { "47a56085d3db283d": "575dcecafcf97b7f" };
+const SAME_FRAMES_AS: Record<string, string> = { "46336cc55a30ff62": "575dcecafcf97b7f" };
 
 let kernelChecksum: string | undefined;
 

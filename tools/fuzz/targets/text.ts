@@ -88,7 +88,11 @@ async function fuzzSplit(trial: Trial): Promise<void> {
   const format = { sampleRate: random.pick([50, 75, 301]), channels: 1, bitsPerSample: 8 };
   const audio = new Uint8Array(format.sampleRate);
   const textEncoding = random.oneIn(4) ? random.pick(["shift_jis", "utf-16le"]) : undefined;
-  const options = { format, cue, textEncoding, padding: 0 };
+  let dropsData = false;
+  const onWarning = ({ message }: { message: string }): void => {
+    dropsData ||= /data/.test(message) && /track/i.test(message);
+  };
+  const options = { format, cue, textEncoding, padding: 0, onWarning };
   const parts = await trial.attempt("split", () => Array.fromAsync(splitAudio(audio, options)));
   if (parts instanceof FlacError) return;
   let samples = 0;
@@ -96,7 +100,7 @@ async function fuzzSplit(trial: Trial): Promise<void> {
     assert.deepEqual((await readMetadata(bytes)).metadata, metadata);
     samples += streamInfo.totalSamples;
   }
-  assert.equal(samples, audio.length);
+  assert.ok(samples === audio.length || dropsData && samples < audio.length);
 }
 
 async function fuzzTags(trial: Trial): Promise<void> {
