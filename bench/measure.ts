@@ -15,7 +15,7 @@ import { installedCommand, repeatCorpus } from "./whole_commands.ts";
 
 const LONG_MINUTES = 15;
 const ALBUM_SONGS = 6;
-const TURNS = { command: 4, warm: 15 };
+const TURNS = { command: 3, warm: 15 };
 
 const text = (bytes: Uint8Array): string => new TextDecoder().decode(bytes);
 const timerOf = ([program, ...args]: string[]): Timer => processTimer(program, args);

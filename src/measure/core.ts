@@ -17,7 +17,7 @@ import {
 
 /** What to measure, beside the loudness, its range and the sample peak. */
 export interface MeterOptions {
-  /** Finds the true peak, which takes longer than all the rest together. Default: true. */
+  /** Finds the true peak. Leaving it out saves some time. Default: true. */
   truePeak?: boolean;
   /** Makes a waveform. Default: none. */
   waveform?: WaveformOptions;

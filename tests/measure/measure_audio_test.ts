@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { encode, measureAudio } from "../../mod.ts";
+import { designFilter } from "../../src/convert/filter.ts";
 import { au, be, bytesOf, caf, cafChunk, cafData, desc, wav } from "../support/containers.ts";
 import { CD, MONO, music, pcmOf, random } from "../support/signals.ts";
 import { chunked } from "../support/streams.ts";
@@ -153,6 +154,29 @@ Deno.test("A wave that is far above its samples is found after louder samples", 
   assert.ok(alone > decibels(0.25) + 6);
   for (let gap = 50; gap < 120; gap++) {
     assert.equal(await peakOf([10 ** ((alone - 0.05) / 20)], rest(gap), burst, rest(50)), alone);
+  }
+});
+
+Deno.test("Passing over what cannot raise the true peak loses nothing against the whole filter", async () => {
+  const table = new Float32Array(designFilter(0.38, 0.62, 4)[0].buffer);
+  for (let seed = 0; seed < 40; seed++) {
+    // From smooth waves to white noise, all clipped alike, so that many peaks are nearly equal.
+    const next = random(seed), smoothing = seed / 42;
+    let level = 0;
+    const samples = new Float32Array(3000).map(() => {
+      level = smoothing * level + next() - 0.5;
+      return Math.max(-0.4, Math.min(0.4, level));
+    });
+    let peak = 0;
+    for (let end = 0; end < samples.length; end++) {
+      for (const row of [1, 2, 3]) {
+        let sum = 0;
+        for (let i = 0; i < 32; i++) sum += table[32 * row + i] * (samples[end - 31 + i] ?? 0);
+        peak = Math.max(peak, Math.abs(sum));
+      }
+    }
+    const { truePeak } = await measureAudio(samples, { format: floatFormat(1) });
+    assertNear(truePeak, decibels(peak), 1e-4, `Seed ${seed}`);
   }
 });
 

@@ -4,6 +4,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { encode, getTags, measureAudio, readMetadata } from "../../mod.ts";
 import { MEASURE_TEXT } from "../../src/kernel/generated/measure_text.ts";
+import { concat } from "../../src/streams/bytes.ts";
 import { workspace } from "../cli/flac/workspace.ts";
 import { assertNear, assertSameFigures, floatFormat, SILENT, tone } from "../measure/signals.ts";
 import { wav } from "../support/containers.ts";
@@ -81,6 +82,19 @@ Deno.test("The commands measure several files on several threads, to the same fi
     const [gain] = getTags((await readMetadata(files.read(name))).metadata).REPLAYGAIN_TRACK_GAIN;
     assertNear(parseFloat(gain), -18 - expected[i % 3].loudness, 0.0051, name);
   }
+});
+
+Deno.test("--measure decodes one long file on several threads, to the same figures", async () => {
+  const pcm = concat(Array(24).fill(music(CD, 20 * 44100 + 1))),
+    flac = encode(pcm, { format: CD, level: 0 });
+  using files = workspace({ "long.flac": flac });
+  const command = ["node", project.installed("dist/bin/flac.cjs")],
+    args = ["-sj2", "--measure", "--json", "long.flac"];
+  runOnThreads(command, args, { cwd: files.path });
+  assertSameFigures(
+    JSON.parse(output("node", [command[1], ...args], files.path)),
+    await measureAudio(flac),
+  );
 });
 
 /** A second each at a half of full scale, of silence, and at a quarter. The right is half the left. */

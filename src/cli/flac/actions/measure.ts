@@ -1,11 +1,15 @@
 /** `--measure`: the figures of each input, shown together once the last is known. */
+import { lendingStream } from "../../../fs/read_ahead.ts";
 import type { Measurements } from "../../../measure/core.ts";
 import { measureWith } from "../../../measure/measure_audio.ts";
 import { encodeUtf8 } from "../../../metadata/utf8.ts";
+import { spells } from "../../../streams/bytes.ts";
 import { printable } from "../../shared/reporter.ts";
 import type { Outcome } from "../display/display.ts";
 import { checkReached, rangeOf } from "../flags/range.ts";
 import { openAudio } from "../input/audio.ts";
+import { framesAheadFor } from "../input/decoding.ts";
+import { nativeMd5 } from "../input/native_md5.ts";
 import type { Job, Session } from "../job.ts";
 
 interface Measured extends Outcome {
@@ -22,7 +26,10 @@ export async function measureFile(job: Job): Promise<Measured> {
     done += count;
     track({ fraction: done <= total ? done / total : undefined, seconds: done / audio.sampleRate });
   };
-  const result = await measureWith(audio.open({ lends: true }), {
+  const isNativeFlac = !audio.reading.format && spells(await job.input.head(4), "fLaC");
+  const ahead = isNativeFlac ? framesAheadFor(job, audio) : undefined;
+  const source = ahead ? lendingStream(ahead.read) : audio.open({ lends: true });
+  const result = await measureWith(source, {
     ...audio.reading,
     ...range,
     to: settings.to,
@@ -30,7 +37,8 @@ export async function measureFile(job: Job): Promise<Measured> {
     inputMeter: { declare: () => {}, add: advance },
     onWarning: job.onWarning,
     signal: console.signal,
-  });
+    ...ahead && { prefetched: ahead.prefetched, newMd5: nativeMd5 },
+  }).finally(() => ahead?.close());
   if (!audio.totalSamples) checkReached(range, done);
   return { row: { path: job.argument, ...result } };
 }

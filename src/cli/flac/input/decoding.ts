@@ -79,24 +79,30 @@ export async function openDecoding(job: Job): Promise<Decoding> {
 /** A file with less FLAC than this is decoded before another thread could be of use. */
 const WORTH_THREADS = 24 << 20;
 
+/** Other threads to decode an input of native FLAC, if that pays. They must be closed. */
+export function framesAheadFor(
+  { input, settings: { threads, recover }, session: { console: { entry } } }: Job,
+  { format, totalSamples }: Pick<AudioDescription, "format" | "totalSamples">,
+): FramesAhead | undefined {
+  const size = input.origin.stats?.size ?? 0,
+    expansion = totalSamples * sampleStride(format) / size;
+  return size >= WORTH_THREADS && threads > 1 && entry && !recover && !input.origin.track?.format
+    ? new FramesAhead(input.read, { format, threads, entry, expansion })
+    : undefined;
+}
+
 /** Decodes the input from its start, into `sink` if there is one, and on threads if that pays. */
 export async function decodeInput(
   job: Job,
   { info, sink, options }: { info: FlacInfo; sink?: Sink; options: DecodeToOptions },
 ): Promise<DecodeResult> {
-  const { input, settings: { threads, recover }, session: { console: { entry, signal } } } = job;
-  const { format, streamInfo } = info, size = input.origin.stats?.size ?? 0;
-  const expansion = (streamInfo?.totalSamples ?? 0) * sampleStride(format) / size;
-  const ahead =
-    size >= WORTH_THREADS && threads > 1 && entry && info.container === "flac" && !recover &&
-      !input.origin.track?.format
-      ? new FramesAhead(input.read, { format, threads, entry, expansion })
-      : undefined;
+  const audio = { format: info.format, totalSamples: info.streamInfo?.totalSamples ?? 0 };
+  const ahead = info.container === "flac" ? framesAheadFor(job, audio) : undefined;
   try {
-    const source = lendingStream(ahead?.read ?? input.read);
+    const source = lendingStream(ahead?.read ?? job.input.read);
     return await decodeWith(source, sink, {
       ...options,
-      signal,
+      signal: job.session.console.signal,
       ...ahead && { prefetched: ahead.prefetched, newMd5: nativeMd5 },
     });
   } finally {

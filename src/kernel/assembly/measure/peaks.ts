@@ -27,7 +27,10 @@ export function samplePeak(plane: usize, count: i32): f32 {
 const PAIRS = memory.data(3 * 16 * TRUE_PEAK_TAPS / 2, 16);
 
 /** The windows that are worked out, or passed over, together. */
-const STRIP = 64;
+const STRIP = 32;
+
+/** The tap of the sample that the points follow. */
+const CENTRE = TRUE_PEAK_TAPS / 2 - 1;
 
 /**
  * The larger of `peak` and the magnitudes at the quarters between samples, for `count` windows of which
@@ -35,22 +38,49 @@ const STRIP = 64;
  */
 export function truePeak(plane: usize, count: i32, table: usize, peak: f32): f32 {
   const quarter = at<f32>(table, TRUE_PEAK_TAPS), half = at<f32>(table, 2 * TRUE_PEAK_TAPS);
-  let gain: f32 = 0;
   for (let i = 0; i < TRUE_PEAK_TAPS / 2; i++) {
     const early = get<f32>(quarter, i), late = get<f32>(quarter, TRUE_PEAK_TAPS - 1 - i);
     set<v128>(PAIRS, 3 * i, f32x4.splat(get<f32>(half, i)));
     set<v128>(PAIRS, 3 * i + 1, f32x4.splat((early + late) / 2));
     set<v128>(PAIRS, 3 * i + 2, f32x4.splat((early - late) / 2));
-    gain += 2 * abs(get<f32>(half, i));
   }
-  // No point is larger than its window's peak times the sum of the magnitudes of its taps, which is
-  // greatest for the point halfway. So quiet strips cannot raise the peak. The margin is for rounding.
+  const gain = max(gainOfBends(quarter, 0.25), gainOfBends(half, 0.5));
   for (; count > 0; count -= STRIP, plane += 4 * STRIP) {
     const windows = min(STRIP, count);
-    const bound = samplePeak(plane, windows + TRUE_PEAK_TAPS - 1) * gain * 1.001;
-    if (bound > peak) peak = max(peak, interpolatedPeak(plane, windows));
+    const bound = samplePeak(at<f32>(plane, CENTRE), windows + 1) +
+      gain * sharpestBend(plane, windows + TRUE_PEAK_TAPS - 3);
+    // Most strips cannot raise the peak. The margin is for rounding, and the ripple of the filter.
+    if (bound * 1.001 > peak) peak = max(peak, interpolatedPeak(plane, windows));
   }
   return peak;
+}
+
+/**
+ * A point at `fraction` lies off the straight line between its two samples by a weighted sum of the
+ * bends in its window, which are the second differences. This adds up the magnitudes of the weights.
+ */
+function gainOfBends(taps: usize, fraction: f32): f32 {
+  let slope: f32 = 0, weight: f32 = 0, gain: f32 = 0;
+  for (let i = 0; i < TRUE_PEAK_TAPS; i++) {
+    slope += get<f32>(taps, i) - (i == CENTRE ? 1 - fraction : i == CENTRE + 1 ? fraction : 0);
+    weight += slope;
+    gain += abs(weight);
+  }
+  return gain;
+}
+
+/** The largest magnitude among `count` second differences. */
+function sharpestBend(plane: usize, count: i32): f32 {
+  const end = at<f32>(plane, count & ~3);
+  let most = v128.and(bendsAt(end), firstLanes(count & 3));
+  for (; plane < end; plane += 16) most = i32x4.max_s(most, bendsAt(plane));
+  return largestLane(most);
+}
+
+/** @inline */
+function bendsAt(samples: usize): v128 {
+  const outer = f32x4.add(v128.load(samples, 8), v128.load(samples)), inner = v128.load(samples, 4);
+  return f32x4.abs(f32x4.sub(outer, f32x4.add(inner, inner)));
 }
 
 function interpolatedPeak(plane: usize, count: i32): f32 {
