@@ -188,6 +188,19 @@ Deno.test("start, end and to choose what is measured, as they do what is encoded
   assert.equal(result.waveform.sample_rate, 16000);
 });
 
+Deno.test("Two calls normalise quiet integers, and floats over full scale, to -16 LUFS", async () => {
+  const quiet = encode(tone([[2, -40]]), { format: floatFormat(1), floatToBits: 16 });
+  const hot = wav(bytes(tone([[4, 20]], 8000)), { tag: 3, bits: 32, channels: 2 }),
+    log = warningLog();
+  for (const [file, to] of [[quiet], [hot], [hot, { channels: 1, gain: -40 }]]) {
+    const { loudness } = await measureAudio(file, { to, onWarning: log.onWarning });
+    const gain = -16 - (loudness - (to?.gain ?? 0));
+    const flac = encode(file, { to: { ...to, gain, bitsPerSample: 24 }, onWarning: log.onWarning });
+    assertNear((await measureAudio(flac)).loudness, -16, 0.01);
+  }
+  assert.deepEqual(log.warnings, []);
+});
+
 Deno.test("A file that is damaged or cut short gives an error, and no figures", async () => {
   const flac = encode(music(CD, 44100), { format: CD });
   await assert.rejects(measureAudio(flac.with(-100, ~flac.at(-100))), { name: "FlacError" });

@@ -55,10 +55,14 @@ Deno.test("--measure takes a pipe, raw samples, a range and the --to flags", asy
   using files = workspace();
   const raw = "--endian=little --sign=signed --channels=2 --bps=16 --sample-rate=44100";
   const piped = await files.succeeds(
-    `-s --measure --json ${raw} --skip=100 --until=0:03 --to-channels=1 -`,
+    `-s --measure --json ${raw} --skip=100 --until=0:03 --to-channels=1 --to-gain=-3 -`,
     PCM,
   );
-  const expected = await measureAudio(WAV, { start: 100, end: 3 * 44100, to: { channels: 1 } });
+  const expected = await measureAudio(WAV, {
+    start: 100,
+    end: 3 * 44100,
+    to: { channels: 1, gain: -3 },
+  });
   assert.deepEqual([rowsOf(piped), piped.stderr], [[{ path: "-", ...expected }], ""]);
   assert.equal((await files.run(`--measure ${raw} --skip=1:00 -`, PCM)).code, 1);
 });
