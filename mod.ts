@@ -65,7 +65,12 @@ export {
   readSamples,
   type ReadSamplesOptions,
 } from "./src/output/read_samples.ts";
-export type { DecodeOptions, OutputOptions, RangeOptions } from "./src/output/decode_options.ts";
+export type {
+  DecodeOptions,
+  MediaOptions,
+  OutputOptions,
+  RangeOptions,
+} from "./src/output/decode_options.ts";
 export type { PcmOutput, RawOutput } from "./src/output/pcm_output.ts";
 export type { SampleBlock, SampleOptions, SampleTypes } from "./src/output/sample_block.ts";
 export type { FlacInfo, FlacInputOptions } from "./src/decode/flac_info.ts";

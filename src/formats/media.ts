@@ -11,7 +11,7 @@ export interface TrackOptions {
   /** Fires when no more of the track is wanted. */
   signal: AbortSignal;
   limits?: Limits;
-  /** Turns damage into warnings, and reads what is left. Only the command offers it. */
+  /** Turns damage into warnings, and reads what is left. Absent if the caller has no such option. */
   recover?: boolean;
   /** Is told how many more bytes of a stream are about to be held. It may throw to refuse them. */
   onHold?: (bytes: number) => void | Promise<void>;

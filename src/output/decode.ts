@@ -28,6 +28,7 @@ export function decode(
   const flac = unwrapBuffer(input);
   isBytes(flac, "The input");
   checkRangeOptions(options, DECODE_CHECKS);
+  if (options.media) throw new TypeError("media needs an asynchronous call: use decodeTo");
   const renderer = new PcmRenderer(options, true);
   const limit = { limits: options.limits, what: "The decoded audio" };
   const chunks: Uint8Array[] = [];

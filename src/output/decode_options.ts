@@ -8,8 +8,10 @@ import {
   oneOf,
   type OptionChecks,
 } from "../format/arguments.ts";
+import { AUDIO_FORMAT_CHECKS } from "../format/audio_format.ts";
 import { isLimits } from "../format/limits.ts";
 import { isSerialNumber } from "../ogg/page.ts";
+import { isMediaReader, type ReadOptions } from "../reader/read_options.ts";
 import { isPcmOutput, type PcmOutput } from "./pcm_output.ts";
 import type { SampleBlock } from "./sample_block.ts";
 
@@ -47,8 +49,12 @@ export interface OutputOptions {
   transform?: (block: SampleBlock, info: FlacInfo) => void;
 }
 
+/** With these, a decoder also takes the track of a media file. */
+export type MediaOptions = Pick<ReadOptions, "media" | "floatToBits">;
+
 /** The options of {@linkcode FlacDecoderStream} and {@linkcode decode}. */
-export interface DecodeOptions extends FlacInputOptions, RangeOptions, OutputOptions {}
+export interface DecodeOptions
+  extends FlacInputOptions, RangeOptions, OutputOptions, MediaOptions {}
 
 export const FLAC_INPUT_CHECKS: OptionChecks<FlacInputOptions> = {
   links: oneOf("all", "first"),
@@ -70,7 +76,13 @@ export const OUTPUT_CHECKS: OptionChecks<OutputOptions> = {
   transform: isFunction,
 };
 
+export const MEDIA_CHECKS: OptionChecks<MediaOptions> = {
+  media: isMediaReader,
+  floatToBits: AUDIO_FORMAT_CHECKS.bitsPerSample,
+};
+
 export const DECODE_CHECKS: OptionChecks<DecodeOptions> = {
+  ...MEDIA_CHECKS,
   ...OUTPUT_CHECKS,
   ...RANGE_CHECKS,
   ...FLAC_INPUT_CHECKS,

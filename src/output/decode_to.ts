@@ -1,10 +1,12 @@
 import { isFunction, isSignal } from "../format/arguments.ts";
 import type { ReaderOptions } from "../reader/read_options.ts";
+import { withMedia } from "../reader/with_media.ts";
 import { concat } from "../streams/bytes.ts";
 import type { Emit } from "../streams/paced_stream.ts";
 import type { Progress } from "../streams/progress.ts";
 import { type Ends, type Patch, pump, type PumpWork } from "../streams/pump.ts";
 import { sameRoom } from "../streams/reuse.ts";
+import { isLocalSource, seekableSource } from "../streams/seekable_source.ts";
 import type { Sink } from "../streams/sink.ts";
 import type { Source } from "../streams/source.ts";
 import { checkRangeOptions, DECODE_CHECKS, type DecodeOptions } from "./decode_options.ts";
@@ -67,7 +69,13 @@ export async function decodeWith(
   let work!: DecodeWork;
   const patched = await pump(source, sink ?? NOWHERE, {
     signal: options.signal,
-    start: (ends) => work = new DecodeWork(options, { ...ends, drops: !sink }),
+    async start(ends): Promise<PumpWork> {
+      work = new DecodeWork(options, { ...ends, drops: !sink });
+      if (!options.media) return work;
+      const file = isLocalSource(source) ? await seekableSource(source) : undefined;
+      const front = withMedia(work, flacReading({ ...options, file }));
+      return Object.assign(front, { patches: () => work.patches() });
+    },
   });
   return { ...work.core.result, finalized: patched || work.patches().length === 0 };
 }
@@ -100,7 +108,7 @@ class DecodeWork implements PumpWork {
 
   write(chunk: Uint8Array, emit: Emit<Uint8Array>): Promise<void> {
     const outputs = this.core.push(chunk);
-    this.#inputBytes += chunk.length;
+    this.#inputBytes += chunk.length ?? 0; // The start of a track has none.
     return this.#drain(outputs, emit);
   }
 

@@ -14,6 +14,7 @@ import {
 } from "../reader/audio_reader.ts";
 import type { EncoderInput } from "../reader/encoder_input.ts";
 import type { ReaderOptions } from "../reader/read_options.ts";
+import { withMedia } from "../reader/with_media.ts";
 import type { Core } from "../streams/core.ts";
 import { type Deferred, deferred } from "../streams/deferred.ts";
 import { coreWork, PacedStream } from "../streams/paced_stream.ts";
@@ -133,10 +134,10 @@ export class DecodingStream<Output> extends PacedStream<Uint8Array, Output> {
 
   /** Makes a stream that gives what `renderer` makes. */
   constructor(renderer: Renderer<Output>, options: DecodeOptions) {
-    const core = new DecoderCore(renderer, flacReading(options));
+    const reading = flacReading(options), core = new DecoderCore(renderer, reading);
     const result = deferred<DecodeResult>();
     const work = coreWork(core);
-    super({
+    super(withMedia({
       get done(): boolean {
         return core.done;
       },
@@ -146,7 +147,7 @@ export class DecodingStream<Output> extends PacedStream<Uint8Array, Output> {
         core.ready.reject(reason);
         result.reject(reason);
       },
-    });
+    }, reading));
     this.ready = core.ready.promise;
     this.result = result.promise;
   }

@@ -2,6 +2,8 @@ import type { FlacInputOptions } from "../decode/flac_info.ts";
 import {
   checkRangeOptions,
   FLAC_INPUT_CHECKS,
+  MEDIA_CHECKS,
+  type MediaOptions,
   RANGE_CHECKS,
   type RangeOptions,
 } from "./decode_options.ts";
@@ -36,8 +38,13 @@ import {
 export class FlacSampleStream<Type extends keyof SampleTypes = "int32">
   extends DecodingStream<SampleBlock<Type>> {
   /** Creates a decoder for one stream. */
-  constructor(options: SampleOptions<Type> & RangeOptions & FlacInputOptions = {}) {
-    checkRangeOptions(options, { ...SAMPLE_CHECKS, ...RANGE_CHECKS, ...FLAC_INPUT_CHECKS });
+  constructor(options: SampleOptions<Type> & RangeOptions & FlacInputOptions & MediaOptions = {}) {
+    checkRangeOptions(options, {
+      ...SAMPLE_CHECKS,
+      ...RANGE_CHECKS,
+      ...FLAC_INPUT_CHECKS,
+      ...MEDIA_CHECKS,
+    });
     super(sampleRenderer(options.sampleType), options);
   }
 }

@@ -38,7 +38,7 @@ export interface AudioPiece extends DecodedAudio {
 
 /** What the media reader says, before the first bytes of a track. */
 interface TrackStart {
-  track: Pick<ReaderOptions, "format" | "known" | "inputSize" | "containerBytes">;
+  track: Pick<ReaderOptions, "format" | "known" | "inputSize" | "containerBytes" | "read">;
 }
 
 /** The input in chunks. Where it is a track out of a media file, the track's start comes first. */

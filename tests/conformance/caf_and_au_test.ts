@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { encode, readSamples } from "../../mod.ts";
 import { mediaReader } from "../../src/mediabunny/mod.ts";
+import { workspace } from "../cli/flac/workspace.ts";
 import { wav } from "../support/containers.ts";
 import { transcribe } from "../support/encoding.ts";
 import { ffmpegHashes } from "../support/judges.ts";
@@ -79,4 +80,13 @@ Deno.test("Channels that ffmpeg puts in CAF and QuickTime come out in the order 
     const { samples } = await readSamples(Deno.readFileSync(path), { media: mediaReader() });
     assert.deepEqual(samples.map(([first]) => first), numbers(channels), path);
   }
+});
+
+Deno.test("Decoding keeps a file whose order of channels its WAV cannot name", async () => {
+  using source = tempDir();
+  const silence = ["-f", "lavfi", "-i", "aevalsrc=0:c=7.1:d=0.01", "-c:a", "pcm_s16le"];
+  run("ffmpeg", ["-v", "error", ...silence, source.file("a.mov")]);
+  using dir = workspace({ "a.mov": Deno.readFileSync(source.file("a.mov")) });
+  await dir.run("-d --delete-input-file @a.mov");
+  assert.deepEqual(dir.names(), ["a.mov", "a.wav"]);
 });

@@ -54,7 +54,15 @@ for (const line of isOld ? CASES : [...CASES, ...CASES_SINCE_1_5]) {
 Deno.test("the cases use every flag that metaflac also has", () => {
   const used = new Set([...CASES, ...CASES_SINCE_1_5].join(" ").match(/(?<=--)[\w-]+/g));
   const unused = flagsOf(METAFLAC_TABLE).map(({ name }) => name).filter((name) => !used.has(name));
-  const ours = ["recursive", "text-encoding", "finalize", "json", "from-file"];
+  const ours = [
+    "recursive",
+    "text-encoding",
+    "finalize",
+    "recover",
+    "replay-gain-version",
+    "json",
+    "from-file",
+  ];
   assert.deepEqual(unused, ["help", "version", ...ours]);
 });
 

@@ -1,13 +1,13 @@
 /** The `media` option around any track: what it lets by, and how it starts, stops and fails. */
 import assert from "node:assert/strict";
 import * as flac from "../../mod.ts";
-import { mediaReader } from "../../src/mediabunny/mod.ts";
+import { mediaReader, registerFlacCoders } from "../../src/mediabunny/mod.ts";
 import { bytesOf, ID3V2, wav } from "../support/containers.ts";
 import { viaStream } from "../support/encoding.ts";
 import { CONTAINERS, convert } from "../support/media.ts";
 import { CD, MONO, music } from "../support/signals.ts";
 import { settle, watchedSource } from "../support/sinks.ts";
-import { md5 } from "../support/streams.ts";
+import { chunked, collect, md5 } from "../support/streams.ts";
 import { warningLog } from "../support/warnings.ts";
 
 const media = mediaReader(), PCM = music(CD, 200_000), WAV = wav(PCM, { channels: 2, rate: 44100 });
@@ -111,7 +111,34 @@ Deno.test("A media file that is cut short fails every entry point", async () => 
   await assert.rejects(Array.fromAsync(flac.splitAudio(cut, { media, seconds: 1 })), truncated);
 });
 
+Deno.test("The decoders take a track too, and offer their recovery for it", async () => {
+  registerFlacCoders();
+  for (
+    const file of [
+      MKV,
+      await convert(WAV, CONTAINERS.mov(), { audio }),
+      await convert(WAV, CONTAINERS.mp4()),
+      flac.encode(WAV),
+    ]
+  ) {
+    const sink = new flac.MemorySink();
+    assert.equal((await flac.decodeTo(file, sink, { media })).sampleCount, 200_000);
+    assert.equal(md5(sink.bytes()), md5(WAV));
+    const raw = chunked(file).pipeThrough(new flac.FlacDecoderStream({ media, output: "raw" }));
+    assert.equal(md5(await collect(raw)), md5(PCM));
+    const blocks = await Array.fromAsync(
+      chunked(file).pipeThrough(new flac.FlacSampleStream({ media, end: 9 })),
+    );
+    assert.deepEqual(blocks.map(({ samples }) => samples[1].length), [9]);
+  }
+  const decodeCut = (recover?: boolean) =>
+    flac.decodeTo(MKV.subarray(0, 300_000), new flac.MemorySink(), { media, recover });
+  await assert.rejects(decodeCut(), { code: "truncated", option: "recover" });
+  assert.ok((await decodeCut(true)).sampleCount > 50_000);
+});
+
 Deno.test("The media option is checked", () => {
+  assert.throws(() => flac.decode(MKV, { media }), /use decodeTo/);
   assert.throws(() => flac.encode(MKV, { media }), /use encodeTo/);
   assert.throws(() => flac.encode(MKV), /Matroska: read it with mediaReader/);
   assert.throws(

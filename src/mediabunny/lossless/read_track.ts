@@ -128,7 +128,7 @@ export async function readPcmTrack(track: AudioTrack, context: TrackContext): Pr
   }
   if (track.speakers?.channelOrder) {
     const message =
-      `The track's order of channels may not be FLAC's: it is kept, with a ${CHANNEL_ORDER_TAG} tag`;
+      `The track's order of channels may not be FLAC's: it is kept, and FLAC gets a ${CHANNEL_ORDER_TAG} tag`;
     onWarning({ code: "channel_order", message });
   }
   const metadata = withTags([], container.tagsOf(track), onWarning);

@@ -21,7 +21,7 @@ export function mediaFront(open: OpenTrack): MediaFront {
     [Symbol.toStringTag]: "MediaReader",
     isMedia,
     before: (work, options) =>
-      options.format || options.read ? work : new MediaWork(work, { open, options }),
+      options.format || options.offset ? work : new MediaWork(work, { open, options }),
   };
 }
 
@@ -124,18 +124,20 @@ class MediaWork<Output> implements PacedWork<EncoderInput, Output> {
     file: SeekableSource | AsyncIterable<Uint8Array>,
     emit: Emit<Output>,
   ): Promise<void> {
-    const { open, options: { limits, onHold, onWarning = () => {} } } = this.#context;
+    const { open, options } = this.#context, { limits, onHold, onWarning = () => {} } = options;
+    const recover = options.offersRecovery && options.recoverWith !== undefined;
     const { signal } = this.#stop;
     let track: Track | undefined;
     try {
-      track = await open(file, { limits, onHold, onWarning, signal });
+      track = await open(file, { limits, onHold, onWarning, recover, signal });
       const { format, known, size: inputSize, number, audioTracks } = track;
       if (audioTracks > 1) {
         const message = `Only audio track ${number} of ${audioTracks} is read`;
         onWarning({ code: "bytes_ignored", message });
       }
       const containerBytes = (): number => this.#inputBytes;
-      await this.#work.write({ track: { format, known, inputSize, containerBytes } }, emit);
+      const start = { format, known, inputSize, containerBytes, read: undefined };
+      await this.#work.write({ track: start }, emit);
       for await (const chunk of track.chunks) {
         await this.#work.write(chunk, emit);
         if (this.#work.done) break;

@@ -28,6 +28,7 @@ export async function decodeFile(job: Job): Promise<Outcome> {
   const decoding = await openDecoding(job);
   const { output, extension } = chooseOutput(job, decoding);
   if (applyReplayGain) job.lose("ReplayGain is not lossless");
+  if (job.input.origin.track?.known?.channelOrder) job.lose("its order of channels is not named");
   const conversion = new Conversion(job, decoding.info.format);
   if (to && decodeChain && decoding.info.container === "ogg") job.lose("its audio may be changed");
   const { onWarning } = job;
