@@ -142,12 +142,15 @@ function narrowed(
   return [low, high];
 }
 
-/** The frames in a small window at `offset`, which is widened as far as `until` if it has none. */
+/**
+ * The frames in a window at `offset` that has room for so many of the largest `frames`. It is
+ * widened as far as `until` if it has none.
+ */
 export async function probe(
-  options: Search & { offset: number; until: number },
+  options: Search & { offset: number; until: number; frames?: number },
 ): Promise<Landmark[]> {
-  const { source, map, signal, offset, until } = options;
-  const length = Math.max(MIN_PROBE_BYTES, 2 * map.frameBytes);
+  const { source, map, signal, offset, until, frames = 2 } = options;
+  const length = Math.max(MIN_PROBE_BYTES, frames * map.frameBytes);
   const core = new ParserCore(map.findLandmarks ?? ((input) => probeFrames(input, map)), offset);
   const seen: Landmark[] = [];
   let position = offset;

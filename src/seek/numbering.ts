@@ -75,8 +75,9 @@ async function findWitnesses(
   if (totalSamples > 0 && bytes <= Math.ceil(totalSamples / maxBlockSize) * frameBytes) {
     return [end];
   }
+  // Few frames are near the largest, so a window too small for two is seldom widened.
   const spots = spotsBetween(first.offset, end.offset)
-    .map((offset) => probe({ ...search, offset, until: offset }));
+    .map((offset) => probe({ ...search, offset, until: offset + frameBytes, frames: 1.5 }));
   const witnesses = [first, ...(await Promise.all(spots)).flat(), end];
   return inOrder(witnesses) ? witnesses : [];
 }

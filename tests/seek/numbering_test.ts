@@ -9,14 +9,13 @@ import { CD, music } from "../support/signals.ts";
 import { collect, md5 } from "../support/streams.ts";
 
 const BLOCK = 4096;
+/** Long enough to be searched. It compresses well, so that a file's size gives nothing away. */
+const PCM = music(CD, 300 * BLOCK).map((byte, at) => at % 2 ? byte : 0);
 
-/** Runs of so many frames. They are compressed well, so that their size gives nothing away. */
+/** Runs of so many frames. */
 async function runsOf(counts: number[]) {
-  const parts = counts.map((count, i) => {
-    const pcm = music(CD, count * BLOCK, i + 1);
-    for (let at = 0; at < pcm.length; at += 2) pcm[at] = 0;
-    return pcm;
-  });
+  let at = 0;
+  const parts = counts.map((count) => PCM.subarray(at, at += 4 * BLOCK * count));
   const readers = await Promise.all(parts.map((pcm) => openFlac(encode(pcm, { format: CD }))));
   const runs = await Promise.all(readers.map((reader) => Array.fromAsync(reader.readFrames())));
   const frames = runs.flat().map(({ bytes }) => bytes);
@@ -38,7 +37,7 @@ async function refusals(file: Uint8Array, pcm: Uint8Array) {
   return count;
 }
 
-for (const counts of [[50, 50], [8, 90], [2, 90], [80, 20], [30, 10, 60]]) {
+for (const counts of [[150, 150], [12, 288], [2, 298], [80, 30, 190]]) {
   Deno.test(`A seek in runs of ${counts} frames of no stated length is right or refused`, async () => {
     const { pcm, frames, head } = await runsOf(counts);
     const vouched = head({ totalSamples: 0, md5: md5(pcm) });
