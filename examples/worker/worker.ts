@@ -2,9 +2,11 @@
  * A Cloudflare Worker. Anyone may POST a recording, as it is or in a form, to convert it. The holder
  * of a token may PUT one, to store it in R2 as a finalized FLAC under the request's path. Its
  * loudness, peaks and waveform are measured in the same pass, and stored beside it as PATH.json.
+ * Anyone may GET the FLAC in the bucket: as it is, as a clip, or as a WAV that seeks.
  *
  *     curl -F toSampleRate=16000 -F toChannels=1 -F file=@memo.m4a "$WORKER_URL" -o memo.flac
  *     curl -T in.wav -H "Authorization: Bearer $TOKEN" "$WORKER_URL/take-1.flac"
+ *     curl "$WORKER_URL/take-1.flac?t=10,40&output=wav" -o clip.wav
  */
 import {
   AudioMeter,
@@ -13,6 +15,9 @@ import {
   FlacError,
   MultipartSink,
   type MultipartUpload,
+  type R2Reader,
+  r2Source,
+  serveAudio,
 } from "@flacstream/flacstream";
 import { aac } from "@flacstream/flacstream/codecs/aac";
 import { alac } from "@flacstream/flacstream/codecs/alac";
@@ -23,7 +28,7 @@ import { mediaReader } from "@flacstream/flacstream/mediabunny";
 
 interface Env {
   /** As much of `R2Bucket` as is used here. */
-  BUCKET: {
+  BUCKET: R2Reader & {
     createMultipartUpload(key: string, options: object): Promise<MultipartUpload<object>>;
     put(key: string, value: string, options: object): Promise<unknown>;
   };
@@ -57,7 +62,14 @@ async function store(request: Request, { BUCKET, TOKEN }: Env): Promise<Response
   }
 }
 
+async function serve(request: Request, { BUCKET }: Env): Promise<Response> {
+  const key = new URL(request.url).pathname.slice(1);
+  return serveAudio(request, key ? await r2Source(BUCKET, key) : null);
+}
+
 export default {
-  fetch: (request: Request, env: Env): Promise<Response> =>
-    request.method === "PUT" ? store(request, env) : convert(request),
+  fetch(request: Request, env: Env): Promise<Response> {
+    if (request.method === "GET" || request.method === "HEAD") return serve(request, env);
+    return request.method === "PUT" ? store(request, env) : convert(request);
+  },
 };

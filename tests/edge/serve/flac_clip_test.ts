@@ -47,7 +47,7 @@ Deno.test("A clip may be converted, empty, or end past audio of no stated length
 
 Deno.test("Ranges of a clip join", async () => {
   const source = stored(), all = await whole(source, "t=1,2");
-  await assertRanges((range) => ask(source, "t=1,2", { send: { range } }), all, 8);
+  await assertRanges((range) => ask(source, "t=1,2", { send: { range } }), all, { count: 8 });
 });
 
 Deno.test("Clips wait their turn for memory, which a cancel, an end or a stall gives back", async () => {

@@ -29,7 +29,7 @@ export async function refusal(source, query = "", asking: Asking = {}) {
 export async function assertRanges(
   get: (range: string) => Promise<Response>,
   expected: Uint8Array,
-  count: number,
+  { count, statesLength = true }: { count: number; statesLength?: boolean },
 ) {
   const next = random(count), size = expected.length;
   for (let i = 0; i < count; i++) {
@@ -39,7 +39,7 @@ export async function assertRanges(
     const response = await get(`bytes=${start}-${end - 1}`), bytes = await response.bytes();
     assert.equal(response.status, 206);
     assert.equal(response.headers.get("content-range"), `bytes ${start}-${end - 1}/${size}`);
-    assert.equal(response.headers.get("content-length"), String(end - start));
+    if (statesLength) assert.equal(response.headers.get("content-length"), String(end - start));
     assert.equal(md5(bytes), md5(expected.subarray(start, end)), `bytes ${start} to ${end}`);
   }
 }

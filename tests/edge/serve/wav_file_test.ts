@@ -10,7 +10,7 @@ import { ask, assertRanges, counted, refusal, whole } from "./serving.ts";
 
 async function assertServes(source, query: string, expected: Uint8Array, count = 16) {
   assert.equal(md5(await whole(source, query)), md5(expected), query);
-  await assertRanges((range) => ask(source, query, { send: { range } }), expected, count);
+  await assertRanges((range) => ask(source, query, { send: { range } }), expected, { count });
 }
 
 Deno.test("Every range of a WAV is those bytes of the decoded file, in any format", async () => {
