@@ -13,8 +13,8 @@ import { describeMachine, milliseconds, table, times } from "./tables.ts";
 import { processTimer, streamTimer, type Timer } from "./timing.ts";
 import { installedCommand, repeatCorpus } from "./whole_commands.ts";
 
-const LONG_MINUTES = 15;
-const ALBUM_SONGS = 6;
+const LONG_MINUTES = 10;
+const ALBUM_SONGS = 4;
 const TURNS = { command: 3, warm: 15 };
 
 const text = (bytes: Uint8Array): string => new TextDecoder().decode(bytes);
