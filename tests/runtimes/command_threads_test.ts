@@ -15,7 +15,7 @@ const bin = (name: keyof typeof packageJson.bin) => project.installed(packageJso
 const COMMANDS = {
   Node: ["node", bin("flacstream")],
   Bun: [toolPath(".bin/bun"), bin("flacstream")],
-  Deno: [Deno.execPath(), "run", "-A", project.installed(packageJson.exports["./flac"])],
+  Deno: [Deno.execPath(), "run", "-A", project.installed(packageJson.exports["./flac"].default)],
 };
 
 for (const [runtime, command] of Object.entries(COMMANDS)) testThreads(runtime, () => command);
