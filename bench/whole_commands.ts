@@ -177,7 +177,7 @@ export async function compareStarts(corpus: Corpus, project: Project): Promise<S
   const wav = repeatCorpus(corpus, SONG_BYTES), output = `${wav}.flac`;
   const [onNode, onDeno] = (["node", "deno"] as const)
     .map((runtime) => installedCommand(project, { runtime, command: "flac" }));
-  const empty = project.file("empty.js"), cache = project.file("cache");
+  const empty = project.file("empty.js");
   Deno.writeTextFileSync(empty, "");
   const node = ["node", "-e", ""], deno = [Deno.execPath(), "run", empty];
   const ways: Record<string, { bare: string[]; command: string[]; env?: string[] }> = {
@@ -189,8 +189,6 @@ export async function compareStarts(corpus: Corpus, project: Project): Promise<S
         env: ["-u", "NODE_EXTRA_CA_CERTS"],
       },
     },
-    "Node, the first run": { bare: node, command: onNode, env: [`NODE_COMPILE_CACHE=${cache}`] },
-    "Node, with no cache": { bare: node, command: onNode, env: ["NODE_DISABLE_COMPILE_CACHE=1"] },
     "Deno": { bare: deno, command: onDeno },
     "Deno, from the clone's source": {
       bare: deno,
@@ -198,8 +196,7 @@ export async function compareStarts(corpus: Corpus, project: Project): Promise<S
     },
   };
   const afresh = (args: string[]): Timer => () => {
-    for (const path of [output, cache]) rmSync(path, { force: true, recursive: true });
-    Deno.mkdirSync(cache);
+    rmSync(output, { force: true });
     return processTimer("env", args)();
   };
   const timers = Object.values(ways).flatMap(({ bare, command, env = [] }) =>
