@@ -18,7 +18,8 @@ export interface Commands {
 
 /** Starts a command. `limit` is the most bytes that it may write to a file, a multiple of 512. */
 export function start(command: string[], { cwd, limit }: { cwd: string; limit?: number }) {
-  const script = `${limit ? `ulimit -f ${limit / 512};` : ""} exec "$@"`;
+  // Deno writes its own caches as it starts and ends, and the limit must not kill it for that.
+  const script = `${limit ? `trap "" XFSZ; ulimit -f ${limit / 512};` : ""} exec "$@"`;
   const pipes = { stdin: "piped", stdout: "null", stderr: "piped" } as const;
   const child = new Deno.Command("sh", { args: ["-c", script, "sh", ...command], cwd, ...pipes })
     .spawn();
