@@ -10,7 +10,7 @@ import { describeMachine, table, times } from "./tables.ts";
 import { medians, processTimer } from "./timing.ts";
 import { writeSections } from "./write_report.ts";
 
-const RUNS = 3;
+const RUNS = 1;
 const MINUTES = Number(/--minutes=(\d+)/.exec(Deno.args.join(" "))?.[1] ?? 60);
 
 const INPUTS: [name: string, corpus: CorpusName, rate: string, extension: string][] = [
