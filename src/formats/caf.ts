@@ -4,7 +4,7 @@ import { warnIgnored } from "../format/warning.ts";
 import type { PcmFormat } from "../pcm/pcm_format.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { fromLatin1, spells, viewOf } from "../streams/bytes.ts";
-import { speakersOfLayout } from "./core_audio_layout.ts";
+import { MAX_LAYOUT_BYTES, speakersOfLayout } from "./core_audio_layout.ts";
 import {
   type FormatEvent,
   type FormatOptions,
@@ -24,8 +24,6 @@ export const CAF: InputFormat = {
   },
 };
 
-/** Three fields, and a description of each of eight channels. */
-const MAX_LAYOUT_BYTES = 12 + 8 * 20;
 const MAX_REPEAT_BYTES = 1 << 16;
 /** Padding, and what can be worked out from the samples. */
 const WITHOUT_LOSS = /free|peak|ovvw|pakt|kuki/;

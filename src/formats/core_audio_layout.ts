@@ -1,6 +1,9 @@
-/** Core Audio's channel layouts, as CAF and QuickTime hold them. */
+/** Core Audio's channel layouts, as CAF, QuickTime and AIFF hold them. */
 import { toHex, viewOf } from "../streams/bytes.ts";
 import { type Speakers, speakersOf } from "./speakers.ts";
+
+/** Three fields, and a description of each of eight channels. */
+export const MAX_LAYOUT_BYTES = 12 + 8 * 20;
 
 const DESCRIBED = 0, BITMAP = 1;
 
@@ -42,6 +45,17 @@ export function speakersOfLayout(
   const speakers = bits.length === channels ? speakersOf(bits) : undefined;
   const channelOrder = `${container} ${toHex(layout)}`;
   return speakers ?? (channels > 2 ? { channelMask: 0, channelOrder } : {});
+}
+
+/** AIFF's channels are never reordered, so it takes only these, which are in a mask's order. */
+const IN_MASK_ORDER = [108, 113, 115, 117, 121, 132];
+
+/** The mask of AIFF's `layout`, or 0 if it has none. */
+export function maskOfLayout(layout: Uint8Array): number {
+  if (layout.length < 8) return 0;
+  const view = viewOf(layout), kind = view.getUint16(0);
+  if (kind === BITMAP) return view.getUint32(4);
+  return IN_MASK_ORDER.includes(kind) ? bitsOf(view).reduce((mask, bit) => mask + bit) : 0;
 }
 
 function bitsOf(layout: DataView): number[] {

@@ -1,6 +1,5 @@
 import { findBlock, type MetadataBlock } from "../metadata/blocks/block.ts";
 import { mergeTags, tagValues } from "../metadata/tags/tags.ts";
-import { viewOf } from "../streams/bytes.ts";
 
 /** What some audio says of its channels. With no field, they are in FLAC's own order. */
 export interface Speakers {
@@ -64,22 +63,4 @@ export function speakersOf(bits: readonly number[]): Speakers | undefined {
   const sources = [...bits].sort((a, b) => a - b).map((bit) => bits.indexOf(bit));
   const channelMask = bits.reduce((mask, bit) => mask + bit);
   return sources.some((source, i) => source !== i) ? { channelMask, sources } : { channelMask };
-}
-
-/** Of Core Audio's named layouts, the common ones whose channels are in a mask's order. */
-const LAYOUT_MASKS: Record<number, number> = {
-  108: 0x33, // Quadraphonic
-  113: 0x7, // MPEG 3.0 A
-  115: 0x107, // MPEG 4.0 A
-  117: 0x607, // MPEG 5.0 A
-  121: 0x60f, // MPEG 5.1 A
-  132: 0x603, // ITU 2.2
-};
-const BITMAP_LAYOUT = 1;
-
-/** The mask of a Core Audio channel layout, as AIFF and QuickTime hold one; 0 if it has none. */
-export function maskOfLayout(layout: Uint8Array): number {
-  if (layout.length < 8) return 0;
-  const view = viewOf(layout), kind = view.getUint16(0);
-  return kind === BITMAP_LAYOUT ? view.getUint32(4) : LAYOUT_MASKS[kind] ?? 0;
 }

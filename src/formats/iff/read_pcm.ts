@@ -6,13 +6,14 @@ import { layoutOf } from "../../pcm/pcm_format.ts";
 import { type PcmLayout, strideOf } from "../../pcm/pcm_layout.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import { toHex, viewOf } from "../../streams/bytes.ts";
+import { maskOfLayout, MAX_LAYOUT_BYTES } from "../core_audio_layout.ts";
 import {
   type FormatEvent,
   type FormatOptions,
   type InputFormat,
   PARTIAL_SAMPLE,
 } from "../input_format.ts";
-import { maskOfLayout, needsMaskTag, type Speakers } from "../speakers.ts";
+import { needsMaskTag, type Speakers } from "../speakers.ts";
 import { SMALLEST_PLACEHOLDER } from "../stated_audio.ts";
 import type { TagChunks } from "../tags/tag_chunks.ts";
 import { Aligner } from "./aligner.ts";
@@ -27,9 +28,6 @@ import {
 } from "./format_chunk.ts";
 import { findMarker, peek } from "./lookahead.ts";
 import { readSamples } from "./read_samples.ts";
-
-/** Three fields, and a description of each of eight channels. */
-const MAX_CHANNEL_LAYOUT = 12 + 8 * 20;
 
 /**
  * The row for one dialect. Its reader takes the file that starts the input, and any more of them
@@ -92,7 +90,7 @@ class PcmReader {
         yield* this.#readFormat(size);
         if (early) yield* this.#handOver(early);
         early = undefined;
-      } else if (id === "CHAN" && size <= MAX_CHANNEL_LAYOUT) {
+      } else if (id === "CHAN" && size <= MAX_LAYOUT_BYTES) {
         yield* input.fill(size);
         this.#channelLayout = input.bytes.slice(0, size);
       } else if (id !== audioId) {
