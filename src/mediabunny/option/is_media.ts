@@ -3,6 +3,7 @@ import type { FlacError } from "../../format/error.ts";
 import { OGG_FLAC } from "../../formats/flac.ts";
 import { lookUp } from "../../formats/recognise.ts";
 import { skipLeader } from "../../metadata/id3v2.ts";
+import { FIRST_PAGE, PAGE_HEADER_LENGTH } from "../../ogg/page.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import { spells } from "../../streams/bytes.ts";
 import { frameAt, HEADER_BYTES } from "../coded/frame_headers.ts";
@@ -34,17 +35,15 @@ function* hasFrames(input: ByteQueue): Parser<boolean> {
   return true;
 }
 
-const PAGE_HEADER_BYTES = 27, IS_FIRST_PAGE = 2;
-
 /** Each stream of an Ogg file opens with a page that names its codec, before any other page. */
 function* lacksFlac(input: ByteQueue): Parser<boolean> {
   let streams = 0;
-  while ((yield* input.fill(PAGE_HEADER_BYTES)) && input.bytes[5] & IS_FIRST_PAGE) {
-    const start = PAGE_HEADER_BYTES + input.bytes[PAGE_HEADER_BYTES - 1];
+  while ((yield* input.fill(PAGE_HEADER_LENGTH)) && input.bytes[5] & FIRST_PAGE) {
+    const start = PAGE_HEADER_LENGTH + input.bytes[PAGE_HEADER_LENGTH - 1];
     yield* input.fill(start + 5);
     if (!spells(input.bytes, "OggS") || spells(input.bytes, "\x7fFLAC", start)) return false;
     if (spells(input.bytes, "fLaC", start)) return false;
-    const sizes = input.bytes.subarray(PAGE_HEADER_BYTES, start);
+    const sizes = input.bytes.subarray(PAGE_HEADER_LENGTH, start);
     yield* input.skip(sizes.reduce((sum, size) => sum + size, start));
     streams++;
   }
