@@ -54,6 +54,8 @@ for (
 
 const page = Deno.readTextFileSync(`${ROOT}docs/require.md`);
 write("sample.test.cjs", /^```js\n([^]*?)^```$/m.exec(page)![1]);
+// In the checkout, a name that Jest takes for a test's would make Deno run the file too.
+cpSync(project.file("jest_suite.cjs"), project.file("required.test.cjs"));
 
 Deno.test("publint and @arethetypeswrong/cli find no fault in the tarball", () => {
   const check = (tool: string, ...flags: string[]) =>
