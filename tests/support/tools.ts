@@ -59,3 +59,11 @@ export function tempDir() {
     [Symbol.dispose]: () => Deno.removeSync(path, { recursive: true }),
   };
 }
+
+/**
+ * Shell commands after which no file may grow past `bytes`, a multiple of 512. Deno writes to its
+ * caches until it ends, when the limit would kill it, so it is given none.
+ */
+export function limitingFiles(bytes: number) {
+  return `export DENO_DIR=/dev/null/none; ulimit -f ${bytes / 512};`;
+}

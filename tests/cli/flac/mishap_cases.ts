@@ -7,7 +7,7 @@ import { pipedWav, wav } from "../../support/containers.ts";
 import { metadataOf } from "../../support/encoding.ts";
 import { CD, MONO, music } from "../../support/signals.ts";
 import { md5 } from "../../support/streams.ts";
-import { run } from "../../support/tools.ts";
+import { limitingFiles, run } from "../../support/tools.ts";
 import { assertSame, cdWav, FLAC, WAV, workspace } from "./workspace.ts";
 
 /** The program and the arguments that start each command. */
@@ -18,8 +18,7 @@ export interface Commands {
 
 /** Starts a command. `limit` is the most bytes that it may write to a file, a multiple of 512. */
 export function start(command: string[], { cwd, limit }: { cwd: string; limit?: number }) {
-  // Deno writes its own caches as it starts and ends, and the limit must not kill it for that.
-  const script = `${limit ? `trap "" XFSZ; ulimit -f ${limit / 512};` : ""} exec "$@"`;
+  const script = `${limit ? limitingFiles(limit) : ""} exec "$@"`;
   const pipes = { stdin: "piped", stdout: "null", stderr: "piped" } as const;
   const child = new Deno.Command("sh", { args: ["-c", script, "sh", ...command], cwd, ...pipes })
     .spawn();

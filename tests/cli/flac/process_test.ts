@@ -7,7 +7,7 @@ import { pipedWav } from "../../support/containers.ts";
 import { CONTAINERS, convert } from "../../support/media.ts";
 import { CD, music } from "../../support/signals.ts";
 import { md5 } from "../../support/streams.ts";
-import { ROOT } from "../../support/tools.ts";
+import { limitingFiles, ROOT } from "../../support/tools.ts";
 import { start, testMishaps } from "./mishap_cases.ts";
 import { assertSame, cdWav, FLAC, PCM, WAV, workspace } from "./workspace.ts";
 
@@ -72,7 +72,7 @@ Deno.test("a closed pipe ends the command quietly", async () => {
 
 Deno.test("a disk that fills leaves the input, the old output and nothing else", async () => {
   using files = workspace({ "a.wav": WAV, "a.flac": "old" });
-  const script = `trap "" XFSZ; ulimit -f 40; flac -f --delete-input-file a.wav`;
+  const script = `${limitingFiles(40 * 512)} flac -f --delete-input-file a.wav`;
   const { code, stderr } = await shell(script, files.path);
   assert.match(stderr, /^flacstream: .*a\.flac: .*large.*\n$/);
   assertSame([code, files.names(), files.read("a.flac").length], [1, ["a.flac", "a.wav"], 3]);

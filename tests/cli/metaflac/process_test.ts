@@ -4,7 +4,7 @@ import { readdirSync, readFileSync, truncateSync, writeFileSync } from "node:fs"
 import { join } from "node:path";
 import { bytesOf } from "../../support/containers.ts";
 import { metadata, picture, STREAMINFO } from "../../support/metadata.ts";
-import { attempt, ROOT, tempDir } from "../../support/tools.ts";
+import { attempt, limitingFiles, ROOT, tempDir } from "../../support/tools.ts";
 
 const ENTRY = join(ROOT, "src/cli/metaflac.ts");
 const FILE = bytesOf(metadata(STREAMINFO, picture(3, "", new Uint8Array(1_000_000))), "frames");
@@ -53,7 +53,7 @@ Deno.test("a closed pipe ends the command quietly", async () => {
 
 Deno.test("a disk that fills during a rewrite leaves the original and nothing else", () => {
   using folder = workspace();
-  const script = `trap "" XFSZ; ulimit -f 500; exec "$@"`;
+  const script = `${limitingFiles(500 * 512)} exec "$@"`;
   const command = [
     Deno.execPath(),
     "run",
