@@ -2,7 +2,7 @@
 import type { Stats } from "node:fs";
 import type { FileHandle } from "node:fs/promises";
 import type { NodeFile } from "../streams/open_file.ts";
-import { fs, syncFs } from "./builtins.ts";
+import { fs, onWindows, syncFs } from "./builtins.ts";
 
 export type FileStats = Pick<
   Stats,
@@ -52,11 +52,35 @@ export interface Files<File extends Handle = Handle> {
   removeFolderSync(path: string): void;
 }
 
+/** Node takes a plain `NUL` for a file in the current folder, and makes one that is hard to delete. */
+const NULL_DEVICE = "\\\\.\\NUL";
+
+/** Not every runtime can describe the device. */
+const NULL_STATS: FileStats = {
+  dev: 0,
+  ino: 0,
+  mode: 0o020666,
+  uid: 0,
+  gid: 0,
+  size: 0,
+  atimeMs: 0,
+  mtimeMs: 0,
+  ctimeMs: 0,
+  isFile: () => false,
+  isBlockDevice: () => false,
+  isSymbolicLink: () => false,
+};
+
+/** Whether `path` is Windows' null device. Elsewhere `NUL` is a name like any other. */
+function isNul(path: string): boolean {
+  return /^([\\/]{2}\.[\\/])?nul:?$/i.test(path) && onWindows();
+}
+
 export const nodeFiles: Files<FileHandle> = {
-  open: (path, flags, mode) => fs.open(path, flags, mode),
-  stat: (path) => fs.stat(path),
-  lstat: (path) => fs.lstat(path),
-  realpath: (path) => fs.realpath(path),
+  open: (path, flags, mode) => fs.open(isNul(path) ? NULL_DEVICE : path, flags, mode),
+  stat: (path) => isNul(path) ? Promise.resolve(NULL_STATS) : fs.stat(path),
+  lstat: (path) => isNul(path) ? Promise.resolve(NULL_STATS) : fs.lstat(path),
+  realpath: (path) => isNul(path) ? Promise.resolve(NULL_DEVICE) : fs.realpath(path),
   rename: (from, to) => fs.rename(from, to),
   link: (from, to) => fs.link(from, to),
   list: (path) => fs.readdir(path),
