@@ -1,6 +1,6 @@
 import type { FlacWarning } from "../../format/warning.ts";
 import type { CommandTable } from "./flags.ts";
-import { type FileProgress, progressLine } from "./progress_line.ts";
+import { type FileProgress, percentLine, progressLine } from "./progress_line.ts";
 import { printable, Reporter } from "./reporter.ts";
 import type { Screens } from "./screen.ts";
 import type { Terminal } from "./terminal.ts";
@@ -10,11 +10,13 @@ const REDRAW_MILLISECONDS = 100;
 const QUIET_MILLISECONDS = 250;
 /** With wrapping off, a screen that has just narrowed cuts the line and does not scroll. */
 const BAR_START = "\r\x1b[?7l";
+/** Counted in audio, so that short files write none, and a log is the same on any machine. */
+const SECONDS_PER_LINE = 10;
 const COLORS = { red: 31, yellow: 33, dim: 2 };
 
 export type Verbosity = "everything" | "problems" | "nothing";
 
-/** All that goes to standard error: messages, summaries and the progress bar below them. */
+/** All that goes to standard error: messages, summaries and progress. */
 export class Display<Settings> {
   readonly #table: CommandTable<Settings>;
   readonly #terminal: Terminal & Screens;
@@ -47,20 +49,47 @@ export class Display<Settings> {
     if (this.#settings.shows === "everything") this.#terminal.writeError(`${printable(text)}\n`);
   }
 
-  /** Gives the function that hears of one file's progress. It draws only now and then. */
+  /** Gives the function that hears of one file's progress. It shows that only now and then. */
   track(name: string): (progress: FileProgress) => void {
     if (this.#settings.shows !== "everything") return () => {};
+    const draw = this.#barFor(printable(name)), log = this.#linesFor(printable(name));
+    return (progress) => {
+      if (this.#terminal.signal.aborted) return;
+      draw(progress);
+      log(progress);
+    };
+  }
+
+  /** Progress for a person at a screen. */
+  #barFor(name: string): (progress: FileProgress) => void {
     const started = Date.now();
     let drawn = started + QUIET_MILLISECONDS - REDRAW_MILLISECONDS;
     return (progress) => {
       const now = Date.now();
-      if (now - drawn < REDRAW_MILLISECONDS || this.#terminal.signal.aborted) return;
+      if (now - drawn < REDRAW_MILLISECONDS) return;
       drawn = now;
       const screen = this.#terminal.errorScreen;
       if (!screen) return;
-      const options = { ...screen, name: printable(name), elapsed: (now - started) / 1000 };
+      const options = { ...screen, name, elapsed: (now - started) / 1000 };
       this.#terminal.writeError(`${BAR_START}${progressLine(progress, options)}\x1b[K\x1b[?7h`);
       this.#hasBar = true;
+    };
+  }
+
+  /**
+   * Progress for a front end. Where `flac` backspaces, these are whole lines, so that no message,
+   * even another process's, starts in the middle of one.
+   */
+  #linesFor(name: string): (progress: FileProgress) => void {
+    let last = { percent: 0, seconds: 0 };
+    return ({ fraction = 0, seconds = 0, ratio }) => {
+      const percent = Math.floor(100 * fraction);
+      const isDue = percent > last.percent && seconds >= last.seconds + SECONDS_PER_LINE;
+      // The summary tells of the end, once the output is safe.
+      if (!isDue || percent >= 100) return;
+      last = { percent, seconds };
+      if (this.#terminal.errorScreen) return;
+      this.#terminal.writeError(`${percentLine(name, { percent, ratio })}\n`);
     };
   }
 

@@ -46,6 +46,14 @@ export function progressLine(progress: FileProgress, options: LineOptions): stri
   return `${name}  ${bar}  ${figures}`;
 }
 
+/** Progress in the words of `flac`, which front ends look for. */
+export function percentLine(
+  name: string,
+  { percent, ratio }: { percent: number; ratio?: number },
+): string {
+  return `${name}: ${percent}% complete${ratio === undefined ? "" : `, ratio=${ratio.toFixed(3)}`}`;
+}
+
 function clock(seconds: number): string {
   const [h, m, s] = [seconds / 3600, seconds / 60 % 60, seconds % 60].map(Math.floor);
   const two = (number: number): string => String(number).padStart(2, "0");

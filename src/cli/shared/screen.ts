@@ -1,4 +1,4 @@
-import { ON_DENO } from "../../fs/builtins.ts";
+import { ON_DENO, onWindows, syncFs } from "../../fs/builtins.ts";
 
 /** Which of the standard streams a person can see. */
 export interface Screens {
@@ -27,11 +27,18 @@ export function processScreens(): Screens {
 }
 
 function screenOf(name: "stdout" | "stderr"): Screen | undefined {
-  if (!(ON_DENO ? Deno[name].isTerminal() : process[name].isTTY)) return undefined;
+  if (!isTerminal(name)) return undefined;
   return {
     get columns(): number {
       return (ON_DENO ? Deno.consoleSize() : process[name]).columns || 80;
     },
     hasColor: !(ON_DENO ? Deno.noColor : process.env.NO_COLOR),
   };
+}
+
+function isTerminal(name: "stdout" | "stderr"): boolean {
+  if (ON_DENO) return Deno[name].isTerminal();
+  // A pipe or a file shows what it is without Node's streams.
+  const mayBe = onWindows() || syncFs.fstatSync(name === "stdout" ? 1 : 2).isCharacterDevice();
+  return mayBe && process[name].isTTY;
 }

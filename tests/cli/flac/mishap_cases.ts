@@ -79,7 +79,7 @@ export function testMishaps(runtime: string, { flac, meta }: Commands) {
     const pcm = concat([new Uint8Array(4 * 441_000), TAKE]);
     using files = workspace({ "a.wav": cdWav(pcm) });
     const { code, stderr } = await launch(files, "--split-seconds=10 a.wav", LIMIT).ended;
-    assert.match(stderr, /^flacstream: a-002\.flac: .*larger/);
+    assert.match(stderr, /^(.*% complete\n)*flacstream: a-002\.flac: .*larger/);
     assertSame([code, files.names()], [1, ["a.wav"]]);
 
     const recorder = launch(files, "--split-seconds=10 -", LIMIT);

@@ -47,7 +47,8 @@ export function testThreads(runtime: string, command: () => string[]) {
     const { code, stderr } = await shared.ended;
     assert.deepEqual(await shared.ended, await alone.ended);
     assert.equal(code, 1);
-    assert.deepEqual(stderr.match(/\w+\.wav/g), args.slice(3));
+    assert.deepEqual(stderr.match(/\w+\.wav(?!: \d+% complete)/g), args.slice(3));
+    assert.match(stderr, /^e\.wav: \d+% complete, ratio=0\.\d{3}\ne\.wav: wrote /m);
     for (const files of [one, three]) rmSync(files.file("a.flac"));
     assertSame(three.names(), [...Object.keys(inputs), "b.flac", "d.flac", "e.flac"].sort());
     for (const name of three.names()) assertSame(three.read(name), one.read(name), name);
