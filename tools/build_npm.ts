@@ -1,7 +1,7 @@
 /**
- * Builds dist/, which is what package.json ships: JavaScript, types, the commands and the raw
- * kernel. `npm pack` and an install from git both run this. With `--exports`, it only brings the
- * entries in package.json up to date with those in deno.json.
+ * Builds dist/, which is what package.json ships: JavaScript, types, the commands, their man pages
+ * and the raw kernel. `npm pack` and an install from git both run this. With `--exports`, it only
+ * brings the entries in package.json up to date with those in deno.json.
  */
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
@@ -9,6 +9,7 @@ import { fileURLToPath } from "node:url";
 import manifest from "../package.json" with { type: "json" };
 import { buildCjs } from "./build_cjs.ts";
 import { bundleCommands } from "./bundle_commands.ts";
+import { manPages } from "./man_pages.ts";
 import { entryFields, WASM_FILES } from "./package_entries.ts";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
@@ -50,3 +51,8 @@ for (const file of WASM_FILES) {
 }
 
 await bundleCommands(ROOT);
+
+Deno.mkdirSync(join(DIST, "man"));
+for (const [path, page] of Object.entries(manPages())) {
+  Deno.writeTextFileSync(join(ROOT, path), page);
+}

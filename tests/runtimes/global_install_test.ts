@@ -1,6 +1,7 @@
 /** The command as people install it, and the lines that it prints for the optional packages. */
 import assert from "node:assert/strict";
 import config from "../../deno.json" with { type: "json" };
+import manifest from "../../package.json" with { type: "json" };
 import { PACKAGES } from "../../src/cli/flac/input/packages.ts";
 import { attempt, run, tempDir } from "../support/tools.ts";
 import { NPM_INSTALL } from "./support/npm_tools.ts";
@@ -55,6 +56,15 @@ for (const [name, installCommand] of Object.entries(INSTALLERS)) {
     run("flac", ["-st", ...[..."abcde"].map((name) => folder.file(`${name}.flac`))]);
   });
 }
+
+Deno.test("After npm install -g, man finds a page for each command", () => {
+  using folder = tempDir();
+  INSTALLERS.npm(folder);
+  for (const name of Object.keys(manifest.bin)) {
+    const page = run("man", ["-M", folder.file("share/man"), name]);
+    assert.match(new TextDecoder().decode(page), new RegExp(`SYNOPSIS\\s+${name} \\[options\\]`));
+  }
+});
 
 Deno.test("The packages that the command names are those that the codecs are tested with", () => {
   const tested = Object.values(config.scopes["./"]);
