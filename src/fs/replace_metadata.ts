@@ -37,14 +37,21 @@ export interface Original {
   head: Head;
 }
 
+/** What becomes of a file. Without `bytes`, its marker and blocks stay as they are. */
+interface Replacement extends Partial<EditedHead> {
+  /** The part of the file that is kept, if not all is. It holds the metadata and the audio. */
+  span?: { start: number; end: number };
+}
+
 /** All that is needed to save a change. */
-interface Change extends Original, SaveOptions, EditedHead {
+interface Change extends Original, SaveOptions, Replacement {
+  bytes: EditedHead["bytes"];
   stats: Stats;
   /** Throws unless the file is as it was read, and ours to change. */
   checkUnchanged(): Promise<void>;
 }
 
-type Replace = (original: Original) => Promise<EditedHead | undefined>;
+type Replace = (original: Original) => Promise<Replacement | undefined>;
 
 const COPY_BYTES = 1 << 20;
 
@@ -88,11 +95,12 @@ async function edit(
     const head = await parseStart(fileStream(file), (input) => parseHead(input, options), options);
     const edited = await replace({ file, head });
     if (!edited) return;
-    const change = { ...options, file, head, stats, checkUnchanged, ...edited };
+    const { bytes = await readHead({ file, head }), renumber, span } = edited;
+    const change = { ...options, file, head, stats, checkUnchanged, bytes, renumber, span };
     if (options.outputPath !== undefined) return await copy(change, pathOf(options.outputPath));
     // Opened even for a rewrite, which would otherwise get around a file's being read-only.
     const writable = await fs.open(path, "r+");
-    const fits = !edited.renumber && edited.bytes.length === head.audioOffset - head.markerOffset;
+    const fits = !renumber && !span && bytes.length === head.audioOffset - head.markerOffset;
     try {
       if (fits) await patch(change, writable);
     } finally {
@@ -105,10 +113,15 @@ async function edit(
   }
 }
 
+/** The marker and blocks as the file has them. */
+async function readHead({ file, head }: Original): Promise<Uint8Array<ArrayBuffer>> {
+  const bytes = new Uint8Array(head.audioOffset - head.markerOffset);
+  await readFully(file, { bytes, position: head.markerOffset });
+  return bytes;
+}
+
 async function patch(change: Change, writable: FileHandle): Promise<void> {
-  const { bytes, head, signal } = change;
-  const old = new Uint8Array(bytes.length);
-  await readFully(change.file, { bytes: old, position: head.markerOffset });
+  const { bytes, head, signal } = change, old = await readHead(change);
   let [start, end] = [0, bytes.length];
   while (start < end && bytes[start] === old[start]) start++;
   while (start < end && bytes[end - 1] === old[end - 1]) end--;
@@ -138,7 +151,7 @@ async function patch(change: Change, writable: FileHandle): Promise<void> {
 }
 
 async function copy(change: Change, path: string): Promise<void> {
-  const { file, head, stats, bytes, renumber, signal } = change;
+  const { file, head, stats, bytes, renumber, span, signal } = change;
   const publish = async ({ temporary, target }: Move): Promise<void> => {
     await change.checkUnchanged();
     await fs.rename(temporary, target);
@@ -154,9 +167,9 @@ async function copy(change: Change, path: string): Promise<void> {
       }
       if (carry) await output.writeFile(carry());
     };
-    await copyRange(0, head.markerOffset);
+    await copyRange(span?.start ?? 0, head.markerOffset);
     await output.writeFile(bytes);
-    await copyRange(head.audioOffset, stats.size, renumber);
+    await copyRange(head.audioOffset, span?.end ?? stats.size, renumber);
     await keepTimes(change, output);
     // Windows will not rename over a file that is open.
     await file.close();

@@ -57,6 +57,7 @@ Deno.test("the cases use every flag that metaflac also has", () => {
   const ours = [
     "recursive",
     "text-encoding",
+    "remove-foreign-tags",
     "finalize",
     "recover",
     "replay-gain-version",

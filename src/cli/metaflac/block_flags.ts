@@ -7,19 +7,21 @@ import {
   blockName,
   type MetadataBlock,
 } from "../../metadata/blocks/block.ts";
-import { blockByteLength, mergePadding, sortPadding } from "../../metadata/edit/padding.ts";
+import { mergePadding, sortPadding } from "../../metadata/edit/padding.ts";
 import { parseBlock, parseBlockHeader, serializeBlock } from "../../metadata/blocks/block_bytes.ts";
 import { toHex, toLatin1 } from "../../streams/bytes.ts";
 import { parseChoice, parseFileName, parseWholeNumber } from "../shared/flag_values.ts";
 import { CommandError, type Flag } from "../shared/flags.ts";
+import { adviseOnForeignTags, describeForeignTags, foreignTagsAt } from "../shared/foreign_tags.ts";
 import { readWholeFile } from "../shared/metadata_files.ts";
 import { describeBlock } from "./describe_block.ts";
 import { type BlockTest, type Job, type Operation, operationFlag, type Settings } from "./job.ts";
+import { formatListing } from "./json_listing.ts";
 
 export const MAJOR_FLAGS: readonly Flag<Settings>[] = [
   operationFlag({
     name: "list",
-    help: "Shows the chosen blocks.",
+    help: "Shows the chosen blocks, and tells of any ID3 or APE tags around the stream.",
     plan: () => ({ isMajor: true, run: listBlocks }),
   }),
   operationFlag({
@@ -143,9 +145,9 @@ async function listBlocks(job: Job): Promise<void> {
   const { dataFormat } = settings;
   const isChosen = blockFilter(settings);
   const chosen = [...blocks.entries()].filter(([number, block]) => isChosen(block, number));
+  const foreignTags = await foreignTagsAt(job.path);
   if (dataFormat === "json") {
-    const listed = chosen.map(([number, block]) => toJson(block, number));
-    return await job.print([JSON.stringify({ file: job.path, blocks: listed }), "\n"]);
+    return await job.print([formatListing({ file: job.path, blocks: chosen, foreignTags }), "\n"]);
   }
   for (const [number, block] of chosen) {
     if (dataFormat === "text") {
@@ -156,14 +158,8 @@ async function listBlocks(job: Job): Promise<void> {
     const bytes = serializeBlock(block, number === blocks.length - 1);
     await job.terminal.write(dataFormat === "binary" ? bytes : bytes.subarray(header));
   }
-}
-
-/** The library's own fields, with bytes in base64. */
-function toJson(block: MetadataBlock, number: number): object {
-  const length = blockByteLength(block) - BLOCK_HEADER_BYTES;
-  const { Buffer } = process.getBuiltinModule("node:buffer");
-  const data = "data" in block ? Buffer.from(block.data).toString("base64") : undefined;
-  return { number, code: blockCode(block), length, ...block, data, originalBytes: undefined };
+  // Not on standard output, where scripts expect the lines of metaflac and no others.
+  if (foreignTags.length > 0) job.onNote(adviseOnForeignTags(describeForeignTags(foreignTags)));
 }
 
 /** Makes the work of `--append`. Its input is read once, and goes into every file. */

@@ -30,6 +30,7 @@ export interface Settings {
   seekPoints?: SeekPointRequest[];
   finalize?: boolean;
   recover?: boolean;
+  removeForeignTags?: boolean;
   addReplayGain?: boolean;
   scanReplayGain?: boolean;
   replayGainVersion?: 1 | 2;
@@ -85,6 +86,8 @@ export interface JobContext {
   settings: Settings;
   terminal: Terminal;
   onWarning: WarningHandler;
+  /** Hears what the user should know, though nothing has gone wrong. */
+  onNote(message: string): void;
 }
 
 /** Text is sent in pieces of about this many characters. */
@@ -96,6 +99,7 @@ export class Job {
   readonly settings: Settings;
   readonly terminal: Terminal;
   readonly onWarning: WarningHandler;
+  readonly onNote: JobContext["onNote"];
   /** Points to add once the other operations are done; absent if there is no call for a table. */
   seekPoints: SeekPointRequest[] | undefined;
   #blocks: readonly MetadataBlock[];
@@ -107,6 +111,7 @@ export class Job {
     this.settings = context.settings;
     this.terminal = context.terminal;
     this.onWarning = context.onWarning;
+    this.onNote = context.onNote;
     this.seekPoints = context.settings.seekPoints;
   }
 

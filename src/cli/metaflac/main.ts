@@ -48,7 +48,8 @@ async function processPaths(paths: string[], session: Session): Promise<boolean>
     let succeeded = true;
     for (const [index, path] of paths.entries()) {
       const onWarning: JobContext["onWarning"] = (warning) => reporter.warning(warning, path);
-      await step({ path, settings, terminal, onWarning }, index).catch((error) => {
+      const onNote = (message: string): void => reporter.note(message, path);
+      await step({ path, settings, terminal, onWarning, onNote }, index).catch((error) => {
         if (isClosedPipe(error) || terminal.signal.aborted) throw error;
         reporter.error(error, path);
         succeeded = false;

@@ -1,4 +1,5 @@
 /** Runs the operations on each file and saves it. */
+import type { ForeignTags } from "../../decode/foreign_tags.ts";
 import { fileStream } from "../../fs/file_stream.ts";
 import { readMetadataThrough } from "../../fs/read_file_metadata.ts";
 import { type Original, replaceMetadata, type SaveOptions } from "../../fs/replace_metadata.ts";
@@ -13,8 +14,10 @@ import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import { skipLeader } from "../../metadata/id3v2.ts";
 import { parseStart } from "../../streams/parse_start.ts";
 import { CommandError } from "../shared/flags.ts";
+import { describeForeignTags } from "../shared/foreign_tags.ts";
 import { files } from "../shared/own_files.ts";
 import { Job, type JobContext } from "./job.ts";
+import { removableTags } from "./strip_tags.ts";
 
 /** Does all operations to one file. It is saved once, and only if they all succeed. */
 export async function processFile(context: JobContext): Promise<void> {
@@ -28,6 +31,7 @@ export async function processFile(context: JobContext): Promise<void> {
   }
 
   const { output, usePadding } = settings;
+  let removed: ForeignTags | undefined;
   await replaceMetadata(path, async ({ file, head }) => {
     const job = new Job(head.metadata, context);
     const renumber = settings.finalize ? await finalize(job, file) : undefined;
@@ -43,9 +47,13 @@ export async function processFile(context: JobContext): Promise<void> {
     if (job.seekPoints && !head.ogg) {
       await addSeekPoints(job, { requests: job.seekPoints, file, head });
     }
+    if (settings.removeForeignTags) removed = await removableTags(job, file);
+    if (!job.isChanged && removed) return { span: removed };
     if (!job.isChanged && output === undefined) return undefined;
-    return { renumber, ...await applyEdit(head, { edit: () => job.blocks, usePadding }) };
+    const edited = await applyEdit(head, { edit: () => job.blocks, usePadding });
+    return { renumber, span: removed, ...edited };
   }, { ...saveOptions(context), onWarning });
+  if (removed) context.onNote(`Removed ${describeForeignTags(removed.tags)}`);
 }
 
 export function saveOptions({ settings, terminal }: JobContext): SaveOptions {

@@ -1,5 +1,5 @@
 import { BLOCK_TYPES, findBlock, type MetadataBlock } from "../../metadata/blocks/block.ts";
-import { parseTags } from "../../metadata/tags/parse_tags.ts";
+import { decodeTagFile, parseTags } from "../../metadata/tags/parse_tags.ts";
 import {
   commentName,
   foldTagName,
@@ -14,6 +14,7 @@ import { parseFileName, parseTag, parseTagName } from "../shared/flag_values.ts"
 import type { Flag } from "../shared/flags.ts";
 import { readTagValue, readWholeFile } from "../shared/metadata_files.ts";
 import { type Job, type Operation, operationFlag, type Settings } from "./job.ts";
+import { isJson, tagsOfListing } from "./json_listing.ts";
 
 export const TAG_FLAGS: readonly Flag<Settings>[] = [
   operationFlag({
@@ -89,16 +90,29 @@ export const TAG_FLAGS: readonly Flag<Settings>[] = [
     },
   }),
   operationFlag({
+    name: "remove-foreign-tags",
+    spelledOut: true,
+    help:
+      "Removes the ID3v2, ID3v1 and APE tags before and after the stream. FLAC's own tags stay.",
+    plan(_, settings): Operation {
+      settings.removeForeignTags = true;
+      return { edits: true };
+    },
+  }),
+  operationFlag({
     name: "import-tags-from",
     aliases: ["import-vc-from"],
     value: "FILE",
-    help: "Adds the NAME=VALUE on each line of FILE, or of standard input if FILE is -.",
+    help: "Adds the tags in FILE, or in standard input if FILE is -: a NAME=VALUE on each line, " +
+      "or the JSON that --list --json gives, in which a value may have several lines.",
     plan(path): Operation {
       parseFileName(path);
       const read = async ({ terminal, settings: { encoding }, onWarning }: Job): Promise<Tags> => {
-        const tags = parseTags(await readWholeFile(path, terminal), { encoding });
+        const text = decodeTagFile(await readWholeFile(path, terminal), encoding);
+        const tags = isJson(text) ? tagsOfListing(text) : parseTags(text);
         if (tags.length === 0) {
-          onWarning({ code: "metadata_dropped", message: "The tag file is empty" });
+          const message = `The tag file ${isJson(text) ? "lists no tags" : "is empty"}`;
+          onWarning({ code: "metadata_dropped", message });
         }
         return tags;
       };
@@ -157,6 +171,11 @@ function showing(select: (block: VorbisCommentBlock) => string[]): Operation {
 function exporting(path: string): Operation {
   return withTags((job, { comments }) => {
     const text = comments.map((comment) => `${job.printable(comment)}\n`).join("");
+    if (path !== "-" && comments.some((comment) => comment.includes("\n"))) {
+      job.onNote(
+        "A tag of several lines cannot be imported from this: --list --json keeps it whole",
+      );
+    }
     return job.export(path, encodeUtf8(text));
   });
 }

@@ -31,9 +31,7 @@ export function parseTags(
   isText(text, "text");
   checkOptions(options, { encoding: isEncoding, limits: isLimits });
   const { encoding, limits } = options;
-  // Programs from the days of DOS end a file with Ctrl-Z.
-  // deno-lint-ignore no-control-regex
-  const whole = decodeText(text, { encoding, what: "the tag file" }).replace(/\x1a$/, "");
+  const whole = decodeTagFile(text, encoding);
   // Beside line feeds, a lone carriage return is part of a value, as it is to metaflac.
   const lines = whole.split(whole.trimEnd().includes("\n") ? "\n" : /[\r\n]/);
   const tags: [string, string][] = [];
@@ -57,4 +55,11 @@ export function parseTags(
     tags.push([name, line.slice(equals + 1)]);
   }
   return tags;
+}
+
+/** The text of a tag file of any form. */
+export function decodeTagFile(file: string | Uint8Array, encoding: string | undefined): string {
+  // Programs from the days of DOS end a file with Ctrl-Z.
+  // deno-lint-ignore no-control-regex
+  return decodeText(file, { encoding, what: "the tag file" }).replace(/\x1a$/, "");
 }
