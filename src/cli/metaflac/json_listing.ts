@@ -60,7 +60,7 @@ function parseListing(text: string): unknown {
   } catch (cause) {
     listings = text.match(/^\{"file":/gm) ?? [];
     if (listings.length < 2) {
-      const message = `The tag file is not valid JSON: ${(cause as Error).message}`;
+      const message = `Cannot read the tag file as JSON: ${(cause as Error).message}`;
       throw new CommandError(message, { cause });
     }
   }

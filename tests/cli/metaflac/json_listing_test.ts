@@ -57,8 +57,8 @@ Deno.test("a listing without tags gets a warning", async () => {
 Deno.test("JSON that is no sound listing of one file is refused, and adds nothing", async () => {
   const good = listing(tags("A=1"));
   const refusals: [string, RegExp][] = [
-    [good.slice(0, -2), /not valid JSON/],
-    [`// Saved today\n${good}`, /not valid JSON/],
+    [good.slice(0, -2), /Cannot read the tag file as JSON: ./],
+    [`// Saved today\n${good}`, /Cannot read the tag file as JSON: ./],
     [`${good}\n${good}\n`, /2 entries, and must describe just one file/],
     [`[${good},${good}]`, /2 entries/],
     ['{"TITLE":"a=b"}', /no list of "blocks"/],
