@@ -3,27 +3,26 @@ import { FlacError } from "../../format/error.ts";
 import { enforceLimit } from "../../format/limits.ts";
 import { skipTag } from "../../decode/skip_non_audio.ts";
 import type { CodecConfig } from "../../formats/codec.ts";
-import { PacketJoiner, piecesOf } from "../../ogg/packets.ts";
-import { CONTINUED, FIRST_PAGE, LAST_PAGE, type Page } from "../../ogg/page.ts";
+import { codecOf, LogicalStream } from "../../ogg/logical_stream.ts";
+import { FIRST_PAGE, LAST_PAGE, type Page } from "../../ogg/page.ts";
 import { readPages } from "../../ogg/read_pages.ts";
 import type { ByteQueue } from "../../streams/byte_queue.ts";
-import { concat, fromLatin1, viewOf } from "../../streams/bytes.ts";
+import { concat, spells, viewOf } from "../../streams/bytes.ts";
 import { readComments } from "./file_tags.ts";
 import { type BareFile, type BareParser, MOST_PADDING } from "./track_decoder.ts";
 
-/** What a logical stream holds, by how its first packet starts. */
-const AUDIO = /^(?:(Opus)Head|.(vorbis)|(Speex) |.(FLAC))/s;
-const SKELETON = /^fishead/;
-
-const HEADER_COUNTS = { opus: 2, vorbis: 3 };
+const AUDIO = ["Opus", "Vorbis", "Speex", "FLAC"];
+/** How each codec's header packets start. */
+const HEADERS = {
+  opus: ["OpusHead", "OpusTags"],
+  vorbis: ["\x01vorbis", "\x03vorbis", "\x05vorbis"],
+};
 const OPUS_RATE = 48000;
 
 /** The logical stream that is being read. A chained file has several, one after another. */
 interface Link {
-  codec: keyof typeof HEADER_COUNTS;
-  serialNumber: number;
-  nextPage: number;
-  joiner: PacketJoiner;
+  codec: keyof typeof HEADERS;
+  stream: LogicalStream;
   headers: Uint8Array[];
   isFirst: boolean;
   /** The granule position of the latest page of audio that had one, and the samples by then. */
@@ -46,7 +45,7 @@ export function* readOgg(input: ByteQueue, file: BareFile): BareParser {
       continue;
     }
     if (page.flags & FIRST_PAGE) {
-      if (link) yield* endEarly(link, { file, offset: page.offset });
+      if (link) yield* endLink(link, file, { offset: page.offset, hasLastPage: false });
       link = undefined;
       const context = { limits: options.limits, what: "The Ogg header" };
       enforceLimit("maxMetadataBlocks", opening.length, context);
@@ -57,10 +56,8 @@ export function* readOgg(input: ByteQueue, file: BareFile): BareParser {
     if (opening.length > 0) {
       const first = chooseStream(opening, file);
       link = {
-        codec: codecOf(first) as Link["codec"],
-        serialNumber: first.serialNumber,
-        nextPage: first.pageNumber,
-        joiner: new PacketJoiner(options.limits),
+        codec: nameOf(first) as Link["codec"],
+        stream: new LogicalStream(first, options),
         headers: [],
         isFirst,
         start: file.decoder.decoded,
@@ -74,68 +71,58 @@ export function* readOgg(input: ByteQueue, file: BareFile): BareParser {
       if (file.holdsMore) continue;
       const message = `The Ogg page at byte ${page.offset} belongs to no stream that has begun`;
       options.onDamage(new FlacError("malformed", message, { offset: page.offset }));
-    } else if (page.serialNumber === link.serialNumber) {
+    } else if (page.serialNumber === link.stream.serialNumber) {
       yield* readPage(page, link, file);
       if (!(page.flags & LAST_PAGE)) continue;
-      if (link.joiner.isInPacket || !hasHeaders(link)) {
-        yield* endEarly(link, { file, offset: input.position });
-      } else yield* file.decoder.take({ isEnd: true });
+      yield* endLink(link, file, { offset: input.position, hasLastPage: true });
       link = undefined;
     }
   }
   if (isFirst && opening.length > 0) chooseStream(opening, file);
   if (isFirst) throw input.truncated("the Ogg header");
   if (opening.length > 0) options.onDamage(input.truncated("the Ogg header"));
-  if (link) yield* endEarly(link, { file, offset: input.position });
+  if (link) yield* endLink(link, file, { offset: input.position, hasLastPage: false });
 }
 
-function startOf({ bytes, bodyAt }: Page): string {
-  return fromLatin1(bytes.subarray(bodyAt, bodyAt + 8));
-}
-
-function codecOf(page: Page): string | undefined {
-  return AUDIO.exec(startOf(page))?.slice(1).join("").toLowerCase();
+/** A stream's codec, as the `codecs` option names it. */
+function nameOf(first: Page): string {
+  return codecOf(first)?.toLowerCase() ?? "";
 }
 
 /** Of the streams that open a link, the first whose codec was given, or else could have been. */
 function chooseStream(opening: Page[], file: BareFile): Page {
-  const audio = opening.filter(codecOf),
-    known = audio.filter((page) => codecOf(page)! in HEADER_COUNTS);
-  const chosen =
-    known.find((page) => file.options.codecs?.some(({ name }) => name === codecOf(page))) ??
-      known[0];
+  const audio = opening.filter((page) => AUDIO.includes(codecOf(page)!));
+  const known = audio.filter((page) => nameOf(page) in HEADERS);
+  const isGiven = (page: Page): unknown =>
+    file.options.codecs?.some(({ name }) => name === nameOf(page));
+  const chosen = known.find(isGiven) ?? known[0];
   if (!chosen) {
-    const { offset } = opening[0],
-      name = AUDIO.exec(audio.map(startOf)[0] ?? "")?.slice(1).join("");
-    const message = `The Ogg stream at byte ${offset} holds ${name ?? "no audio that is known"}, ` +
+    const [{ offset }] = opening, [name = "no audio that is known"] = audio.map(codecOf);
+    const message = `The Ogg stream at byte ${offset} holds ${name}, ` +
       "not Opus or Vorbis: convert it to WAV first";
     throw new FlacError("unsupported", message, { offset });
   }
   file.number = audio.indexOf(chosen) + 1;
   file.audioTracks = audio.length;
-  file.holdsMore ||= opening.some((page) => page !== chosen && !SKELETON.test(startOf(page)));
+  file.holdsMore ||= opening.some((page) => page !== chosen && codecOf(page) !== "Skeleton");
   return chosen;
 }
 
 function hasHeaders({ headers, codec }: Link): boolean {
-  return headers.length === HEADER_COUNTS[codec];
+  return headers.length === HEADERS[codec].length;
 }
 
 function* readPage(page: Page, link: Link, file: BareFile): BareParser {
-  const { decoder } = file, { joiner } = link;
-  checkContinuity(page, link, file);
-  // The rest of a packet whose start was lost is of no use.
-  const orphans = page.flags & CONTINUED && !joiner.isInPacket ? 1 : 0;
-  for (const piece of piecesOf(page.bytes).slice(orphans)) {
-    const packet = joiner.add(page, piece)?.bytes;
-    if (!packet) continue;
+  const { decoder } = file;
+  for (const { bytes: packet } of link.stream.packetsOf(page)) {
     if (hasHeaders(link)) {
+      link.stream.hasAudio = true;
       decoder.decode(packet);
       // Only at its end does Vorbis's first page show how much of it is to be dropped.
       if (decoder.isFull && (link.mark || link.codec === "opus")) yield* decoder.take();
       continue;
     }
-    link.headers.push(packet.slice());
+    addHeader(link, { packet, offset: page.offset });
     if (!hasHeaders(link)) continue;
     readTags(link, file);
     yield decoder.open(link.codec, configOf(link)).then((delay) => decoder.skip(delay));
@@ -144,8 +131,20 @@ function* readPage(page: Page, link: Link, file: BareFile): BareParser {
   if (granule !== -1 && decoder.decoded > link.start) trim(link, file, { ...page, granule });
 }
 
+/** A stream may be joined after its headers, but cannot do without any of them. */
+function addHeader(
+  { codec, headers }: Link,
+  { packet, offset }: { packet: Uint8Array; offset: number },
+): void {
+  if (!spells(packet, HEADERS[codec][headers.length])) {
+    const message = `The Ogg stream is damaged: a header is missing at byte ${offset}`;
+    throw new FlacError("malformed", message, { offset });
+  }
+  headers.push(packet.slice());
+}
+
 function readTags({ codec, headers, isFirst }: Link, { tags, options }: BareFile): void {
-  const comments = headers[1].subarray(codec === "opus" ? "OpusTags".length : "\x03vorbis".length);
+  const comments = headers[1].subarray(HEADERS[codec][1].length);
   if (isFirst) return readComments(comments, tags, options);
   const message = "The Ogg file is a chain of streams: they are joined, with the tags of the first";
   options.onWarning({ code: "metadata_dropped", message });
@@ -173,35 +172,17 @@ function trim(link: Link, { decoder }: BareFile, page: Page & { granule: number 
   link.mark = { granule, decoded };
 }
 
-function checkContinuity(page: Page, link: Link, { decoder, options }: BareFile): void {
-  const { pageNumber, offset } = page, expected = link.nextPage;
-  link.nextPage = pageNumber + 1 >>> 0;
-  const isEmpty = page.bodyAt === page.length;
-  if (pageNumber === expected && (isEmpty || link.joiner.joinsUp(page))) return;
-
-  const what = pageNumber === expected
-    ? `a packet is broken off at byte ${offset}`
-    : `page ${pageNumber} is at byte ${offset}, where page ${expected} should be`;
-  link.joiner.drop();
-  const error = new FlacError("malformed", `The Ogg stream is damaged: ${what}`, { offset });
-  if (!hasHeaders(link)) throw error;
-  if (pageNumber <= expected || decoder.decoded > link.start) return options.onDamage(error);
-  // A radio server sends each listener the headers, and then the pages of the moment.
-  const message = `The Ogg stream was joined after its start: ${what}`;
-  options.onWarning({ code: "length_mismatch", message });
-}
-
-/** Deals with a link that stops without a last page, or in the middle of a packet or its headers. */
-function* endEarly(link: Link, { file, offset }: { file: BareFile; offset: number }): BareParser {
-  const { onDamage, onWarning } = file.options;
-  const message = `The Ogg stream is truncated: it ends at byte ${offset}, inside ` +
-    (hasHeaders(link) ? "a packet" : "its headers");
-  const error = new FlacError("truncated", message, { offset });
-  if (link.isFirst && !hasHeaders(link)) throw error;
-  if (link.joiner.isInPacket || !hasHeaders(link)) onDamage(error);
+function* endLink(
+  link: Link,
+  { decoder, options }: BareFile,
+  { offset, hasLastPage }: { offset: number; hasLastPage: boolean },
+): BareParser {
+  if (hasHeaders(link)) link.stream.end(offset, { hasLastPage });
   else {
-    const message = `The Ogg stream stops at byte ${offset} with no last page: it may be cut short`;
-    onWarning({ code: "length_mismatch", message });
+    const message = `The Ogg stream is truncated: it ends at byte ${offset}, inside its headers`;
+    const error = new FlacError("truncated", message, { offset });
+    if (link.isFirst) throw error;
+    options.onDamage(error);
   }
-  yield* file.decoder.take({ isEnd: true });
+  yield* decoder.take({ isEnd: true });
 }
