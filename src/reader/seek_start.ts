@@ -1,6 +1,7 @@
 /** Gets the reader to `start` without reading what lies before it, where the format allows that. */
 import { inputNeeded } from "../convert/converted_range.ts";
 import { SampleRange } from "../convert/sample_range.ts";
+import { FlacLog } from "../decode/flac_log.ts";
 import { FlacError } from "../format/error.ts";
 import type { FlacWarning } from "../format/warning.ts";
 import { mayLieLow } from "../formats/iff/format_chunk.ts";
@@ -8,7 +9,7 @@ import type { AudioDescription } from "../formats/input_format.ts";
 import { strideOf } from "../pcm/pcm_layout.ts";
 import { type ByteSource, HEAD_BYTES, parseAt } from "../seek/byte_source.ts";
 import { routeTo } from "../seek/route.ts";
-import { surveyStream } from "../seek/survey_stream.ts";
+import { mapFrames, type Survey } from "../seek/survey_stream.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { describeAudio, readStored } from "./audio_reader.ts";
 import type { ReaderOptions } from "./read_options.ts";
@@ -24,17 +25,13 @@ interface Head {
   audio: AudioDescription;
   /** Where the samples start, if they lie in the source as they are. */
   offset?: number;
-}
-
-interface Context {
-  source: ByteSource;
-  options: ReaderOptions;
-  signal: AbortSignal;
+  /** Present if it is FLAC whose frames can be searched. */
+  survey?: Survey;
 }
 
 export async function seekStart(
   source: ByteSource,
-  { options, signal }: Omit<Context, "source">,
+  { options, signal }: { options: ReaderOptions; signal: AbortSignal },
 ): Promise<Route> {
   const all = source.read(0, Infinity, signal);
   if (!options.start || options.recoverWith) return { chunks: all };
@@ -44,14 +41,15 @@ export async function seekStart(
   if (!head) return { chunks: all };
 
   // A caller's function picks its sample once.
-  const { audio } = head, { start, end } = new SampleRange(audio, options);
+  const { audio, survey } = head, { start, end } = new SampleRange(audio, options);
   const sample = inputNeeded({ start, end }, audio.format, options.to).start;
-  const context = { source, options, signal };
-  if (!audio.isCompressed) {
-    return { chunks: pastSamples(sample, { ...context, head }) ?? all, reading: { start, end } };
+  if (!survey) {
+    return {
+      chunks: pastSamples(sample, { source, signal, head }) ?? all,
+      reading: { start, end },
+    };
   }
-  const route = await toFrame(sample, context);
-  if (!route) return { chunks: all, reading: { start, end } };
+  const route = await routeTo({ start: sample, end: Infinity }, { source, survey, signal });
   // The reader will not pass through the metadata again.
   for (const warning of warnings) options.onWarning?.(warning);
   const known = { metadata: audio.metadata };
@@ -61,7 +59,12 @@ export async function seekStart(
 /** Gives nothing for a fault or a media file, which are for the reading that follows. */
 function* readHead(input: ByteQueue, options: ReaderOptions): Parser<Head | undefined> {
   try {
-    const events = readStored(input, options), audio = yield* describeAudio(events, options);
+    const log = new FlacLog(), events = readStored(input, { ...options, log });
+    const audio = yield* describeAudio(events, options), { info } = log;
+    if (info?.container === "flac" && info.streamInfo) {
+      const map = yield* mapFrames(input, { info, options });
+      return { audio, survey: map && { info, map } };
+    }
     if (audio.isCompressed || audio.hasChunks && !options.validBits && isInDoubt(audio)) {
       return { audio };
     }
@@ -86,7 +89,11 @@ function isInDoubt({ stored }: AudioDescription): boolean {
  */
 function pastSamples(
   sample: number,
-  { source, signal, head: { audio, offset } }: Context & { head: Head },
+  { source, signal, head: { audio, offset } }: {
+    source: ByteSource;
+    signal: AbortSignal;
+    head: Head;
+  },
 ): AsyncIterable<Uint8Array> | undefined {
   if (offset === undefined) return undefined;
   const skipped = Math.min(sample, audio.totalSamples) * strideOf(audio.stored);
@@ -98,11 +105,4 @@ function pastSamples(
     for (let at = from; at < to; at += silence.length) yield silence.subarray(0, to - at);
     yield* source.read(to, Infinity, signal);
   })();
-}
-
-/** The route to a frame at or before `sample`, unless the frames cannot be searched. */
-async function toFrame(sample: number, context: Context): Promise<Route | undefined> {
-  const { source, signal, options: { limits } } = context;
-  const survey = await surveyStream(source, { options: { limits }, signal });
-  return survey.map && await routeTo({ start: sample, end: Infinity }, { source, survey, signal });
 }

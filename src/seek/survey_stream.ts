@@ -117,7 +117,7 @@ function* walkOn(input: ByteQueue, walk: Walk): Parser<Survey | number> {
 }
 
 /** Maps the frames that start `input`, unless the first two are wrongly numbered. */
-function* mapFrames(
+export function* mapFrames(
   input: ByteQueue,
   { info, options: { limits } }: { info: FlacInfo; options: FlacInputOptions },
 ): Parser<FrameMap | undefined> {
