@@ -1,3 +1,4 @@
+import type { WarningHandler } from "../format/warning.ts";
 import { findBlock, type MetadataBlock } from "../metadata/blocks/block.ts";
 import { mergeTags, tagValues } from "../metadata/tags/tags.ts";
 
@@ -39,6 +40,17 @@ export function channelMaskOf(blocks: readonly MetadataBlock[]): number | undefi
 export function speakersIn(blocks: readonly MetadataBlock[]): Speakers {
   const [channelOrder] = tagValues(findBlock(blocks, "vorbis-comment"), CHANNEL_ORDER_TAG);
   return { channelMask: channelMaskOf(blocks), channelOrder };
+}
+
+/** Warns of an order of channels that no mask can state, unless the input's own tags record it. */
+export function warnOfOrder(
+  { channelOrder, metadata }: Speakers & { metadata: readonly MetadataBlock[] },
+  onWarning: WarningHandler | undefined,
+): void {
+  if (!channelOrder || speakersIn(metadata).channelOrder === channelOrder) return;
+  const message = "The input's order of channels may not be FLAC's: it is kept, and FLAC gets a " +
+    `${CHANNEL_ORDER_TAG} tag`;
+  onWarning?.({ code: "channel_order", message });
 }
 
 /** A mask as its tag states it. */

@@ -8,7 +8,7 @@ import { FlacError } from "../format/error.ts";
 import type { AudioDescription, DecodedAudio, FormatEvent } from "../formats/input_format.ts";
 import { readRawPcm } from "../formats/raw.ts";
 import { recognise } from "../formats/recognise.ts";
-import { speakersIn } from "../formats/speakers.ts";
+import { speakersIn, warnOfOrder } from "../formats/speakers.ts";
 import { TagChunks } from "../formats/tags/tag_chunks.ts";
 import { strideOf } from "../pcm/pcm_layout.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
@@ -142,6 +142,8 @@ function* readAudio(input: ByteQueue, options: ReaderOptions): Parser<number, Re
   const converter = to && new Converter(audio, { ...options, clipping }, range);
   const totalSamples = length?.total ?? range.length;
   const described = describeAfter({ ...audio, totalSamples, sources: undefined }, to, range.start);
+  // The encoder warns when it writes the tag. A decoder's output has no place for one.
+  if (asItComes) warnOfOrder(described, options.onWarning);
   yield { ...described, trimmed: range.isPartial };
 
   const unpacker = new Unpacker(audio, { ...options, clipping });

@@ -6,6 +6,7 @@ import {
   maskText,
   needsMaskTag,
   speakersIn,
+  warnOfOrder,
 } from "../../formats/speakers.ts";
 import {
   BLOCK_TYPES,
@@ -152,11 +153,7 @@ function placeTags(blocks: MetadataBlock[], { start, options }: Context): void {
   if (channelOrder && !given && speakersIn([tags]).channelOrder !== channelOrder) {
     tags = tagsToBlock({ [CHANNEL_ORDER_TAG]: channelOrder }, tags);
   }
-  if (channelOrder && !given && inputSays.channelOrder !== channelOrder) {
-    const message =
-      `The input's order of channels may not be FLAC's: it is kept, with a ${CHANNEL_ORDER_TAG} tag`;
-    options.onWarning?.({ code: "channel_order", message });
-  }
+  if (!given) warnOfOrder(start, options.onWarning);
   const written = channelMaskOf([tags]);
   if (!options.lax && written !== undefined && needsMaskTag(written, channels)) {
     options.onWarning?.(notSubset(`The channels need a ${CHANNEL_MASK_TAG} tag`));

@@ -10,7 +10,6 @@ import { FlacError } from "../../format/error.ts";
 import { UNKNOWN_MD5 } from "../../format/stream_info.ts";
 import type { WarningHandler } from "../../format/warning.ts";
 import type { Track } from "../../formats/media.ts";
-import { CHANNEL_ORDER_TAG } from "../../formats/speakers.ts";
 import { serializeMetadata } from "../../metadata/blocks/block_bytes.ts";
 import { isPcmFormat } from "../../pcm/pcm_format.ts";
 import { concat } from "../../streams/bytes.ts";
@@ -125,11 +124,6 @@ export async function readPcmTrack(track: AudioTrack, context: TrackContext): Pr
     isPcmFormat(format, "its format");
   } catch (error) {
     throw new FlacError("unsupported", `FLAC cannot hold the track: ${(error as Error).message}`);
-  }
-  if (track.speakers?.channelOrder) {
-    const message =
-      `The track's order of channels may not be FLAC's: it is kept, and FLAC gets a ${CHANNEL_ORDER_TAG} tag`;
-    onWarning({ code: "channel_order", message });
   }
   const metadata = withTags([], container.tagsOf(track), onWarning);
   const check = new ClockCheck(format, pass), edit = new Edit(track, { format, onWarning });

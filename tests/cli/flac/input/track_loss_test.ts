@@ -154,7 +154,10 @@ Deno.test("A numbered layout of speakers is put in FLAC's order, and an unknown 
   // Centre, left, right, the two surrounds and the low frequencies.
   await assertClean(withLayout([6], be(0, 8)), frames(2, 3, 1, 6, 4, 5));
   const { stderr, tags, pcm } = await encoded(withLayout([0, 0, 1, 2, 15, 16, 3]));
-  assert.match(stderr, /order of channels/);
+  using folder = workspace({ "a.mp4": withLayout([0, 0, 1, 2, 15, 16, 3]) });
+  for (const told of [stderr, (await folder.succeeds("-sd @a.mp4")).stderr]) {
+    assert.equal(told.match(/order of channels/g)?.length, 1);
+  }
   assertSame([tags!.CHANNEL_ORDER, pcm], [
     ["MP4 0000000001000001020f1003"],
     frames(1, 2, 3, 4, 5, 6),
