@@ -12,7 +12,7 @@ import type { PcmFormat } from "../pcm/pcm_format.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { spells, viewOf } from "../streams/bytes.ts";
 import type { FormatEvent, FormatOptions, InputFormat } from "./input_format.ts";
-import { checkStatedFormat, readStatedAudio, secondFile } from "./stated_audio.ts";
+import { checkStatedFormat, readStatedAudio, secondFile, type Signature } from "./stated_audio.ts";
 import { TagChunks } from "./tags/tag_chunks.ts";
 
 const HEADER_BYTES = 24;
@@ -28,10 +28,13 @@ const ENCODINGS: Record<number, [encoding: PcmFormat["encoding"], bitsPerSample:
   27: ["alaw", 8],
 };
 
+/** The offset, the encoding and the count of channels are all small. */
+const SIGNATURE: Signature = { magic: ".snd", header: /^\.snd\0.{7}\0{3}[^\0]\0.{3}\0{3}[^\0]/s };
+
 export const AU: InputFormat = {
   name: "Sun audio (AU)",
   extensions: ["au", "snd"],
-  recognises: (head) => spells(head, ".snd"),
+  recognises: (head) => spells(head, SIGNATURE.magic),
   read: readAu,
 };
 
@@ -52,6 +55,7 @@ function* readAu(input: ByteQueue, options: FormatOptions): Parser<void, FormatE
   yield* tagChunks.offer(input, { id: "AU text", size: start - HEADER_BYTES });
   if (!(yield* input.skip(start - HEADER_BYTES))) throw input.truncated("the AU header");
   const metadata = tagChunks.blocks();
-  yield* readStatedAudio(input, { format, size, metadata, isOver: AU.recognises }, options);
-  if (input.length > 0) throw secondFile(input);
+  const audio = { format, size, metadata, signature: SIGNATURE, isOver: AU.recognises };
+  yield* readStatedAudio(input, audio, options);
+  if (input.length > 0) throw secondFile(input.position);
 }

@@ -5,19 +5,22 @@ import type { PcmFormat } from "../pcm/pcm_format.ts";
 import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 import { fromLatin1, spells, viewOf } from "../streams/bytes.ts";
 import { MAX_LAYOUT_BYTES, speakersOfLayout } from "./core_audio_layout.ts";
+import type { FormatEvent, FormatOptions, InputFormat } from "./input_format.ts";
 import {
-  type FormatEvent,
-  type FormatOptions,
-  type InputFormat,
-  passSamples,
-} from "./input_format.ts";
-import { checkStatedFormat, readStatedAudio, secondFile } from "./stated_audio.ts";
+  checkStatedFormat,
+  passToHeader,
+  readStatedAudio,
+  secondFile,
+  type Signature,
+} from "./stated_audio.ts";
 import { TagChunks } from "./tags/tag_chunks.ts";
+
+const SIGNATURE: Signature = { magic: "caff", header: /^caff.{4}desc/s };
 
 export const CAF: InputFormat = {
   name: "Core Audio (CAF)",
   extensions: ["caf"],
-  recognises: (head) => spells(head, "caff"),
+  recognises: (head) => spells(head, SIGNATURE.magic),
   read: readCaf,
   *scanTags(input: ByteQueue, tags: TagChunks): Parser {
     yield* walk(input, (id, size) => tags.offer(input, { id: `CAF ${id}`, size }));
@@ -68,6 +71,7 @@ function* readCaf(input: ByteQueue, options: FormatOptions): Parser<void, Format
         size: Math.max(0, size - 4),
         findEnd: repeat ? (stride) => toLastRepeat(input, { stride, length: repeat }) : undefined,
         metadata: tagChunks.blocks(),
+        signature: SIGNATURE,
         isOver: (next) => repeat > 0 ? next.length > 0 : endsAudio(next) || isPadding(next, size),
       }, options);
       yield* input.skip(repeat ? Infinity : Number(isPadding(input.bytes, size)));
@@ -83,7 +87,7 @@ function* readCaf(input: ByteQueue, options: FormatOptions): Parser<void, Format
   if (!audioEnd) {
     throw new FlacError("malformed", `The CAF file has no chunk at byte ${offset}`, { offset });
   }
-  if (CAF.recognises(input.bytes)) throw secondFile(input);
+  if (CAF.recognises(input.bytes)) throw secondFile(offset);
   yield* input.skip(Infinity);
   const from = isWhole ? offset : audioEnd;
   warnIgnored(onWarning, { count: input.position - from, offset: from, why: "no whole chunk" });
@@ -109,17 +113,17 @@ function* skipRepeat(input: ByteQueue, length: number): Parser<number> {
   return isRepeat ? input.take(length).length : 0;
 }
 
-/** Keeps back enough for the last header, whose size tells whether the audio is padded. */
+/** Goes on to the last header, whose size tells whether the audio is padded. */
 function* toLastRepeat(
   input: ByteQueue,
   { stride, length }: { stride: number; length: number },
 ): Parser<number, Uint8Array> {
-  const place = (): number => input.position + input.length - length;
-  while (yield* input.fill(stride + 1 + length)) {
-    yield* passSamples(input, { stride, end: place() - 1 });
-  }
-  const isThere = input.length >= length && CAF.recognises(input.bytes.subarray(-length));
-  return isThere ? Math.max(input.position, place() - input.bytes.at(-5)! % 2) : Infinity;
+  const span = { stride, end: Infinity, signature: SIGNATURE, padding: 1 };
+  const offset = yield* passToHeader(input, span);
+  if (offset === undefined) return Infinity;
+  const end = offset - input.position + length;
+  if (yield* input.fill(end + 1)) throw secondFile(offset + length);
+  return Math.max(input.position, offset - (input.bytes[end - 5] & 1));
 }
 
 const ENCODINGS: Record<string, PcmFormat["encoding"]> = {

@@ -15,6 +15,25 @@ Deno.test("AU's audio is whole whatever size its header states", async () => {
   assert.equal((await transcribe(au([]))).pcm.length, 0);
 });
 
+Deno.test("A second file behind an AU of unknown length is refused, wherever the first stops", async () => {
+  for (const size of [-1, 0, 100]) {
+    for (const length of [597, 598, 599, 600]) {
+      const file = bytesOf(au(STORED.subarray(0, length), { size }), au(STORED, { size }));
+      const message = RegExp(`second file starts at byte ${24 + length}:`);
+      await assert.rejects(transcribe(file), { code: "unsupported", message });
+    }
+  }
+});
+
+Deno.test("Samples that spell the start of an AU file are audio", async () => {
+  for (
+    const audio of [bytesOf(".snd.snd", STORED, ".snd"), bytesOf(STORED, "..sn"), bytesOf("..")]
+  ) {
+    const { pcm, codes } = await transcribe(au(audio, { size: -1 }));
+    assert.deepEqual({ pcm, codes }, { pcm: audio.map((_, at) => audio[at ^ 1]), codes: [] });
+  }
+});
+
 Deno.test("AU's text becomes tags", async () => {
   const tagsOf = async (text: string) => (await transcribe(au(STORED, { text }))).tags;
   assert.deepEqual(await tagsOf("Title=A=B\nTrack=3\0\0"), { TITLE: ["A=B"], TRACKNUMBER: ["3"] });

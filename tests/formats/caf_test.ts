@@ -58,6 +58,20 @@ Deno.test("A CAF from a pipe that lacks its last header keeps all of its audio",
   assert.deepEqual({ pcm, codes }, { pcm: PCM, codes: [] });
 });
 
+Deno.test("A second file behind a CAF of unknown length is refused, and its name alone is audio", async () => {
+  const head = caf(desc(), cafData([]));
+  const piped = [caf(desc(), cafData(PCM, -1)), bytesOf(head, head, PCM, head)];
+  for (const file of piped) {
+    const message = RegExp(`second file starts at byte ${file.length}:`);
+    await assert.rejects(transcribe(bytesOf(file, file)), { code: "unsupported", message });
+  }
+  const audio = bytesOf(PCM, "caff", PCM, "caff");
+  for (const file of [caf(desc(), cafData(audio, -1)), bytesOf(head, head, audio, head)]) {
+    const { pcm, codes } = await transcribe(file);
+    assert.deepEqual({ pcm, codes }, { pcm: audio, codes: [] });
+  }
+});
+
 Deno.test("CAF's samples lie high in bytes that are wider than they are", async () => {
   const file = caf(desc({ bits: 24, width: 4 }), cafData(le(0x12345600)));
   assert.deepEqual([...(await transcribe(file)).pcm], [0x56, 0x34, 0x12]);
