@@ -2,9 +2,11 @@
 import assert from "node:assert/strict";
 import { findSamples } from "../support/samples.ts";
 import { HOSTS } from "./support/hosts.ts";
+import { judge } from "./support/judge.ts";
 import { toolPath } from "./support/npm_tools.ts";
 import { installPeers } from "./support/peers.ts";
 import { output, sharedProject } from "./support/project.ts";
+import { post } from "./support/uploads.ts";
 
 const project = sharedProject();
 installPeers(project);
@@ -60,5 +62,18 @@ for (const [host, start] of Object.entries(HOSTS)) {
       if (!file.includes("cram")) assert.deepEqual(lines, onDeno[file], file);
     }
     assert.deepEqual(printed["docs_edge_md_1.ts"], [[200, "audio/flac"]]);
+  });
+}
+
+// A request that the sample makes itself has no Content-Length, so its answer is never finalized.
+for (const [host, start] of Object.entries(HOSTS)) {
+  Deno.test(`The handler of the edge page's sample answers its request from a client on ${host}`, async () => {
+    const { code } = SAMPLES.find(({ file }) => file === "docs_edge_md_1.ts")!;
+    const [setUp, query] = code.split(/const url = "http:\/\/localhost(.*)";/);
+    Deno.writeTextFileSync(project.file("edge.js"), `${setUp}export default { fetch: handler };`);
+    await using server = await start(project, "edge.js");
+    const pcm = new Uint8Array(16000), response = await post(server.url + query.slice(1), pcm);
+    assert.equal(response.status, 200);
+    assert.deepEqual(judge(await response.bytes()).pcm, pcm);
   });
 }
