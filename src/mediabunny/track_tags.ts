@@ -32,6 +32,21 @@ const SYNONYMS: Record<string, string> = {
 export const OF_THE_FILE =
   /^(ENCODER|DURATION|BPS|NUMBER_OF_\w+|_STATISTICS_\w+|\w+_BRANDS?|MINOR_VERSION|HANDLER_NAME|VENDOR_ID|ITUNSMPB|ENCODING PARAMS)$/;
 
+/** What a container's headers say of a track, as tags, but for what `tags` say already. */
+export function labelsOf(
+  { name, language }: { name?: string; language?: string },
+  tags: TagList,
+): TagList {
+  const labels: TagList = [];
+  if (name && !tags.some(([, value]) => value === name)) labels.push(["TRACK_NAME", name]);
+  // "und" is ISO 639's word for a language that is not known.
+  if (language && language !== "und") {
+    const isTagged = tags.some(([key]) => foldTagName(key) === "LANGUAGE");
+    if (!isTagged) labels.push(["LANGUAGE", language]);
+  }
+  return labels;
+}
+
 /** `tags` under FLAC's names, without those of the file. */
 export function renamed(tags: TagList): TagList {
   return tags.flatMap(([key, value]): TagList => {

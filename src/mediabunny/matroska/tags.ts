@@ -3,10 +3,11 @@
  * means another thing at each. Muxers that know no levels put a song's tags at the album's.
  */
 import { toHex } from "../../streams/bytes.ts";
-import { type ContainerTags, OF_THE_FILE, type TagList } from "../track_tags.ts";
+import { type ContainerTags, labelsOf, OF_THE_FILE, type TagList } from "../track_tags.ts";
 import { elementsIn, textIn, uintIn } from "./elements.ts";
 
 const TITLE = 0x7ba9, TRACK_NAME = 0x536e, TRACK_UID = 0x73c5;
+const LANGUAGE = 0x22b59c, BCP_47_LANGUAGE = 0x22b59d;
 const TAG = 0x7373, TARGETS = 0x63c0, LEVEL = 0x68ca, LEVEL_NAME = 0x63ca, TARGET_TRACK = 0x63c5;
 /** An edition, a chapter or an attachment. */
 const OTHER_TARGETS = [0x63c9, 0x63c4, 0x63c6];
@@ -57,8 +58,8 @@ export function matroskaTags(file: Described, track: Uint8Array): ContainerTags 
   const entries = file.tags.flatMap((tags) => elementsIn(tags, TAG))
     .flatMap((tag) => entriesOf(tag, uidsIn(track, TRACK_UID)[0]))
     .filter(({ path }) => !OF_THE_FILE.test(path[0]));
-  const title = textIn(file.info, TITLE) || textIn(track, TRACK_NAME);
-  const levelOf = chooseLevels(entries, textIn(file.info, TITLE));
+  const fileTitle = textIn(file.info, TITLE), trackName = textIn(track, TRACK_NAME);
+  const title = fileTitle || trackName, levelOf = chooseLevels(entries, fileTitle);
   const ofSong = new Set(entries.filter((one) => levelOf(one) === SONG).map(keyOf));
   const songNames = new Set([...ofSong].map((key) => key.split("\0")[0]));
   const tags: TagList = [], unread: string[] = [];
@@ -78,6 +79,11 @@ export function matroskaTags(file: Described, track: Uint8Array): ContainerTags 
   ) {
     tags.unshift(["TITLE", title]);
   }
+  if (fileTitle && !tags.some(([, value]) => value === fileTitle)) {
+    tags.push(["FILE_TITLE", fileTitle]);
+  }
+  const language = textIn(track, BCP_47_LANGUAGE) || textIn(track, LANGUAGE);
+  tags.push(...labelsOf({ name: trackName, language }, tags));
   return { tags, unread, pictures: attachedFiles(file).flatMap(pictureOf) };
 }
 

@@ -108,7 +108,7 @@ type Place = Required<Pick<Packet, "size" | "timestamp" | "duration">> & { offse
 /** PCM is given in pieces of about this many bytes, however long its chunks are. */
 const PCM_BYTES = 1 << 16;
 /** Durations may be rounded to milliseconds twice over. */
-const ROUNDING = 0.002;
+export const ROUNDING = 0.002;
 const NO_DATA = new Uint8Array(0);
 
 /** Follows one track through the index and the fragments, and holds it to its clock. */

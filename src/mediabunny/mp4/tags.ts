@@ -3,8 +3,8 @@ import { genresOf } from "../../formats/tags/id3_tags.ts";
 import { decodeLegacyText } from "../../metadata/tags/legacy_text.ts";
 import { toLatin1, viewOf } from "../../streams/bytes.ts";
 import { uintAt } from "../container.ts";
-import type { ContainerTags } from "../track_tags.ts";
-import { boxesIn, childrenOf } from "./boxes.ts";
+import { type ContainerTags, labelsOf } from "../track_tags.ts";
+import { boxesIn, childrenOf, timeWidth } from "./boxes.ts";
 
 /** The names of the items. Keys of any other kind are names already. */
 const ATOMS: Record<string, string> = {
@@ -50,7 +50,7 @@ const IMPLICIT = 0, UTF_8 = 1, UTF_16 = 2, SIGNED = 21, UNSIGNED = 22, FLOAT = 2
 const IMAGES: Record<number, string> = { 12: "gif", 13: "jpeg", 14: "png", 27: "bmp" };
 const FRONT_COVER = 3;
 
-export function mp4Tags(moov: Uint8Array): ContainerTags {
+export function mp4Tags(moov: Uint8Array, trak: Uint8Array): ContainerTags {
   const found: ContainerTags = { tags: [], pictures: [], unread: [] };
   for (const meta of [...boxesIn(moov, "udta/meta"), ...boxesIn(moov, "meta")]) {
     // QuickTime's has no version and flags before its boxes.
@@ -77,7 +77,21 @@ export function mp4Tags(moov: Uint8Array): ContainerTags {
       found.unread.push(name);
     }
   }
+  addLabels(found, trak);
   return found;
+}
+
+/** A language below this is a Macintosh's number for one, and 0 if the writer was not told. */
+const FIRST_ISO_LANGUAGE = 0x400;
+
+/** Adds a track's name, and its language, which is three letters of five bits each. */
+function addLabels(found: ContainerTags, trak: Uint8Array): void {
+  const name = new TextDecoder().decode(boxesIn(trak, "udta/name")[0]).replace(/\0+$/, "");
+  const [mdhd] = boxesIn(trak, "mdia/mdhd"), packed = uintAt(mdhd, 8 + 3 * timeWidth(mdhd), 2);
+  const code = String.fromCharCode(...[10, 5, 0].map((shift) => 0x60 + (packed >> shift & 31)));
+  const language = /^[a-z]{3}$/.test(code) ? code : undefined;
+  if (packed > 0 && packed < FIRST_ISO_LANGUAGE) found.unread.push("LANGUAGE");
+  found.tags.push(...labelsOf({ name, language }, found.tags));
 }
 
 function nameOf(key: string): string {

@@ -27,6 +27,10 @@ export interface Trak {
   unit: number;
   /** The parts that are played: the tick that each starts at, and its length in the movie's. */
   edits: { start: number; length: number }[];
+  /** The movie's ticks that it is played for: as its header states, or 0, and by its edit list. */
+  played: { stated: number; listed: number | undefined };
+  /** Its box, with all that is in it. */
+  box: Uint8Array;
   audio?: AudioTrack;
   /** Why it cannot be read, if it cannot. */
   refusal?: FlacError;
@@ -59,12 +63,16 @@ export async function readTraks(moov: Uint8Array, media: Demuxer): Promise<Trak[
     const fault = isElsewhere
       ? "The track's audio is in another file"
       : entries.some((entry) => !equalBytes(entry, entries[0])) && "The track has several formats";
+    const width = timeWidth(tkhd), rows = editsOf(boxesIn(trak, "edts/elst")[0]);
+    const listed = rows.length > 0 ? rows.reduce((sum, { length }) => sum + length, 0) : undefined;
     traks.push({
       id,
+      box: trak,
+      played: { stated: uintAt(tkhd, 12 + 2 * width, width), listed },
       ...clockOf(boxesIn(trak, "mdia/mdhd")[0]),
       table: isElsewhere ? undefined : table,
       unit: audio?.pcm ? sampleStride(audio.pcm) : audio ? unitOf(entries[0]) : 1,
-      edits: editsOf(boxesIn(trak, "edts/elst")[0]),
+      edits: rows.filter(({ start }) => start >= 0),
       audio,
       refusal: fault
         ? new FlacError("unsupported", `${fault}: convert it to WAV first`)
@@ -74,12 +82,12 @@ export async function readTraks(moov: Uint8Array, media: Demuxer): Promise<Trak[
   return traks;
 }
 
-/** Empty edits, which start at −1 and only delay the track, are left out. */
+/** An empty edit starts at −1, and only delays the track. */
 function editsOf(elst: Uint8Array | undefined): Trak["edits"] {
   const width = timeWidth(elst), edits = [];
   for (let at = 8; elst && at + 2 * width + 4 <= elst.length; at += 2 * width + 4) {
-    if (elst[at + width] >= 0x80) continue;
-    edits.push({ length: uintAt(elst, at, width), start: uintAt(elst, at + width, width) });
+    const start = elst[at + width] < 0x80 ? uintAt(elst, at + width, width) : -1;
+    edits.push({ length: uintAt(elst, at, width), start });
   }
   return edits;
 }

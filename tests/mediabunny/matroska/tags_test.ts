@@ -30,6 +30,7 @@ Deno.test("An album's level and a song's each give their own tags, and repeats a
       TITLE: ["Song"],
       ARTIST: ["A", "B"],
       TRACKNUMBER: ["2"],
+      TRACK_NAME: ["Untitled"],
     });
   }
 });
@@ -37,10 +38,11 @@ Deno.test("An album's level and a song's each give their own tags, and repeats a
 Deno.test("A title at the album's level is the song's only if nothing says that it is not", async () => {
   const titles = async (...sections: Uint8Array[]) => (await read(...sections)).tags;
   const album = tagSection([level(50)], "TITLE=A");
-  assert.deepEqual(await titles(album), { TITLE: ["A"] });
+  assert.deepEqual(await titles(album), { TITLE: ["A"], TRACK_NAME: ["Untitled"] });
   assert.deepEqual(await titles(album, tagSection([onTrack(77)], "TITLE=B")), {
     ALBUM: ["A"],
     TITLE: ["B"],
+    TRACK_NAME: ["Untitled"],
   });
   assert.deepEqual(await titles(tagSection([level(50), element(0x63ca, "ALBUM")], "TITLE=A")), {
     TITLE: ["Untitled"],
