@@ -63,6 +63,18 @@ export interface Container {
 /** Timestamps are rounded, and a recorder's clock wanders. Less than this is no gap, in seconds. */
 export const TOLERANCE = 0.1;
 
+/** What is wrong, if a track's clock and its samples differ by more than rounding, jitter and drift. */
+export function clockFault(
+  clock: number,
+  { samples, sampleRate }: { samples: number; sampleRate: number },
+): string | undefined {
+  const seconds = samples / sampleRate;
+  const leeway = 0.003 + Math.min(TOLERANCE, seconds / 10) + seconds / 1000;
+  if (Math.abs(clock - seconds) <= leeway) return undefined;
+  return `The track lasts ${timeText(clock)} by its clock, and ${timeText(seconds)} at ` +
+    `${sampleRate} Hz: samples may be missing, or its format may be stated wrongly`;
+}
+
 /** The big-endian number of `length` bytes at `at`, or 0 if they are not all there. */
 export function uintAt(bytes: Uint8Array | undefined, at: number, length: number = 4): number {
   if (!bytes || at + length > bytes.length) return 0;

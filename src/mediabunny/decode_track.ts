@@ -6,6 +6,7 @@ import { ByteQueue } from "../streams/byte_queue.ts";
 import { spells } from "../streams/bytes.ts";
 import { type SeekableSource, sourceChanged } from "../streams/seekable_source.ts";
 import { readLeader } from "./coded/file_tags.ts";
+import { PacketClock } from "./coded/packet_clock.ts";
 import { readFrames } from "./coded/read_frames.ts";
 import { readOgg } from "./coded/read_ogg.ts";
 import {
@@ -45,24 +46,20 @@ async function* decodePackets(
   { onWarning }: DecodeOptions,
 ): AsyncGenerator<Uint8Array> {
   const delay = await decoder.open(track.codec, track);
+  const clock = new PacketClock(decoder, { codec: track.codec, onWarning });
   let cut: { skip: number; length: number } | undefined;
-  /** The container's time of the first sample, as the latest timestamp has it. */
-  let origin: number | undefined;
   /** The samples by which the latest packet outlasts its stated duration. */
   let excess = 0;
   for await (const packets of track.packets) {
-    for (const { data, timestamp, duration, discard } of packets) {
-      const before = decoder.decoded;
-      if (timestamp !== undefined && decoder.decoded > 0) {
-        const now = timestamp - decoder.decoded / decoder.sampleRate;
-        decoder.checkClock(now - (origin ?? now));
-        origin = now;
-      }
+    for (const packet of packets) {
+      const { data, duration, discard } = packet, before = decoder.decoded;
       if (data.length > 0) decoder.decode(data);
+      clock.add(packet, before);
       excess = duration ? decoder.decoded - before - Math.round(duration * decoder.sampleRate) : 0;
       // Only the audio shows its rate for certain.
       if (!cut && decoder.decoded > 0) {
         cut = cutOf(track, decoder, delay);
+        checkHeaders(track, { decoder, delay, onWarning });
         decoder.skip(cut.skip);
         decoder.limit(cut.length);
       }
@@ -71,6 +68,7 @@ async function* decodePackets(
     }
     yield* decoder.take();
   }
+  clock.finish();
   if (track.edit && decoder.isLossy) decoder.dropPadding(excess);
   yield* decoder.take({ isEnd: true });
 
@@ -82,6 +80,29 @@ async function* decodePackets(
     const seconds = (count / decoder.sampleRate).toFixed(3);
     const message = `Ignored the ${part} ${seconds} s of the track, as the file asks`;
     onWarning({ code: "bytes_ignored", message });
+  }
+}
+
+/** MP4 has 16 bits for a track's rate, so writers put all sorts of numbers for a higher one. */
+const MAX_STATED_RATE = 0xffff;
+
+/** Warns where the container and the codec's own header do not agree. */
+function checkHeaders(
+  track: CodedTrack,
+  { decoder: { sampleRate, isLossy }, delay, onWarning }:
+    & { decoder: TrackDecoder; delay: number }
+    & Pick<DecodeOptions, "onWarning">,
+): void {
+  const warn = (what: string): void =>
+    onWarning({ code: "damage", message: `The track may be damaged: ${what}` });
+  if (!isLossy && sampleRate !== track.sampleRate && sampleRate <= MAX_STATED_RATE) {
+    warn(`its codec states ${sampleRate} Hz, which is used, and its container ${track.sampleRate}`);
+  }
+  if (track.codec === "opus" && !track.description) warn("it lacks Opus's header");
+  // An edit list may start anywhere. ffmpeg 5 counts CodecDelay at a lower rate that it was given.
+  const stated = track.edit ? 0 : Math.round((track.skip ?? 0) * sampleRate);
+  if (stated > 0 && delay > 0 && delay % stated !== 0) {
+    warn(`its codec states a delay of ${delay} samples, and its container ${stated}`);
   }
 }
 

@@ -54,10 +54,10 @@ Deno.test("A track is trimmed by its edit, or else iTunSMPB, or else its codec's
   const iTunSMPB = " 00000000 00000100 00000000 0000000000009000";
   const cases = [
     [{}, range(7, 40000)],
-    [{ skip: 0.0002 }, range(7, 40000)],
+    [{ skip: 0.0001 }, range(7, 40000)],
     [{ iTunSMPB }, range(0x100, 0x9100)],
     [{ iTunSMPB: "not a number at all" }, range(7, 40000)],
-    [{ iTunSMPB, skip: 0.15, length: 3.7 }, range(1500, 38500)],
+    [{ iTunSMPB, skip: 0.15, length: 3.7, edit: {} }, range(1500, 38500)],
   ];
   for (const [track, expected] of cases) {
     const { samples, warnings } = setUp(good(40), { track, decoder: { delay: 7 } });

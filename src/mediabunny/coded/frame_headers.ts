@@ -1,7 +1,6 @@
-/** The headers of MP3's frames and of AAC's in ADTS, and what an MP3's first frame may say. */
+/** The headers of MP3's frames and of AAC's in ADTS. */
 import { FlacError } from "../../format/error.ts";
 import type { CodecConfig } from "../../formats/codec.ts";
-import { fromLatin1, spells, viewOf } from "../../streams/bytes.ts";
 
 /** The bytes that {@linkcode frameAt} needs. */
 export const HEADER_BYTES = 7;
@@ -82,43 +81,9 @@ function unreadable(what: string): FlacError {
   return new FlacError("unsupported", message);
 }
 
-/** What a frame that holds no audio says of those that follow it. */
-export interface Summary {
-  /** Their count, or 0 if it is not stated. */
-  frames: number;
-  /** The samples to drop from the start of what they decode to, and from the end. */
-  delay: number;
-  padding: number;
-}
-
-/** The samples by which an MP3 decoder's output lags, which LAME's numbers leave out. */
-const DECODER_DELAY = 529;
-const VBRI_AT = 36;
-/** The sizes of Xing's fields, each of which has a flag: frames, bytes, a seek table, quality. */
-const XING_FIELDS = [4, 4, 100, 4];
-
-/** Reads an MP3 frame that is a Xing, Info or VBRI header, with LAME's extension if it has one. */
-export function summaryIn(frame: Uint8Array): Summary | undefined {
-  if ((frame[1] >> 1 & 3) !== LAYER_3) return;
+/** The size of the side information that starts the body of an MP3 frame. Layer II has none. */
+export function sideInfoBytes(frame: Uint8Array): number {
+  if ((frame[1] >> 1 & 3) !== LAYER_3) return 0;
   const isMono = frame[3] >> 6 === MONO;
-  // It follows the header and the side information, which is all zeros.
-  let at = 4 + ((frame[1] >> 3 & 3) === MPEG_1 ? (isMono ? 17 : 32) : (isMono ? 9 : 17));
-  const numberAt = (at: number): number => at + 4 > frame.length ? 0 : viewOf(frame).getUint32(at);
-  if (spells(frame, "VBRI", VBRI_AT)) {
-    return { frames: numberAt(VBRI_AT + 14), delay: 0, padding: 0 };
-  }
-  if (!spells(frame, "Xing", at) && !spells(frame, "Info", at)) return;
-  if (frame.subarray(6, at).some(Boolean)) return;
-
-  const flags = numberAt(at + 4), frames = flags & 1 ? numberAt(at + 8) : 0;
-  at = XING_FIELDS.reduce((at, size, bit) => flags >> bit & 1 ? at + size : at, at + 8);
-  if (!/^(LAME|Lav[cf]|L3\.9)/.test(fromLatin1(frame.subarray(at, at + 4)))) {
-    return { frames, delay: 0, padding: 0 };
-  }
-  const both = numberAt(at + 20);
-  return {
-    frames,
-    delay: (both >> 12 & 0xfff) + DECODER_DELAY,
-    padding: (both & 0xfff) - DECODER_DELAY,
-  };
+  return (frame[1] >> 3 & 3) === MPEG_1 ? (isMono ? 17 : 32) : (isMono ? 9 : 17);
 }

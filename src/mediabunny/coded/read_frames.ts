@@ -5,24 +5,17 @@ import { warnIgnored } from "../../format/warning.ts";
 import { TAG_LOOKAHEAD, tagLength } from "../../metadata/non_audio.ts";
 import type { ByteQueue, Parser } from "../../streams/byte_queue.ts";
 import { passLaterTag } from "./file_tags.ts";
-import {
-  configOf,
-  type Frame,
-  frameAt,
-  HEADER_BYTES,
-  packetOf,
-  type Summary,
-  summaryIn,
-} from "./frame_headers.ts";
+import { configOf, type Frame, frameAt, HEADER_BYTES, packetOf } from "./frame_headers.ts";
+import { Mp3Check, summaryIn } from "./mp3_check.ts";
 import type { BareFile, BareParser } from "./track_decoder.ts";
 
 export function* readFrames(input: ByteQueue, file: BareFile): BareParser {
   const { decoder, options } = file;
-  let stream: Frame | undefined, summary: Summary | undefined, count = 0;
+  let stream: Frame | undefined, check = new Mp3Check(undefined, options);
 
   /** Files are often joined as they are, and then each part has a summary of its own. */
   function* endPart(): BareParser {
-    if (summary && isWhole(summary, count, file)) decoder.dropPadding(summary.padding);
+    decoder.dropPadding(check.finish());
     yield* decoder.take({ isEnd: true });
   }
 
@@ -38,15 +31,16 @@ export function* readFrames(input: ByteQueue, file: BareFile): BareParser {
     }
     if (frame.kind !== stream?.kind) yield decoder.open(frame.codec, configOf(input.bytes, frame));
     stream = frame;
-    const bytes = input.take(frame.length), next = frame.codec === "mp3" && summaryIn(bytes);
-    if (next) {
+    const offset = input.position, bytes = input.take(frame.length);
+    const summary = frame.codec === "mp3" && summaryIn(bytes);
+    if (summary) {
       yield* endPart();
-      [summary, count] = [next, 0];
-      decoder.skip(next.delay);
+      check = new Mp3Check(summary, options);
+      decoder.skip(summary.delay);
       continue;
     }
+    if (frame.codec === "mp3") check.add(bytes, offset);
     decoder.decode(packetOf(bytes, frame));
-    count++;
     if (decoder.isFull) yield* decoder.take();
   }
   if (!stream) {
@@ -54,20 +48,6 @@ export function* readFrames(input: ByteQueue, file: BareFile): BareParser {
     throw new FlacError("malformed", message, { offset: input.position });
   }
   yield* endPart();
-}
-
-/** Holds the frames that came to the count that their summary states. */
-function isWhole({ frames }: Summary, count: number, { options }: BareFile): boolean {
-  if (frames === 0 || frames === count) return frames > 0;
-  const what = `its header states ${frames} frames, and it has ${count}`;
-  // Some encoders count the summary's own frame.
-  if (count < frames - 1) {
-    options.onDamage(new FlacError("truncated", `The MP3 is truncated: ${what}`));
-  } else {
-    const message = `The MP3 may be cut or joined: ${what}, all of which are read`;
-    options.onWarning({ code: "length_mismatch", message });
-  }
-  return false;
 }
 
 /** Passes over tags and junk, up to the next frame or the end. */
@@ -81,7 +61,7 @@ function* findFrame(
   while ((yield* input.fill(HEADER_BYTES)) || input.length > 0) {
     frame = frameAt(input.bytes, 0);
     // Junk often spells a header, but seldom one that leads to another.
-    const isDue = count === 0 && (!stream || frame?.kind === stream.kind);
+    const isDue = count === 0 && frame?.kind === stream?.kind;
     if (frame && (isDue || (yield* leadsOn(input, frame)))) break;
     frame = undefined;
     if (yield* passLaterTag(input, file)) {
@@ -95,7 +75,10 @@ function* findFrame(
   if (frame && stream && count > 0) {
     const message = `The stream is damaged: ${count} bytes at byte ${offset} are no frame`;
     onDamage(new FlacError("malformed", message, { offset }));
-  } else warnIgnored(onWarning, { count, offset, why: "no frame" });
+  } else {
+    const why = frame ? "no whole frame, as where a recording joins a stream" : "no frame";
+    warnIgnored(onWarning, { count, offset, why });
+  }
   return frame;
 }
 

@@ -13,6 +13,7 @@ import { speakersOf } from "../../formats/speakers.ts";
 import type { FoundTags } from "../../formats/tags/found_tags.ts";
 import { isPcmFormat, type PcmFormat } from "../../pcm/pcm_format.ts";
 import type { Parser } from "../../streams/byte_queue.ts";
+import { TOLERANCE } from "../container.ts";
 
 export interface DecodeOptions extends TrackOptions {
   codecs?: readonly Codec[];
@@ -32,14 +33,14 @@ export const CODEC_TITLES: Record<CodecName, string> = {
 export const MOST_PADDING = 8192;
 /** The samples that make a chunk worth passing on. */
 const CHUNK_SAMPLES = 16384;
-/** Timestamps are rounded, and a recorder's clock wanders. Less than this is no gap, in seconds. */
-const TOLERANCE = 0.1;
 
 export class TrackDecoder {
   /** All the samples that the codec has given, for each channel. */
   decoded = 0;
   /** The rate of the audio: the container's word, until a packet is decoded. */
   sampleRate = 0;
+  /** Whether the container's clock has been seen to jump. */
+  hasJumped = false;
   readonly #options: DecodeOptions;
   #title = "";
   #channels = 0;
@@ -55,7 +56,6 @@ export class TrackDecoder {
   #skip = 0;
   #room = Infinity;
   #lastLength = 0;
-  #hasJumped = false;
 
   constructor(options: DecodeOptions) {
     this.#options = options;
@@ -192,8 +192,8 @@ export class TrackDecoder {
 
   /** Warns, once, if the container's clock has run ahead of the audio by `seconds`. */
   checkClock(seconds: number): void {
-    if (seconds <= TOLERANCE || this.#hasJumped) return;
-    this.#hasJumped = true;
+    if (seconds <= TOLERANCE || this.hasJumped) return;
+    this.hasJumped = true;
     const message = `The track's clock jumps by ${seconds.toFixed(3)} s ${this.#where}: the ` +
       "recording was paused, or audio is lost. No silence is put in";
     this.#options.onWarning({ code: "length_mismatch", message });

@@ -7,6 +7,7 @@ import type { StreamInfo } from "../../format/stream_info.ts";
 import type { PcmFormat } from "../../pcm/pcm_format.ts";
 import {
   type AudioTrack,
+  clockFault,
   faultAt,
   type Packet,
   type Pass,
@@ -101,21 +102,13 @@ export class ClockCheck implements Check {
 
   finish(): void {
     const { sampleRate } = this.#format, clock = this.#end - (this.#start ?? 0), gaps = this.#gaps;
-    const seconds = this.bytes / sampleStride(this.#format) / sampleRate;
+    const samples = this.bytes / sampleStride(this.#format);
     let message;
     if (gaps) {
       const more = gaps.count > 1 ? ` in ${gaps.count} places, the first` : "";
       message = `The track's clock jumps by ${timeText(gaps.seconds)}${more} at ` +
         `${timeText(gaps.first)}, as when a recorder stalls: no silence is put in`;
-    } else if (Math.abs(clock - seconds) > leewayOver(seconds)) {
-      message = `The track lasts ${timeText(clock)} by its clock, and ${timeText(seconds)} at ` +
-        `${sampleRate} Hz: samples may be missing, or its format may be stated wrongly`;
-    }
+    } else message = clockFault(clock, { samples, sampleRate });
     if (message) this.#pass.onWarning({ code: "length_mismatch", message });
   }
-}
-
-/** How far a clock may be off after so many seconds, by rounding, by jitter and by drift. */
-function leewayOver(seconds: number): number {
-  return 0.003 + Math.min(TOLERANCE, seconds / 10) + seconds / 1000;
 }

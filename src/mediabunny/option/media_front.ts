@@ -47,7 +47,8 @@ class MediaWork<Output> implements PacedWork<EncoderInput, Output> {
   constructor(work: PacedWork<ReaderInput, Output>, context: Context) {
     this.#work = work;
     this.#context = context;
-    this.#head = { chunks: [], verdict: new ParserCore(isMedia) };
+    const verdict = new ParserCore<never, boolean>((input) => isMedia(input, context.options));
+    this.#head = { chunks: [], verdict };
   }
 
   get done(): boolean | undefined {
