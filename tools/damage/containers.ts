@@ -7,6 +7,8 @@ import type { Audio, BlindSpot, Container, Harm } from "./trials.ts";
 const DEEP = { sampleRate: 48000, channels: 2, bitsPerSample: 24 };
 const CD_AUDIO: Audio = { format: CD, pcm: music(CD, 3000) };
 const DEEP_AUDIO: Audio = { format: DEEP, pcm: music(DEEP, 3000) };
+/** A dozen packets of a lossy codec. */
+const LONG_AUDIO: Audio = { format: CD, pcm: music(CD, 13000) };
 
 /** Has ffmpeg write a file, with a title, by the flags in `line`. A last `-` makes it use a pipe. */
 function ffmpeg(line: string): Container["make"] {
@@ -39,6 +41,13 @@ const SAMPLE_VALUE: BlindSpot = {
   covers: ({ bit, harm }) => bit !== undefined && harm === "one sample",
 };
 
+const PACKET_VALUES: BlindSpot = {
+  why: "a packet has no checksum, so a flip may change what it decodes to",
+  covers: ({ at, bit, harm, packets }) =>
+    bit !== undefined && (harm === "one sample" || harm === "values") &&
+    packets.some(({ start, end }) => at >= start && at < end),
+};
+
 const UNSTATED_END: BlindSpot = {
   why: "no length is stated, so a cut between samples or frames looks like the end",
   covers: ({ bit, harm }) => bit === undefined && harm === "end missing",
@@ -55,21 +64,21 @@ const CAF_FORMAT = field("the rate and the byte order are each stated only once"
   name: "desc",
   skip: 12,
   length: 16,
-  harms: ["rate", "samples"],
+  harms: ["rate", "values"],
 });
 
 const AU_FORMAT = field("the encoding, rate and channels are each stated only once", {
   name: ".snd",
   skip: 12,
   length: 12,
-  harms: ["rate", "format", "samples"],
+  harms: ["rate", "format", "values", "length"],
 });
 
 const AU_OFFSET = field("with no size to check it by, a smaller offset makes samples of the text", {
   name: ".snd",
   skip: 7,
   length: 1,
-  harms: ["samples"],
+  harms: ["length"],
 });
 
 const MATROSKA_RATE: BlindSpot = {
@@ -81,9 +90,50 @@ const MATROSKA_RATE: BlindSpot = {
   },
 };
 
+const OPUS_GAIN = field("Opus's gain is stated only once", {
+  name: "OpusHead",
+  skip: 16,
+  length: 2,
+  harms: ["values"],
+});
+
+const WEBM_END: BlindSpot = {
+  why: "no time follows the last block, and muxers differ on whether a duration counts its padding",
+  covers({ at, bit, harm, packets }): boolean {
+    // Behind the block lie the ID, the size and the value of its DiscardPadding.
+    const { start, end } = packets.at(-1)!;
+    return bit !== undefined && /length|end/.test(harm) && at >= start && at < end + 7;
+  },
+};
+
+const EDIT_START = field("the start of an edit is stated only once", {
+  name: "elst",
+  skip: 16,
+  length: 4,
+  harms: ["length", "values"],
+});
+
+const MP4_TRIM: BlindSpot = {
+  why: "a trim that moves by a few milliseconds looks like a rounded or a wandering clock",
+  covers({ at, bit, harm, file }): boolean {
+    const text = fromLatin1(file);
+    /** The weight of the flipped bit in the 32-bit number that ends at `last`. */
+    const weightIn = (last: number): number =>
+      at > last ? Infinity : 2 ** bit! * 256 ** (last - at);
+    // The last packet's duration, and the clock's rate.
+    const isSmall = weightIn(text.indexOf("stts") + 27) < 0.002 * CD.sampleRate ||
+      weightIn(text.indexOf("mdhd") + 19) < CD.sampleRate / 10;
+    return isSmall && /length|end|values/.test(harm);
+  },
+};
+
 const FLAC_FRAMES = "-c:a flac -frame_size 576 -metadata_header_padding 8";
 const FRAGMENTS = "-movflags empty_moov -frag_duration 20000";
 const CLUSTERS = "-cluster_time_limit 20";
+const PAGES = "-page_duration 60000";
+const OPUS = "-c:a libopus -b:a 48k";
+/** FAAD2 makes other noise each time that a band asks for it. */
+const AAC = "-c:a aac -b:a 64k -aac_pns 0";
 
 export const CONTAINERS: Container[] = [
   {
@@ -243,5 +293,94 @@ export const CONTAINERS: Container[] = [
     make: ffmpeg(`-c:a pcm_s16le ${CLUSTERS} -write_crc32 0 -f matroska -`),
     decodes: true,
     cannotTell: [SAMPLE_VALUE, UNSTATED_END, MATROSKA_RATE],
+  },
+  {
+    name: "ogg-opus",
+    extension: "opus",
+    audio: LONG_AUDIO,
+    make: ffmpeg(`${OPUS} ${PAGES} -f ogg`),
+    decodes: true,
+    isLossy: true,
+    cannotTell: [],
+  },
+  {
+    name: "ogg-vorbis",
+    extension: "ogg",
+    audio: LONG_AUDIO,
+    make: ffmpeg(`-c:a libvorbis ${PAGES} -f ogg`),
+    decodes: true,
+    isLossy: true,
+    cannotTell: [],
+  },
+  {
+    name: "mp3",
+    extension: "mp3",
+    audio: LONG_AUDIO,
+    make: ffmpeg("-b:a 64k -f mp3"),
+    decodes: true,
+    isLossy: true,
+    cannotTell: [],
+  },
+  {
+    name: "mp3-piped",
+    extension: "mp3",
+    audio: LONG_AUDIO,
+    make: ffmpeg("-b:a 64k -f mp3 -"),
+    decodes: true,
+    isLossy: true,
+    cannotTell: [PACKET_VALUES, UNSTATED_END],
+  },
+  {
+    name: "adts",
+    extension: "aac",
+    audio: LONG_AUDIO,
+    make: ffmpeg(`${AAC} -f adts`),
+    decodes: true,
+    isLossy: true,
+    cannotTell: [PACKET_VALUES, UNSTATED_END],
+  },
+  {
+    name: "webm-opus",
+    extension: "webm",
+    audio: LONG_AUDIO,
+    make: ffmpeg(`${OPUS} -cluster_time_limit 100 -f webm`),
+    decodes: true,
+    isLossy: true,
+    cannotTell: [PACKET_VALUES, OPUS_GAIN, WEBM_END],
+  },
+  {
+    name: "webm-live-opus",
+    extension: "webm",
+    audio: LONG_AUDIO,
+    make: ffmpeg(`${OPUS} -cluster_time_limit 100 -f webm -`),
+    decodes: true,
+    isLossy: true,
+    cannotTell: [PACKET_VALUES, OPUS_GAIN, WEBM_END, UNSTATED_END],
+  },
+  {
+    name: "mp4-aac",
+    extension: "m4a",
+    audio: LONG_AUDIO,
+    make: ffmpeg(`${AAC} -f ipod`),
+    decodes: true,
+    isLossy: true,
+    cannotTell: [PACKET_VALUES, EDIT_START, MP4_TRIM],
+  },
+  {
+    name: "mp4-fragmented-aac",
+    extension: "mp4",
+    audio: LONG_AUDIO,
+    make: ffmpeg(`${AAC} -movflags empty_moov -frag_duration 100000 -f mp4`),
+    decodes: true,
+    isLossy: true,
+    cannotTell: [PACKET_VALUES, UNSTATED_END],
+  },
+  {
+    name: "mp4-alac",
+    extension: "m4a",
+    audio: { format: CD, pcm: music(CD, 5000) },
+    make: ffmpeg("-c:a alac -f ipod"),
+    decodes: true,
+    cannotTell: [PACKET_VALUES],
   },
 ];

@@ -22,14 +22,24 @@ export interface Damage {
   bit?: number;
 }
 
-/** How the audio that came out differs from what went in. "samples" is any other difference. */
-export type Harm = "one sample" | "end missing" | "samples" | "rate" | "format" | "speakers";
+/**
+ * How the audio that came out differs from what went in. "values" are several samples that are
+ * changed where they lie, and "length" is any other change of their count than a missing end.
+ */
+export type Harm =
+  | "one sample"
+  | "values"
+  | "end missing"
+  | "length"
+  | "rate"
+  | "format"
+  | "speakers";
 
 /** Harm that a container holds too little to show. */
 export interface BlindSpot {
   why: string;
-  /** `file` is the container as it was before the damage. */
-  covers(trial: Damage & { harm: Harm; file: Uint8Array }): boolean;
+  /** `file` is the container as it was before the damage, and `packets` are its audio. */
+  covers(trial: Damage & { harm: Harm; file: Uint8Array; packets: Packet[] }): boolean;
 }
 
 /** A row of the table. */
@@ -40,6 +50,8 @@ export interface Container {
   make(audio: Audio): Uint8Array | Promise<Uint8Array>;
   /** Whether `-d` takes it, and so is tried as well as encoding. */
   decodes?: boolean;
+  /** Whether its codec changes the audio. Then a copy is held to what the whole file gives. */
+  isLossy?: boolean;
   cannotTell: BlindSpot[];
 }
 
@@ -62,19 +74,23 @@ export async function runTrials(
   if (container.decodes) ways.push(["-d", "-o", folder.file("out.wav")]);
 
   Deno.writeFileSync(path, file);
+  const whole = container.isLossy ? await audioFrom([path, ...ways[0]]) : container.audio;
+  if (typeof whole === "string") throw new Error(`The whole ${container.name} was ${whole}`);
   for (const way of ways) {
-    const outcome = await outcomeOf([path, ...way], container.audio);
+    const outcome = outcomeOf(await audioFrom([path, ...way]), whole);
     if (outcome !== "unharmed") throw new Error(`The whole ${container.name} gave: ${outcome}`);
   }
-  const damages = chooseDamage(file, { packets: packetsOf(path), random: new Random(seed) });
+  const packets = packetsOf(path);
+  const damages = chooseDamage(file, { packets, random: new Random(seed) });
   for (const { at, bit } of damages.take(cases)) {
     const copy = bit === undefined ? file.subarray(0, at) : file.with(at, file[at] ^ 1 << bit);
     Deno.writeFileSync(path, copy);
     for (const way of ways) {
-      let outcome: string = await outcomeOf([path, ...way], container.audio);
+      let outcome: string = outcomeOf(await audioFrom([path, ...way]), whole);
       if (!["refused", "warned", "unharmed"].includes(outcome)) {
         const harm = outcome as Harm;
-        const spot = container.cannotTell.find((spot) => spot.covers({ at, bit, harm, file }));
+        const trial = { at, bit, harm, file, packets };
+        const spot = container.cannotTell.find((spot) => spot.covers(trial));
         const what = bit === undefined ? `a cut at byte ${at}` : `bit ${bit} of byte ${at}`;
         if (!spot) report.finds.push(`${what}, with ${way[0]}: ${harm}`);
         outcome = spot?.why ?? "SILENT";
@@ -95,7 +111,11 @@ function packetsOf(path: string): Packet[] {
   const query = ["-v", "error", "-show_entries", "packet=pos,size", "-of", "json", path];
   const packets: { pos?: string; size: string }[] =
     JSON.parse(new TextDecoder().decode(run("ffprobe", query))).packets;
-  return packets.flatMap(({ pos, size }) => pos ? { start: +pos, end: +pos + +size } : []);
+  // In Matroska, the place is that of the block's track number, time and flags.
+  const lead = /\.(mka|webm)$/.test(path) ? 4 : 0;
+  return packets.flatMap(({ pos, size }) =>
+    pos ? { start: +pos + lead, end: +pos + lead + +size } : []
+  );
 }
 
 /** The start of a packet may be a header of its own. */
@@ -121,32 +141,35 @@ function* chooseDamage(
   }
 }
 
+type Alarm = "refused" | "warned";
+
 /**
  * Runs the command, whose last argument is its output. The warning of a missing MD5 does not count,
  * since a whole file gets it too.
  */
-async function outcomeOf(
-  args: string[],
-  expected: Audio,
-): Promise<"refused" | "warned" | "unharmed" | Harm> {
-  const { code, stderr } = await runInProcess(main, ["-s", "--threads=1", ...args]);
+async function audioFrom(args: string[]): Promise<Audio | Alarm> {
+  const flags = ["-s", "--threads=1", "--allow-lossy"];
+  const { code, stderr } = await runInProcess(main, [...flags, ...args]);
   if (code !== 0) return "refused";
   const path = args.at(-1)!, output = Deno.readFileSync(path);
   Deno.removeSync(path);
   if (/Warning: (?!It states no MD5)/.test(stderr)) return "warned";
   const flac = path.endsWith(".flac") ? output : encode(output, { level: 0 });
   const { streamInfo: format, metadata } = await readMetadata(flac);
-  const pcm = decode(flac, { output: "raw" });
-  return harmDone(expected, { format, pcm, channelMask: channelMaskOf(metadata) }) ?? "unharmed";
+  return { format, pcm: decode(flac, { output: "raw" }), channelMask: channelMaskOf(metadata) };
+}
+
+function outcomeOf(result: Audio | Alarm, whole: Audio): Alarm | Harm | "unharmed" {
+  return typeof result === "string" ? result : harmDone(whole, result) ?? "unharmed";
 }
 
 function harmDone(was: Audio, is: Audio): Harm | undefined {
   if (!sameFormat(was.format, { ...is.format, sampleRate: was.format.sampleRate })) return "format";
+  if (was.format.sampleRate !== is.format.sampleRate) return "rate";
   const differs = (byte: number, at: number): boolean => byte !== was.pcm[at];
   const first = is.pcm.findIndex(differs), last = is.pcm.findLastIndex(differs);
-  if (is.pcm.length !== was.pcm.length) return first < 0 ? "end missing" : "samples";
-  if (first >= 0) return last - first < sampleStride(was.format) ? "one sample" : "samples";
-  if (was.format.sampleRate !== is.format.sampleRate) return "rate";
+  if (is.pcm.length !== was.pcm.length) return first < 0 ? "end missing" : "length";
+  if (first >= 0) return last - first < sampleStride(was.format) ? "one sample" : "values";
   const maskOf = ({ channelMask, format }: Audio): number =>
     channelMask ?? DEFAULT_MASKS[format.channels];
   if (maskOf(was) !== maskOf(is)) return "speakers";
