@@ -19,7 +19,7 @@ export const SINGLE_BLOCKS: readonly string[] = ["seektable", "vorbis-comment", 
 
 /** The blocks of an input that are true of its audio as it was read, and that FLAC allows. */
 export function carriedMetadata(
-  { metadata, stored, format, isScaled }: AudioDescription,
+  { metadata, stored, format, isScaled, trimmed }: AudioDescription & { trimmed?: boolean },
   onWarning?: WarningHandler,
 ): MetadataBlock[] {
   const seen = new Set<string>();
@@ -28,9 +28,20 @@ export function carriedMetadata(
     const message = `Dropped a repeated ${type} block of the input: FLAC allows only one`;
     onWarning?.({ code: "metadata_dropped", message });
     return false;
-  });
+  }).map((block) => trimmed ? withoutSheetTags(block, onWarning) : block);
   if (sameFormat(stored, format) && !isScaled) return blocks;
   return followAudio(blocks, changeOfFormat(stored, format), onWarning);
+}
+
+/** The times of a cue sheet that is kept as a tag are wrong for a part of the audio. */
+function withoutSheetTags(block: MetadataBlock, onWarning?: WarningHandler): MetadataBlock {
+  if (block.type !== "vorbis-comment") return block;
+  const comments = block.comments.filter((tag) => !/^CUE(SHEET=|_TRACK\d+_)/i.test(tag));
+  if (comments.length === block.comments.length) return block;
+  const message =
+    "Dropped the tags of the input's cue sheet, since only part of its audio is taken";
+  onWarning?.({ code: "metadata_dropped", message });
+  return { ...block, comments };
 }
 
 /**
@@ -53,8 +64,8 @@ export function retimed(
 export function changeOfFormat(from: AudioFormat, to: AudioFormat): Change {
   return {
     staleTags: from.channels === to.channels
-      ? /^(REPLAYGAIN|R128)_/i
-      : /^(REPLAYGAIN_|R128_|WAVEFORMATEXTENSIBLE_CHANNEL_MASK=|CHANNEL_ORDER=)/i,
+      ? /^(CUE_TRACK\d+_)?(REPLAYGAIN|R128)_/i
+      : /^(CUE_TRACK\d+_)?(REPLAYGAIN_|R128_|WAVEFORMATEXTENSIBLE_CHANNEL_MASK=|CHANNEL_ORDER=)/i,
     keepsPositions: from.sampleRate === to.sampleRate,
     reason: "its audio changes",
   };

@@ -4,11 +4,8 @@
  */
 import { show } from "../format/arguments.ts";
 import { FlacError } from "../format/error.ts";
-import { enforceLimit } from "../format/limits.ts";
-import type { InputTagOptions } from "../formats/tags/tag_chunks.ts";
-import { CD_SAMPLE_RATE, parseCueTime } from "../metadata/cue/cue_time.ts";
-import { decodeText, LINE_END } from "../metadata/decode_text.ts";
-import { assumedEncoding, decodeLegacyText } from "../metadata/tags/legacy_text.ts";
+import { CD_SAMPLE_RATE, parseCueTime, SECTOR_SAMPLES } from "../metadata/cue/cue_time.ts";
+import { filesOf, isDataType, linesOf, type SheetLine, unquoted } from "./cue_text.ts";
 
 /** One track of an image. */
 export interface SheetTrack {
@@ -17,13 +14,32 @@ export interface SheetTrack {
   start: number;
   /** True if its sectors are no audio. */
   isData: boolean;
-  tags: Record<string, string>;
+  /** True of a track that the sheet does not list, and that lies before its first. */
+  isHidden?: boolean;
+  tags: Record<string, string | string[]>;
+}
+
+/** Where one of a sheet's files lies in the audio that all of them make. */
+export interface FilePlace {
+  /** In samples of the whole. */
+  start: number;
+  end: number;
+  /** The file's own. */
+  sampleRate: number;
+}
+
+interface SheetAudio {
+  sampleRate: number;
+  /** One for each of {@linkcode filesOf}. Without it, the audio is the one file that songs start in. */
+  places?: FilePlace[];
 }
 
 /** A track while its sheet is being read. Its `start` is -1 until its INDEX 01 has come. */
 interface ListedTrack extends SheetTrack {
-  /** Its first INDEX, and the count of FILE lines before that. */
-  first?: { start: number; file: number };
+  /** Its first INDEX that lies in the audio. */
+  first?: number;
+  /** What {@linkcode EXACT_START} says, in seconds. */
+  exactStart?: number;
 }
 
 /** The tag that a line gives before the first TRACK, and within one. */
@@ -40,25 +56,22 @@ const TAG_NAMES: Record<string, readonly [album: string, track: string] | undefi
   "REM TOTALDISCS": ["DISCTOTAL", "DISCTOTAL"],
 };
 
-const WHAT = "the cue sheet";
+/**
+ * An INDEX counts in 75ths of a second. Before an INDEX 01 that falls between two, this remark of
+ * our own gives the sample and the rate: `REM START_SAMPLE 12345/44100`.
+ */
+export const EXACT_START = "REM START_SAMPLE";
 
-/** The tracks of a sheet for audio at `sampleRate`, in order. At least one is audio. */
-export function readTracks(
-  sheet: string | Uint8Array,
-  sampleRate: number,
-  { textEncoding, limits, onWarning }: InputTagOptions,
-): SheetTrack[] {
-  enforceLimit("maxCueSheetBytes", sheet.length, { limits, what: "The cue sheet" });
-  const onAssumed = (encoding: string): void => onWarning?.(assumedEncoding(WHAT, encoding));
-  const text = typeof sheet === "string"
-    ? decodeText(sheet, { what: WHAT })
-    : decodeLegacyText(sheet, { textEncoding, what: WHAT, onAssumed });
-  const reader = new TrackReader(sampleRate);
-  // DOS ends a text with Ctrl-Z. Zeros pad the fields of CD-Text, and would end a tag early.
-  const lines = text.split("\x1a")[0].replaceAll("\0", "").split(LINE_END);
-  for (const [index, line] of lines.entries()) {
-    const fault = reader.read(line.trim());
-    if (fault) throw wrong(`line ${index + 1}, ${show(line.trim().slice(0, 60))}`, fault);
+/** The tracks of a sheet, in order. At least one is audio. */
+export function readTracks(sheet: string, { sampleRate, places }: SheetAudio): SheetTrack[] {
+  const files = filesOf(sheet), image = files.find(({ songs }) => songs.length > 0);
+  const byOrdinal = places
+    ? files.map(({ ordinal }, index) => [ordinal, places[index]] as const)
+    : [[image?.ordinal, { start: 0, end: Infinity, sampleRate }] as const];
+  const reader = new TrackReader(sampleRate, new Map(byOrdinal));
+  for (const [index, line] of linesOf(sheet).entries()) {
+    const fault = reader.read(line);
+    if (fault) throw wrong(`line ${index + 1}, ${show(line.text.slice(0, 60))}`, fault);
   }
   const fault = reader.end();
   if (fault) throw wrong("its end", fault);
@@ -76,22 +89,19 @@ class TrackReader {
   readonly #listed: ListedTrack[] = [];
   /** Those of them that are audio. */
   readonly #songs: ListedTrack[] = [];
-  /** The FILE lines so far, and those before the first song. */
+  /** By the count of FILE lines before them. */
+  readonly #places: Map<number | undefined, FilePlace>;
   #file = 0;
-  #image: number | undefined;
 
-  constructor(sampleRate: number) {
+  constructor(sampleRate: number, places: Map<number | undefined, FilePlace>) {
     this.#sampleRate = sampleRate;
+    this.#places = places;
   }
 
-  read(line: string): string | undefined {
-    const [, words = "", rest = ""] = /^((?:REM\s+)?[^\s"]+)\s*(.*)$/is.exec(line) ?? [];
-    const command = words.toUpperCase().replace(/\s+/, " ");
-    const [first = "", second = ""] = rest.replaceAll('"', "").split(/\s+/);
+  read({ command, rest, words: [first, second = ""] }: SheetLine): string | undefined {
     const track = this.#listed.at(-1), tags = track?.tags ?? this.#album;
-    const name = TAG_NAMES[command]?.[track ? 1 : 0];
-    // Rippers do not escape the quotes in a title, so only the outer pair is taken off.
-    const value = /^"(.*)"$|^“(.*)”$/s.test(rest) ? rest.slice(1, -1) : rest;
+    const name = TAG_NAMES[command]?.[track ? 1 : 0], value = unquoted(rest);
+    if (command.includes("\x1b")) return "it has a terminal's escape codes, which hide its command";
     // Where a disc has no number, some rippers write zeros.
     if (/^(CATALOG|ISRC)$/.test(command) && /^0+$/.test(value)) return;
     if (name && value) tags[name] = value;
@@ -99,6 +109,10 @@ class TrackReader {
     else if (command === "FILE") this.#file++;
     else if (command === "TRACK") return this.#addTrack(first, second);
     else if (command === "INDEX") return this.#addIndex(first, second);
+    else if (command === EXACT_START && track) {
+      const [sample, sampleRate] = first.split("/").map(Number);
+      track.exactStart = sample / sampleRate;
+    }
   }
 
   end(): string | undefined {
@@ -114,11 +128,11 @@ class TrackReader {
     let songs = 0;
     for (const { number, isData, first, ...own } of this.#listed) {
       const last = tracks.at(-1), earliest = (last?.start ?? -1) + 1;
-      const next = this.#songs[songs]?.first?.start ?? Infinity;
+      const next = this.#songs[songs]?.first ?? Infinity;
       // Some sheets list data that is not in the image, and give it a time that means nothing.
-      const isInImage = first && first.file === this.#image && first.start >= earliest;
-      if (isData && !(isInImage && first.start < next)) continue;
-      const start = (isData || last?.isData) && isInImage ? first.start : own.start;
+      const isInImage = first !== undefined && first >= earliest;
+      if (isData && !(isInImage && first < next)) continue;
+      const start = (isData || last?.isData) && isInImage ? first : own.start;
       const tags = { ...this.#album, ...artist, ...own.tags, TRACKNUMBER: `${number}`, TRACKTOTAL };
       tracks.push({ number, start, isData, tags });
       if (!isData) songs++;
@@ -138,29 +152,44 @@ class TrackReader {
     if (number <= (this.#listed.at(-1)?.number ?? -1)) {
       return "each TRACK number must be above the last";
     }
-    const track = { number, start: -1, isData: /^(MODE|CDI)/i.test(mode), tags: {} };
+    const track = { number, start: -1, isData: isDataType(mode), tags: {} };
     this.#listed.push(track);
     if (!track.isData) this.#songs.push(track);
   }
 
   #addIndex(digits: string, time: string): string | undefined {
-    const track = this.#listed.at(-1), sampleRate = this.#sampleRate, file = this.#file;
+    const track = this.#listed.at(-1), place = this.#places.get(this.#file);
     if (!track) return "an INDEX must come after a TRACK";
     if (!/^\d+$/.test(digits)) return "an INDEX needs a number and a time";
-    // A 75th of a second is no whole number of samples at every rate, so it is rounded.
-    const onCd = parseCueTime(time, { sampleRate: CD_SAMPLE_RATE, isCd: true });
-    const start = typeof onCd === "number"
-      ? Math.round(onCd * sampleRate / CD_SAMPLE_RATE)
-      : parseCueTime(time, { sampleRate, isCd: false });
-    if (typeof start === "number") track.first ??= { start, file };
-    if (Number(digits) !== 1 || track.isData) return;
+    const isStart = Number(digits) === 1 && !track.isData;
+    const exact = isStart ? track.exactStart : undefined;
+    const start = place && this.#sampleAt(time, { ...place, exact });
+    if (typeof start === "number") track.first ??= start;
+    if (!isStart) return;
     if (track.start >= 0) return "this TRACK has an INDEX 01 already";
-    if (file !== (this.#image ??= file)) {
-      return "this TRACK is in another FILE, and only the sheet of a single image can be split";
+    if (start === undefined) {
+      return "this TRACK is in another FILE, and the audio is that of a single file";
     }
     if (typeof start === "string") return start;
+    if (start >= place!.end) return "this INDEX is past the end of its FILE";
     if (start <= (this.#songs.at(-2)?.start ?? -1)) return "each TRACK must start after the last";
     track.start = start;
-    if (track.first!.start > start || track.first!.file !== file) track.first = { start, file };
+    track.first = Math.min(track.first!, start);
+  }
+
+  /** The sample of the whole that a `time` in one file names, or the reason why it names none. */
+  #sampleAt(time: string, file: FilePlace & { exact?: number }): number | string {
+    const { start, sampleRate, exact = NaN } = file;
+    const onCd = parseCueTime(time, { sampleRate: CD_SAMPLE_RATE, isCd: true });
+    // A 75th of a second is no whole number of samples at every rate, so it is rounded.
+    const at = (sample: number, rate: number): number =>
+      start + Math.round(sample * this.#sampleRate / rate);
+    if (typeof onCd === "number") {
+      // Someone may have moved the INDEX and left the remark.
+      const agrees = Math.abs(exact * CD_SAMPLE_RATE - onCd) < SECTOR_SAMPLES;
+      return agrees ? at(exact, 1) : at(onCd, CD_SAMPLE_RATE);
+    }
+    const sample = parseCueTime(time, { sampleRate, isCd: false });
+    return typeof sample === "number" ? at(sample, sampleRate) : sample;
   }
 }

@@ -1,12 +1,14 @@
+import type { EncodeResult } from "../encode/finalizer/encode_result.ts";
 import { enforceLimit } from "../format/limits.ts";
 import type { StreamInfo } from "../format/stream_info.ts";
 import type { MetadataBlock } from "../metadata/blocks/block.ts";
 import type { AudioSource } from "../reader/encoder_input.ts";
 import { pullThrough } from "../reader/open_input.ts";
-import type { ReaderOptions } from "../reader/read_options.ts";
 import { concat } from "../streams/bytes.ts";
+import { openFlacPart } from "./flac_part.ts";
+import type { OpenPart, PartResult } from "./part.ts";
 import { checkSplitOptions, type SplitOptions } from "./split_options.ts";
-import { type SplitEvent, Splitter } from "./splitter.ts";
+import { type SplitEvent, Splitter, type SplitterOptions } from "./splitter.ts";
 
 /** One of the files that {@linkcode splitAudio} makes. */
 export interface FlacPart {
@@ -43,19 +45,19 @@ export function splitAudio(
   options: SplitOptions,
 ): AsyncGenerator<FlacPart, void> {
   checkSplitOptions(options);
-  return collectParts(splitEvents(source, { ...options }), options);
+  return collectParts(splitEvents(source, { ...options, openPart: openFlacPart }), options);
 }
 
 /** Runs a splitter over a source, for callers that write each part as it is made. */
-export function splitEvents(
+export function splitEvents<Result extends PartResult>(
   source: AudioSource,
-  options: SplitOptions & ReaderOptions,
-): AsyncGenerator<SplitEvent> {
-  return pullThrough(source, options, (given) => new Splitter(given));
+  { openPart, ...options }: SplitterOptions & { openPart: OpenPart<Result> },
+): AsyncGenerator<SplitEvent<Result>> {
+  return pullThrough(source, options, (given) => new Splitter(given, openPart));
 }
 
 async function* collectParts(
-  events: AsyncIterable<SplitEvent>,
+  events: AsyncIterable<SplitEvent<EncodeResult>>,
   { limits }: SplitOptions,
 ): AsyncGenerator<FlacPart, void> {
   const pieces: Uint8Array[] = [];

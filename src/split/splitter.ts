@@ -3,30 +3,44 @@ import { retimed } from "../convert/follow_audio.ts";
 import { samplesAfter } from "../convert/target.ts";
 import type { StreamStart } from "../encode/blocks.ts";
 import { ChunkerCore, type ChunkerEvent } from "../encode/chunker/core.ts";
-import type { EncodeResult } from "../encode/finalizer/encode_result.ts";
 import type { EncodeOptions } from "../encode/options/encode_options.ts";
-import { sampleStride } from "../format/audio_format.ts";
+import { type AudioFormat, sampleStride } from "../format/audio_format.ts";
 import { FlacError } from "../format/error.ts";
 import type { FlacWarning } from "../format/warning.ts";
+import type { Speakers } from "../formats/speakers.ts";
 import { setTags } from "../metadata/tags/set_tags.ts";
 import type { Tags } from "../metadata/tags/tags.ts";
 import type { EncoderInput } from "../reader/encoder_input.ts";
 import type { ReaderOptions } from "../reader/read_options.ts";
 import type { Core } from "../streams/core.ts";
+import { decodeSheet } from "./cue_text.ts";
 import { readTracks, type SheetTrack } from "./cue_tracks.ts";
+import { Lead } from "./lead.ts";
+import type { OpenPart, Part, PartResult } from "./part.ts";
 import { shareMetadata } from "./part_metadata.ts";
-import { PartWriter } from "./part_writer.ts";
 import { afterPause, earliestCut } from "./pauses.ts";
 import type { SplitOptions } from "./split_options.ts";
 
+/** What the library's own callers may add. */
+export interface SplitterOptions extends SplitOptions, ReaderOptions {
+  /** In place of `cue`: the tracks of a sheet that has been read. */
+  tracks?: SheetTrack[];
+  /** Whether that sheet is the input's own. */
+  isOwnSheet?: boolean;
+  /** Hears that a hidden track among them is not silent, and tells whether it gets a part. */
+  keepsHiddenTrack?(): boolean;
+  /** Hears the samples of the part that is being written. */
+  onPartAudio?(block: Speakers & { format: AudioFormat; samples: Uint8Array }): void;
+}
+
 /** Follows the bytes of a part. Its `header` goes over the first of them. */
-export interface PartEnd extends EncodeResult {
+export type PartEnd<Result extends PartResult = PartResult> = Result & {
   firstSample: number;
   /** Its number in the cue sheet, if that is what it was cut by. */
   track?: number;
-}
+};
 
-export type SplitEvent = Uint8Array | PartEnd;
+export type SplitEvent<Result extends PartResult = PartResult> = Uint8Array | PartEnd<Result>;
 
 /** A limit must have room for a frame of so many samples, the least of any level, uncompressed. */
 const LEAST_BLOCK = 1152;
@@ -34,19 +48,24 @@ const LEAST_BLOCK = 1152;
 const FRAME_OVERHEAD = 64;
 /** A part of unknown length gets a seek point for so many bytes, up to a hundred. */
 const BYTES_PER_SEEK_POINT = 1 << 17;
+/** Resampling spreads a song's first sound over no more of the silence before it than this. */
+const RINGING_SECONDS = 0.01;
 
 /** Gives each part's bytes and then its end. It holds a run of audio, and what a cut may pass. */
-export class Splitter implements Core<EncoderInput, SplitEvent> {
-  readonly #options: SplitOptions;
+export class Splitter<Result extends PartResult> implements Core<EncoderInput, SplitEvent<Result>> {
+  readonly #options: SplitterOptions;
+  readonly #openPart: OpenPart<Result>;
   readonly #chunker: ChunkerCore;
   #start!: StreamStart;
   #tracks: SheetTrack[] = [];
   #trackTags: Tags[] = [];
+  /** Present until it is settled whether the first track, which is hidden, gets a part. */
+  #lead: Lead | undefined;
   /** The points of `at` that are still to come, the next one last. */
   readonly #points: number[];
   /** Audio that waits for the rest of its block, or for the place of a cut. */
   #pending: Uint8Array = new Uint8Array(0);
-  #part: PartWriter | undefined;
+  #part: Part<Result> | undefined;
   #index = 0;
   /** Where the current part starts. */
   #firstSample = 0;
@@ -54,8 +73,9 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
   /** What is wrong with one part's metadata is wrong with that of all, and is said once. */
   readonly #warned = new Set<string>();
 
-  constructor(options: SplitOptions & ReaderOptions) {
+  constructor(options: SplitterOptions, openPart: OpenPart<Result>) {
     this.#options = options;
+    this.#openPart = openPart;
     this.#points = options.at?.filter((sample) => sample > 0).reverse() ?? [];
     this.#chunker = new ChunkerCore({ ...options, patchable: true });
   }
@@ -64,15 +84,15 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
     return this.#chunker.done;
   }
 
-  push(chunk: EncoderInput): Iterable<SplitEvent> {
+  push(chunk: EncoderInput): Iterable<SplitEvent<Result>> {
     return this.#counted(this.#take(this.#chunker.push(chunk)));
   }
 
-  finish(): Iterable<SplitEvent> {
+  finish(): Iterable<SplitEvent<Result>> {
     return this.#counted(this.#finish());
   }
 
-  *#counted(events: Iterable<SplitEvent>): Generator<SplitEvent> {
+  *#counted(events: Iterable<SplitEvent<Result>>): Generator<SplitEvent<Result>> {
     for (const event of events) {
       if (event instanceof Uint8Array) this.#outputBytes += event.length;
       if (!(event instanceof Uint8Array) || event.length > 0) yield event;
@@ -83,14 +103,13 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
     return this.#firstSample + (this.#part?.sampleCount ?? 0);
   }
 
-  *#take(events: Iterable<ChunkerEvent>): Generator<SplitEvent> {
+  *#take(events: Iterable<ChunkerEvent>): Generator<SplitEvent<Result>> {
     for (const event of events) {
       if (!("pcm" in event)) {
         this.#begin(event);
         continue;
       }
-      this.#pending = appended(this.#pending, event.pcm);
-      yield* this.#drain(false);
+      yield* this.#lead ? this.#passLead(this.#lead, event.pcm) : this.#add(event.pcm);
       const [sampleCount, { totalSamples }] = [this.#position, this.#start];
       this.#options.onProgress?.({
         sampleCount,
@@ -101,8 +120,25 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
     }
   }
 
-  *#finish(): Generator<SplitEvent> {
+  #add(pcm: Uint8Array): Generator<SplitEvent<Result>> {
+    this.#pending = appended(this.#pending, pcm);
+    return this.#drain(false);
+  }
+
+  *#passLead(lead: Lead, pcm?: Uint8Array): Generator<SplitEvent<Result>> {
+    for (const piece of lead.push(pcm)) {
+      if (this.#lead && !(lead.hasSound && this.#options.keepsHiddenTrack?.())) {
+        this.#tracks.shift();
+        this.#trackTags.shift();
+      }
+      this.#lead = undefined;
+      yield* this.#add(piece);
+    }
+  }
+
+  *#finish(): Generator<SplitEvent<Result>> {
     yield* this.#take(this.#chunker.finish());
+    if (this.#lead) yield* this.#passLead(this.#lead);
     this.#checkCuts(this.#position + this.#pending.length / sampleStride(this.#start.format));
     yield* this.#drain(true);
     // Audio with no samples is one empty part.
@@ -112,14 +148,19 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
 
   /** Settles all that can fail before any output. */
   #begin(start: StreamStart): void {
-    const options = this.#options, { bytes, seconds, cue } = options;
+    const options = this.#options, { bytes, seconds, cue, tracks = [] } = options;
     const { format, coding, totalSamples } = start, { stored } = this.#chunker.audio;
     // A cue sheet counts at the input's own rate.
-    this.#tracks = (cue === undefined ? [] : readTracks(cue, stored.sampleRate, options))
+    this.#tracks = (cue === undefined ? tracks : readTracks(decodeSheet(cue, options), stored))
       .map((track) => ({ ...track, start: samplesAfter(track.start, stored, format) }));
     const { shared, own } = shareMetadata(start.metadata, this.#tracks, options);
     this.#start = { ...start, metadata: shared };
     this.#trackTags = own;
+    if (this.#tracks[0]?.isHidden) {
+      const { sampleRate } = format, isResampled = stored.sampleRate !== sampleRate;
+      const ringing = isResampled ? Math.ceil(RINGING_SECONDS * sampleRate) : 0;
+      this.#lead = new Lead(this.#tracks[1].start - ringing, format);
+    }
     if (totalSamples) this.#checkCuts(totalSamples);
     if (seconds && seconds * format.sampleRate < 1) {
       const message = `${seconds} seconds are less than a sample at ${format.sampleRate} Hz: ` +
@@ -166,7 +207,7 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
   }
 
   /** Encodes the whole blocks that wait or, if `isLast`, all that does. */
-  *#drain(isLast: boolean): Generator<SplitEvent> {
+  *#drain(isLast: boolean): Generator<SplitEvent<Result>> {
     const { format, coding: { blockSize } } = this.#start, stride = sampleStride(format);
     const { atSilence } = this.#options;
     while (this.#pending.length > 0) {
@@ -194,7 +235,7 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
     }
   }
 
-  #moveToPause(part: PartWriter): void {
+  #moveToPause(part: Part<Result>): void {
     const { format } = this.#start, { sampleCount, draftedCount } = part;
     const offsetOf = (sample: number): number => (sample - sampleCount) * sampleStride(format);
     const drafted = this.#pending.subarray(0, offsetOf(draftedCount));
@@ -202,10 +243,15 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
     part.shortenTo(drafted.subarray(0, offsetOf(draftedCount - after)));
   }
 
-  *#send(part: PartWriter, end: number): Generator<Uint8Array> {
+  *#send(part: Part<Result>, end: number): Generator<Uint8Array> {
     const from = part.sampleCount, stride = sampleStride(this.#start.format);
     yield* part.send(this.#pending, end);
-    this.#pending = this.#pending.subarray((part.sampleCount - from) * stride);
+    const sent = (part.sampleCount - from) * stride;
+    this.#options.onPartAudio?.({
+      ...this.#chunker.audio,
+      samples: this.#pending.subarray(0, sent),
+    });
+    this.#pending = this.#pending.subarray(sent);
   }
 
   /** Leaves out `count` samples of a track of data. */
@@ -222,7 +268,7 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
     this.#options.onWarning?.(warning);
   }
 
-  #open(): PartWriter {
+  #open(): Part<Result> {
     const { bytes, padding, seekPoints } = this.#options, start = this.#start;
     const options: EncodeOptions = {
       ...this.#options,
@@ -239,10 +285,11 @@ export class Splitter implements Core<EncoderInput, SplitEvent> {
     }
     const timed = retimed(start.metadata, { start: this.#firstSample });
     const metadata = setTags(timed, this.#trackTags[this.#index] ?? {});
-    return new PartWriter({ ...start, totalSamples, metadata }, options, bytes);
+    const { audio } = this.#chunker;
+    return this.#openPart({ ...start, totalSamples, metadata }, { ...options, audio, bytes });
   }
 
-  *#close(part: PartWriter): Generator<SplitEvent> {
+  *#close(part: Part<Result>): Generator<SplitEvent<Result>> {
     const { trailer, result } = part.finish();
     yield trailer;
     yield { ...result, firstSample: this.#firstSample, track: this.#tracks[this.#index]?.number };

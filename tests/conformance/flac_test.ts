@@ -87,7 +87,8 @@ Deno.test("the cases use every flag that flac 1.5 also has", () => {
   const unused = flagsOf(FLAC_TABLE).map(({ name }) => name).filter((name) => !used.has(name));
   const ours = `compression-level-9 float-to-bits text-encoding json valid-bits to-sample-rate
     to-channels to-bps no-dither split-bytes split-seconds split-cue join tags-from-input
-    recursive allow-lossy to-gain split-at-silence measure replay-gain-version`.split(/\s+/);
+    recursive allow-lossy to-gain split-at-silence measure replay-gain-version
+    copy-other-files dry-run hidden-track keep-smaller output-template`.split(/\s+/);
   const dropped = ["explain", "sector-align", "no-sector-align"];
   assert.deepEqual(unused.sort(), [...ours, ...dropped, "help", "version"].sort());
 });

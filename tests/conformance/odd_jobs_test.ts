@@ -5,9 +5,6 @@ import { basename, dirname, join } from "node:path";
 import { md5 } from "../support/streams.ts";
 import { attempt, dataPath, ROOT, run, tempDir } from "../support/tools.ts";
 
-// The command does not split a sheet of several files, nor measure the tracks that it splits.
-const LEFT_OUT = ["cue-of-two-sides", "cue-split-with-replay-gain"];
-
 const COMMANDS: Record<string, string> = {
   "flacstream": join(ROOT, "src/cli/flac.ts"),
   "flacstream-meta": join(ROOT, "src/cli/metaflac.ts"),
@@ -58,6 +55,8 @@ const FILE_CHECKS: Checks<string> = {
     const found = Object.keys(tags).map((name) => [name, valuesOf(path, name)]);
     assert.deepEqual(Object.fromEntries(found), tags);
   },
+  tagsPresent: (path, names: string[]) =>
+    assert.deepEqual(names.filter((name) => valuesOf(path, name).length === 0), []),
   tagsAbsent: (path, names: string[]) =>
     assert.deepEqual(names.filter((name) => valuesOf(path, name).length > 0), []),
   channelMask: (path, mask: string) =>
@@ -98,7 +97,7 @@ const JOB_CHECKS: Checks<{ folder: string; code: number | null; stderr: string }
   },
 };
 
-for (const name of readdirSync(dataPath("odd-jobs")).filter((name) => !LEFT_OUT.includes(name))) {
+for (const name of readdirSync(dataPath("odd-jobs"))) {
   const job = JSON.parse(readFileSync(dataPath("odd-jobs", name, "case.json"), "utf8"));
   Deno.test(`${name}: ${job.what}`, () => {
     using dir = tempDir();

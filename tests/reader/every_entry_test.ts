@@ -336,7 +336,14 @@ async function check(shape: Shape, entry: Entry) {
   const brief = ({ format, speakers, tags, pictures, pcm }: Output) => {
     return { format, speakers, tags, pictures: pictures.map(md5), pcm: [pcm.length, md5(pcm)] };
   };
-  assert.deepEqual((await entry.run(shape)).map(brief), parts.map(brief));
+  const outputs = await entry.run(shape);
+  if (copies > 1) {
+    // A join adds a cue sheet of its inputs.
+    const { CUESHEET, ...own } = outputs[0].tags;
+    assert.equal(CUESHEET[0].match(/TRACK/g).length, copies);
+    outputs[0].tags = own;
+  }
+  assert.deepEqual(outputs.map(brief), parts.map(brief));
 }
 
 for (const [name, shape] of Object.entries(SHAPES)) {

@@ -9,7 +9,7 @@ import { inputsOf } from "../shared/wildcards.ts";
 import type { Console } from "./console.ts";
 import { Display } from "./display/display.ts";
 import { checkRequest, idleFlags } from "./flags/check.ts";
-import { defaultSettings, type Settings } from "./flags/settings.ts";
+import { defaultSettings, OWN_SHEET, type Settings } from "./flags/settings.ts";
 import { FLAC_TABLE as table } from "./flags/table.ts";
 import { processInputs } from "./process_inputs.ts";
 
@@ -19,6 +19,7 @@ const SHORT_USAGE = `Usage: ${table.name} ${table.usage}
   ${table.name} -8 song.wav    The same, but smaller
   ${table.name} -d song.flac   Decode to song.wav
   ${table.name} -t song.flac   Check for damage
+  ${table.name} album.cue      Split an album into its tracks
   ${table.name} --help         List every option
 `;
 
@@ -29,12 +30,14 @@ export async function main(args: readonly string[], console: Console): Promise<n
   console.signal.addEventListener("abort", () => display.clear());
   try {
     const inputs = await inputsOf(parse(args, settings));
-    if (settings.version || settings.help || inputs.length === 0) {
+    // A cue sheet names its own audio.
+    const hasWork = inputs.length > 0 || (settings.splitCue ?? OWN_SHEET) !== OWN_SHEET;
+    if (settings.version || settings.help || !hasWork) {
       await console.write(encodeUtf8(textToShow(settings, console)));
       return 0;
     }
     checkRequest(settings, inputs);
-    for (const note of idleFlags(settings)) display.note(note);
+    for (const note of idleFlags(settings, inputs)) display.note(note);
     settleThreads(settings, display);
     return await processInputs({ settings, console, display }, inputs) ? 0 : 1;
   } catch (error) {

@@ -36,13 +36,19 @@ export class Reporter<Settings> {
 
   /** `file` is the one that was being worked on. */
   error(error: unknown, file?: string): void {
+    const { text, path = file } = this.explain(error);
+    this.#say(path, text);
+  }
+
+  /** What went wrong and, if the system has named it, at which path. */
+  explain(error: unknown): { text: string; path?: string } {
     const { message = String(error), code, option, path } = Object(error) as Record<string, string>;
     const permission = /Requires (\w+) access/.exec(message)?.[1];
-    const system = SYSTEM_ERRORS[code];
     if (permission) {
-      this.#say(file, `Deno denied ${permission} access: run it again with --allow-${permission}`);
-    } else if (system) this.#say(path ?? file, system);
-    else this.#say(file, this.#withFlag(message, option));
+      return { text: `Deno denied ${permission} access: run it again with --allow-${permission}` };
+    }
+    const system = SYSTEM_ERRORS[code];
+    return system ? { text: system, path } : { text: this.#withFlag(message, option) };
   }
 
   warning({ message, option }: Pick<FlacWarning, "message" | "option">, file?: string): void {

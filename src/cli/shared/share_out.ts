@@ -34,6 +34,8 @@ interface Request<Shared, Item, Result> {
   signal: AbortSignal;
   /** `isLate` if the text had to wait for earlier files. */
   onText(text: string, isLate: boolean): void;
+  /** Hears each result as soon as it and those before it are known. */
+  onResult?(result: Result): void;
 }
 
 /** Less input than this is done before another thread has started. */
@@ -57,11 +59,13 @@ const STOP_MILLISECONDS = 10_000;
 /** Gives the result for each item. No thread outlives it. */
 export async function shareOut<Shared, Item, Result>(
   items: readonly Item[],
-  { work, shared, threads, entry, signal, onText }: Request<Shared, Item, Result>,
+  { work, shared, threads, entry, signal, onText, onResult }: Request<Shared, Item, Result>,
 ): Promise<Result[]> {
   const log = new OrderedLog<Result>(onText), finished = deferred<Result[]>();
   const hear = (report: Report<Result>): void => {
+    const known = log.results.length;
     log.add(report);
+    for (const result of log.results.slice(known)) onResult?.(result);
     if (log.results.length === items.length) finished.resolve(log.results);
   };
   const taken = counter(), failure = new AbortController();

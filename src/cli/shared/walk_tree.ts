@@ -22,6 +22,8 @@ export interface FoundFile {
   path: string;
   /** Where it lies below the folder that was named, with a separator at the end; or `""`. */
   subfolder: string;
+  /** True of a file that is not among those wanted. */
+  isOther?: boolean;
 }
 
 interface WalkOptions {
@@ -31,6 +33,8 @@ interface WalkOptions {
   except?: string;
   /** Whether a file that has several paths, through links, is taken only by the first. */
   once?: boolean;
+  /** Whether to give the other files too. */
+  keepsOthers?: boolean;
   /** Hears of a folder that cannot be read, which the walk then goes past. */
   onError(error: unknown, folder: string): void;
   onNote(message: string, path: string): void;
@@ -43,7 +47,7 @@ interface WalkOptions {
  */
 export async function walkTrees(
   paths: readonly string[],
-  { names, except, once, onError, onNote }: WalkOptions,
+  { names, except, once, keepsOthers, onError, onNote }: WalkOptions,
 ): Promise<FoundFile[]> {
   const realOf = (path: string): Promise<string> => fs.realpath(path).catch(() => path);
   const avoided = except && await realOf(except), found: FoundFile[] = [];
@@ -60,10 +64,11 @@ export async function walkTrees(
         if (await realOf(path) !== avoided) await walk(path, subfolder + name + sep);
       } else if (target?.isDirectory()) onNote("A link to a folder is not followed", path);
       // A broken link is kept, for the error when it is opened.
-      else if (names.test(name) && target?.isFile() !== false) {
-        if (OGG_NAMES.test(name) && await holdsOtherCodec(path)) {
-          onNote("Passed over: it is not FLAC", path);
-        } else found.push({ path, subfolder });
+      else if (target?.isFile() !== false) {
+        const isOtherCodec = names.test(name) && await holdsOtherCodec(path);
+        if (names.test(name) && !isOtherCodec) found.push({ path, subfolder });
+        else if (keepsOthers) found.push({ path, subfolder, isOther: true });
+        else if (isOtherCodec) onNote("Passed over: it is not FLAC", path);
       }
     }
   };
@@ -87,8 +92,9 @@ export async function walkTrees(
 /** The first pages of all the streams of an Ogg file come first, and are short. */
 const OGG_HEAD_BYTES = 1024;
 
-/** Only a file that says so is passed over. One that is damaged past telling is taken, and fails. */
-async function holdsOtherCodec(path: string): Promise<boolean> {
+/** Only a `.ogg` that says so is passed over. One that is damaged past telling is taken, and fails. */
+export async function holdsOtherCodec(path: string): Promise<boolean> {
+  if (!OGG_NAMES.test(path)) return false;
   const file = await fs.open(path, "r").catch(() => undefined);
   const read = await file?.read(new Uint8Array(OGG_HEAD_BYTES), 0, OGG_HEAD_BYTES, 0).catch(
     () => {},

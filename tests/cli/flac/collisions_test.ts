@@ -7,6 +7,7 @@ import assert from "node:assert/strict";
 import { linkSync, mkdirSync, readdirSync, statSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { decode, encode } from "../../../mod.ts";
+import { JOURNAL_NAME } from "../../../src/cli/flac/plan/journal.ts";
 import { CD, music, random } from "../../support/signals.ts";
 import { md5 } from "../../support/streams.ts";
 import { ROOT } from "../../support/tools.ts";
@@ -109,8 +110,11 @@ async function playRound(seed: number) {
 
   const found = new Set<string>();
   for (const name of readdirSync(files.path, { recursive: true }) as string[]) {
-    if (name.includes(".flacstream-")) assert.equal(death, "SIGKILL", `${name} is left. ${story}`);
-    else if (statSync(files.file(name), { throwIfNoEntry: false })?.isFile()) {
+    // The journal is there for the run that follows an interrupted one.
+    if (name.endsWith(JOURNAL_NAME)) assert.ok(death, `${name} is left. ${story}`);
+    else if (name.includes(".flacstream-")) {
+      assert.equal(death, "SIGKILL", `${name} is left. ${story}`);
+    } else if (statSync(files.file(name), { throwIfNoEntry: false })?.isFile()) {
       assert.doesNotThrow(() => found.add(audioOf(files.read(name))), `${name}: ${story}`);
     }
   }

@@ -108,7 +108,8 @@ Deno.test("a flag that can do nothing where it stands is pointed out", async () 
     const [line, note] of [
       ["-wd8 @b.flac", "--compression-level-8 has no effect when decoding"],
       ["-t -o @x @b.flac", "--output-name has no effect when testing"],
-      ["-f --json @a.wav", "--json has no effect when encoding"],
+      ["-c --json @a.wav", "--json has no effect: the audio is on standard output"],
+      ["-f --hidden-track @a.wav", "--hidden-track has no effect without a cue sheet"],
       ["-f --serial-number=1 @a.wav", "--serial-number has no effect without --ogg"],
       ["--ogg -S 5x @a.wav", "--seekpoint has no effect"],
       ["-fF @a.wav", "--decode-through-errors has no effect"],

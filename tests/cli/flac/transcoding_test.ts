@@ -97,7 +97,9 @@ Deno.test("Split and then join gives the source's samples and tags", async () =>
     await dir.refuses(`${rule} --output-prefix=@p- @a.flac`, /p-a-001.flac exists already/);
     await dir.succeeds(["--join", "-o", "@z.flac", ...parts.map((name) => `@${name}`)]);
     assertSame(dir.pcm("z.flac"), PCM);
-    assert.deepEqual(tagsOf(dir.read("z.flac")), { TITLE: ["Song"], ALBUM: ["B"] });
+    const { CUESHEET, ...tags } = tagsOf(dir.read("z.flac"));
+    assert.deepEqual(tags, { TITLE: ["Song"], ALBUM: ["B"] });
+    assert.equal(CUESHEET[0].match(/TRACK/g).length, parts.length);
     const { stderr } = await dir.succeeds("-f --split-seconds=9 --output-prefix=@p- @a.flac");
     assert.match(stderr, /p-a-002.flac is left from an earlier split/);
   }
@@ -146,7 +148,7 @@ Deno.test("A split that fails, at the start or half-way, leaves nothing", async 
   await dir.refuses("--split-at-silence --split-cue=@a.cue @a.wav", /cannot be used with/);
   await dir.refuses("--split-seconds=0 @a.wav", /above 0/);
   await dir.refuses("--split-seconds=1 --delete-input-file @a.wav", /cannot be used with/);
-  await dir.refuses("--split-seconds=1 -d @bad.flac", /cannot be used when decoding/);
+  await dir.refuses("--split-seconds=1 -t @bad.flac", /cannot be used when testing/);
 });
 
 Deno.test("--join names the file that differs and the flags that would mend it", async () => {
@@ -167,10 +169,10 @@ Deno.test("--join names the file that differs and the flags that would mend it",
   assertSame(dir.pcm("z.flac"), concat([twice, mono]));
 });
 
-Deno.test("--join leaves out the tags that differ", async () => {
+Deno.test("--join leaves out the tags that differ, where it writes no cue sheet", async () => {
   const file = (TITLE) => encode(FLAC, { tags: { TITLE, ALBUM: "Same" } });
   using dir = workspace({ "1.flac": file("One"), "2.flac": file("Two") });
-  const { stderr } = await dir.succeeds("--join -T DATE=1 @1.flac @2.flac -o @z.flac");
+  const { stderr } = await dir.succeeds("--join --skip=1 -T DATE=1 @1.flac @2.flac -o @z.flac");
   assert.match(stderr, /Tags that differ are left out: TITLE/);
   assert.deepEqual(tagsOf(dir.read("z.flac")), { ALBUM: ["Same"], DATE: ["1"] });
 });

@@ -5,8 +5,8 @@ import type { StereoMode, Subframe } from "../../../format/subframe.ts";
 import type { Outcome } from "../display/display.ts";
 import { type Decoding, openDecoding } from "../input/decoding.ts";
 import type { Job } from "../job.ts";
-import { plannedPath } from "../output/plan.ts";
 import { copyTo, saveOutput } from "../output/save.ts";
+import { plannedPath } from "../plan/names.ts";
 import { ResidualPlots } from "./residual_plots.ts";
 
 /** Describes each frame of one input. */
@@ -28,7 +28,7 @@ export async function analyzeFile(job: Job): Promise<Outcome> {
       return bytes;
     },
   });
-  return { path, bytes };
+  return { outputs: [path], bytes };
 }
 
 function lister(job: Job, decoding: Decoding): TransformStream<InspectedFrame, Uint8Array> {

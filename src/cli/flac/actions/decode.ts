@@ -13,12 +13,12 @@ import type { Sink } from "../../../streams/sink.ts";
 import { CommandError } from "../../shared/flags.ts";
 import type { Outcome } from "../display/display.ts";
 import { isPartial } from "../flags/range.ts";
-import type { NamedOutput } from "../flags/settings.ts";
+import { forcedOutput, type NamedOutput } from "../flags/settings.ts";
 import { decodeInput, type Decoding, openDecoding } from "../input/decoding.ts";
 import { Conversion } from "../input/conversion.ts";
 import type { Job } from "../job.ts";
-import { plannedPath } from "../output/plan.ts";
 import { copyTo, saveOutput } from "../output/save.ts";
+import { plannedPath } from "../plan/names.ts";
 
 type Task = Decoding & { sink: Sink; writing: OutputOptions; conversion: Conversion };
 
@@ -48,7 +48,7 @@ export async function decodeFile(job: Job): Promise<Outcome> {
       return await (reader ? decodeAfterSeek(job, { ...task, reader }) : decodeAll(job, task));
     },
   });
-  return { path, bytes };
+  return { outputs: [path], bytes };
 }
 
 async function decodeAll(job: Job, task: Task): Promise<number> {
@@ -102,14 +102,12 @@ function chooseOutput(
   job: Job,
   decoding: Decoding,
 ): { output: PcmOutput; extension: string } {
-  const { forcedFormats, outputName = "", raw: { endian, encoding } } = job.settings;
+  const { forcedFormats, outputName = "" } = job.settings;
   const named = /\.(aiff?|rf64|w64)$/i.exec(outputName)?.[1].toLowerCase() ?? "";
   const asked: NamedOutput | undefined = [...forcedFormats][0] ?? BY_EXTENSION[named];
   const original = originalFormat(job, decoding);
   const extension = (original ?? asked ?? "wav").split("-")[0];
-  if (!original) {
-    return { output: asked === "raw" ? { endian, encoding } : asked ?? "wav", extension };
-  }
+  if (!original) return { output: forcedOutput(job.settings) ?? asked ?? "wav", extension };
 
   const fits = asked === original || asked === "aiff" && extension === "aifc";
   if (!asked || fits) return { output: "original", extension };

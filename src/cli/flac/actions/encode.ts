@@ -2,8 +2,9 @@
 import { encodeWith } from "../../../encode/encode_to.ts";
 import { checkEncodeOptions, type EncodeOptions } from "../../../encode/options/encode_options.ts";
 import { describeFormat, sameFormat, sampleStride } from "../../../format/audio_format.ts";
+import { FLAC_MARKER } from "../../../format/stream_info.ts";
 import { CD_SAMPLE_RATE, SECTOR_SAMPLES } from "../../../metadata/cue/cue_time.ts";
-import { concat } from "../../../streams/bytes.ts";
+import { concat, spells } from "../../../streams/bytes.ts";
 import type { Progress } from "../../../streams/progress.ts";
 import { CommandError } from "../../shared/flags.ts";
 import type { Outcome } from "../display/display.ts";
@@ -13,9 +14,11 @@ import { type Audio, madeAudio, openAudio, pcmOf, sourceFrom } from "../input/au
 import { Conversion } from "../input/conversion.ts";
 import { encodingWarnings } from "../input/warnings.ts";
 import type { Job, Place, Session } from "../job.ts";
-import { plannedPath } from "../output/plan.ts";
 import { type Output, saveOutput } from "../output/save.ts";
+import { record } from "../plan/journal.ts";
+import { plannedPath } from "../plan/names.ts";
 import type { Track } from "./album.ts";
+import { copyFile } from "./copy.ts";
 import { type Additions, foreignBlocks, metadataOptions } from "./encode_metadata.ts";
 
 /** What is settled about a file before its output is opened. */
@@ -48,15 +51,25 @@ export class FileEncoder {
     const path = plannedPath(job.task);
     const serialNumber = this.#firstSerialNumber + index >>> 0;
 
-    const write = (output: Output): Promise<Outcome> =>
-      this.#write(job, { audio, range, conversion, path, serialNumber, ...output });
+    const limit = await sizeToBeat(job);
+    const write = async (output: Output): Promise<Outcome> => {
+      const encoding = { audio, range, conversion, path, serialNumber, ...output };
+      const track = await this.#write(job, encoding);
+      if (track.bytes! >= limit && output.isFile && job.proof.isFaithful) {
+        throw new NotSmaller(track);
+      }
+      return track;
+    };
     let kept = path;
-    const outcome = await saveOutput(job, { path, write, onDiverted: (other) => kept = other });
+    const outcome = await saveOutput(job, { path, write, onDiverted: (other) => kept = other })
+      .catch((error) =>
+        error instanceof NotSmaller ? keepInput(job, error.track) : Promise.reject(error)
+      );
     this.#aligner?.commit();
-    return { ...outcome, path: kept };
+    return { ...outcome, outputs: [kept] };
   }
 
-  async finish(session: Session, outcomes: readonly (Outcome | undefined)[]): Promise<boolean> {
+  async finish(session: Session, outcomes: readonly Outcome[]): Promise<boolean> {
     if (!session.settings.addReplayGain) return true;
     return await (await import("./album.ts")).tagAlbum(session, outcomes);
   }
@@ -117,8 +130,33 @@ export class FileEncoder {
     if (settings.mustCompress && !origin.stopped?.aborted && ratio !== undefined && ratio >= 1) {
       throw new CommandError(`The output is no smaller than the input: ratio ${ratio.toFixed(3)}`);
     }
-    return { path, bytes: outputBytes, ratio, loudness: meter?.tally };
+    return { bytes: outputBytes, ratio, loudness: meter?.tally };
   }
+}
+
+/** With `--keep-smaller`, the size of an input that could stand for its output. */
+async function sizeToBeat({ settings, input }: Job): Promise<number> {
+  const { path, size, track } = input.origin;
+  const mayStay = settings.keepSmaller && path && !track &&
+    spells(await input.head(4), FLAC_MARKER);
+  return mayStay ? size! : Infinity;
+}
+
+/** Discards an output that is no smaller than its input. */
+class NotSmaller extends Error {
+  readonly track: Track;
+
+  constructor(track: Track) {
+    super();
+    this.track = track;
+  }
+}
+
+/** Has the input stand for its output: as it is, or as a copy. */
+async function keepInput(job: Job, { loudness }: Track): Promise<Track> {
+  if (!job.proof.replacesInput) return { ...await copyFile(job), ratio: 1, loudness };
+  await record(job, [{ at: job.argument, path: plannedPath(job.task) }]);
+  return { skipped: "recompressing would not shrink it", loudness };
 }
 
 /** At the default level, threads cost more to start and end than they save on less PCM than this. */

@@ -12,43 +12,46 @@ import { brokenRule } from "../../../metadata/blocks/rules.ts";
 import type { SeekPointRequest } from "../../../metadata/blocks/seek_table_builder.ts";
 import { parseCueSheet } from "../../../metadata/cue/parse_cue_sheet.ts";
 import { OTHER_ICON, STANDARD_ICON } from "../../../metadata/tags/create_picture.ts";
-import { tagsToBlock, VENDOR } from "../../../metadata/tags/tags.ts";
+import { commentName, tagsToBlock, VENDOR } from "../../../metadata/tags/tags.ts";
+import { REPLAY_GAIN_TAG_NAMES } from "../../../replaygain/replay_gain_tags.ts";
 import { fromLatin1 } from "../../../streams/bytes.ts";
 import { CommandError } from "../../shared/flags.ts";
 import { loadPicture, readTagValue, readWholeFile } from "../../shared/metadata_files.ts";
 import { isPartial, type Range } from "../flags/range.ts";
+import type { Settings } from "../flags/settings.ts";
 import type { Audio } from "../input/audio.ts";
 import type { Conversion } from "../input/conversion.ts";
 import { encodingWarnings } from "../input/warnings.ts";
-import type { Job, Session } from "../job.ts";
+import type { Command, Job } from "../job.ts";
 
 /** The metadata that the command line adds to every output. */
 export interface Additions {
   tags: [name: string, value: string][];
   pictures: PictureBlock[];
   cueSheetText?: Uint8Array;
-  splitCueText?: Uint8Array;
 }
 
 /** Reads the files that flags name, once for all inputs. */
-export async function loadAdditions(
-  { settings, console }: Pick<Session, "settings" | "console">,
-): Promise<Additions> {
-  const additions: Additions = { tags: [], pictures: [] };
-  const text = { encoding: settings.textEncoding, raw: settings.rawText };
-  for (const { name, value, isFileName } of settings.tags) {
-    additions.tags.push([name, isFileName ? await readTagValue(value, text) : value]);
-  }
+export async function loadAdditions({ settings, console }: Command): Promise<Additions> {
+  const additions: Additions = { tags: await loadTags(settings), pictures: [] };
   for (const spec of settings.pictures) {
     additions.pictures.push(await loadPicture(spec, additions.pictures));
   }
   if (settings.cueSheet) additions.cueSheetText = await readWholeFile(settings.cueSheet, console);
-  if (settings.splitCue) additions.splitCueText = await readWholeFile(settings.splitCue, console);
   return additions;
 }
 
+export async function loadTags(settings: Settings): Promise<Additions["tags"]> {
+  const tags: Additions["tags"] = [],
+    text = { encoding: settings.textEncoding, raw: settings.rawText };
+  for (const { name, value, isFileName } of settings.tags) {
+    tags.push([name, isFileName ? await readTagValue(value, text) : value]);
+  }
+  return tags;
+}
+
 /** What `flac` adds to the padding for the five ReplayGain tags. */
-const REPLAY_GAIN_BYTES = 190;
+export const REPLAY_GAIN_BYTES = 190;
 
 interface MetadataContext {
   /** With the total of the part that is encoded. */
@@ -67,12 +70,15 @@ export function metadataOptions(job: Job, context: MetadataContext): EncodeOptio
   const sheet = cueSheetText && parseCueSheet(cueSheetText, audio, { onWarning });
   const kept = audio.metadata.filter((block) => isKept(block, { job, context }));
   checkIcons(kept, pictures);
+  const stale = staleGains(job, audio).map((tag) => [commentName(tag)!, []] as const);
   return {
     metadata(read): MetadataBlock[] {
       // The reader's tags are those that are true of the audio as it is trimmed and converted.
       const carried = findBlock(read.metadata, "vorbis-comment");
       const own = kept.map((block) =>
-        block.type === "vorbis-comment" ? { ...tagsToBlock(tags, carried), vendor: VENDOR } : block
+        block.type === "vorbis-comment"
+          ? { ...tagsToBlock([...stale, ...tags], carried), vendor: VENDOR }
+          : block
       );
       const newTags = findBlock(kept, "vorbis-comment") ? [] : [tagsToBlock(tags)];
       return [...sheet ? [sheet] : [], ...newTags, ...own, ...pictures, ...foreign];
@@ -143,11 +149,24 @@ function seekPoints(
   return [...seekPoints, ...cued.map((sample) => ({ sample }))];
 }
 
-function padding({ settings }: Job, audio: Audio): number {
+/**
+ * The input's gains, if they are to go at once and not when the new ones come. They would make an album
+ * of a tree look finished to the run that follows an interrupted one.
+ */
+function staleGains({ settings }: Job, { metadata }: Audio): string[] {
+  if (!settings.recursive || !settings.addReplayGain) return [];
+  const comments = findBlock(metadata, "vorbis-comment")?.comments ?? [];
+  return comments.filter((tag) => REPLAY_GAIN_TAG_NAMES.includes(commentName(tag)!));
+}
+
+function padding(job: Job, audio: Audio): number {
+  const { settings } = job;
   const old = audio.metadata.flatMap((block) => block.type === "padding" ? [block.length] : []);
   const length = settings.padding ??
     (old.length > 0 ? old.reduce((sum, length) => sum + length) : defaultPadding(audio));
-  const extra = length > 0 && settings.addReplayGain ? REPLAY_GAIN_BYTES : 0;
+  // The room of old gains serves the new, so that a file does not grow each time that it is done.
+  const freed = staleGains(job, audio).reduce((sum, tag) => sum + 4 + tag.length, 0);
+  const extra = length > 0 && settings.addReplayGain ? freed || REPLAY_GAIN_BYTES : 0;
   return Math.min(length + extra, MAX_BLOCK_BYTES);
 }
 

@@ -54,9 +54,9 @@ const COLUMN_WIDTH = 12;
 /** An input that failed has had its error, and gets no line. */
 export async function showMeasurements(
   { settings, console }: Session,
-  outcomes: readonly (Measured | undefined)[],
+  outcomes: readonly Measured[],
 ): Promise<boolean> {
-  const rows = outcomes.flatMap((outcome) => outcome?.row ?? []);
+  const rows = outcomes.flatMap((outcome) => outcome.row ?? []);
   const line = (cells: string[], last: string): string =>
     `${cells.map((cell) => cell.padStart(COLUMN_WIDTH)).join("")}  ${last}`;
   const lines = settings.json ? rows.map((row) => JSON.stringify(row)) : [

@@ -1,52 +1,127 @@
-/** `--split-bytes`, `--split-seconds` and `--split-cue`. */
+/** `--split-bytes`, `--split-seconds` and cue sheets, into FLAC or, with `-d`, into WAV and the like. */
 import { sampleStride } from "../../../format/audio_format.ts";
+import type { FlacWarning } from "../../../format/warning.ts";
+import { openFlacPart } from "../../../split/flac_part.ts";
+import type { OpenPart, PartResult } from "../../../split/part.ts";
+import { pcmParts } from "../../../split/pcm_part.ts";
 import { splitEvents } from "../../../split/split_audio.ts";
+import type { SplitEvent, SplitterOptions } from "../../../split/splitter.ts";
 import type { Outcome } from "../display/display.ts";
 import { checkReached, rangeOf } from "../flags/range.ts";
+import { forcedOutput } from "../flags/settings.ts";
 import { type Audio, openAudio, sourceFrom } from "../input/audio.ts";
 import { Conversion } from "../input/conversion.ts";
-import type { Job } from "../job.ts";
-import { saveParts } from "../output/parts.ts";
-import type { Additions } from "./encode_metadata.ts";
+import { tracksOf } from "../input/cue.ts";
+import { cutsByCue, type Job } from "../job.ts";
+import { type HiddenPart, saveParts } from "../output/parts.ts";
+import { type Additions, REPLAY_GAIN_BYTES } from "./encode_metadata.ts";
 
-/** Encodes `audio`, or else the input, as several files, which appear together or not at all. */
+/**
+ * Writes `audio`, or else the input, as several files, which appear together or not at all. There are
+ * `additions` only when encoding.
+ */
 export async function splitFile(
   job: Job,
-  { audio, additions }: { audio?: Audio; additions: Additions },
+  { audio, additions }: { audio?: Audio; additions?: Additions },
 ): Promise<Outcome> {
   audio ??= await openAudio(job);
-  const { settings, session: { console, display } } = job, { ogg, serialNumber } = settings;
+  const { settings, task, session: { console, display } } = job;
   const range = rangeOf(settings, audio), conversion = new Conversion(job, audio);
   job.lose("it is split");
+  const album = settings.addReplayGain ? await albumOfParts(job) : undefined;
   const track = display.track(job.input.origin.name);
   let samples = 0;
   const events = splitEvents(sourceFrom(audio, range.start), {
     ...audio.reading,
-    ...settings.coding,
     ...range.start || range.end ? range : {},
-    ...ogg && { output: "ogg", serialNumber },
+    ...cutsByCue(settings, task) && cueOptions(job, audio),
+    ...additions ? encodingOptions(job, additions) : decodingOptions(job),
     to: conversion.option,
     bytes: settings.splitBytes,
     seconds: settings.splitSeconds,
     atSilence: settings.splitAtSilence,
-    cue: additions.splitCueText,
-    textEncoding: settings.textEncoding,
-    tags: additions.tags,
-    metadata: additions.pictures,
-    padding: settings.padding,
-    seekPoints: ogg ? undefined : settings.seekPoints,
     allowTruncated: true,
-    verify: settings.verify,
     signal: console.signal,
-    onWarning: job.onWarning,
     onPcm: (pcm, format) => samples += pcm.length / sampleStride(format),
+    onPartAudio: album?.measure,
     onProgress({ sampleCount, totalSamples }): void {
       const fraction = totalSamples ? sampleCount / totalSamples : undefined;
       track({ fraction, seconds: sampleCount / conversion.to.sampleRate });
     },
   });
-  const conclude = (): void => {
-    if (!audio.totalSamples) checkReached(range, conversion.before(samples, range));
+  const conclude = async (parts: HiddenPart[]): Promise<void> => {
+    if (!audio.totalSamples && !job.input.origin.stopped?.aborted) {
+      checkReached(range, conversion.before(samples, range));
+    }
+    await album?.tag(parts);
   };
-  return await saveParts(job, { events, conclude });
+  return await saveParts(job, { events: album?.follow(events) ?? events, conclude });
+}
+
+type Writing = SplitterOptions & { openPart: OpenPart<PartResult> };
+
+function encodingOptions({ settings, onWarning }: Job, { tags, pictures }: Additions): Writing {
+  const { ogg, serialNumber, padding, splitBytes, addReplayGain } = settings;
+  return {
+    ...settings.coding,
+    ...ogg && { output: "ogg", serialNumber },
+    tags,
+    metadata: pictures,
+    // The gains must not take a part past its limit.
+    padding: splitBytes && addReplayGain ? (padding ?? 0) + 2 * REPLAY_GAIN_BYTES : padding,
+    seekPoints: ogg ? undefined : settings.seekPoints,
+    verify: settings.verify,
+    onWarning,
+    openPart: openFlacPart,
+  };
+}
+
+function decodingOptions({ settings, onWarning }: Job): Writing {
+  const channelMask = settings.noChannelMap ? 0 : undefined;
+  return {
+    // No tag goes into a decoded file, and FLAC's subset means nothing to one.
+    lax: true,
+    onWarning: (warning: FlacWarning) => warning.code === "metadata_dropped" || onWarning(warning),
+    openPart: pcmParts({ output: forcedOutput(settings) ?? "wav", channelMask }),
+  };
+}
+
+function cueOptions(job: Job, audio: Audio): SplitterOptions {
+  const { tracks, isOwnSheet } = tracksOf(job, audio);
+  const keepsHiddenTrack = (): boolean => {
+    if (job.settings.hiddenTrack) return true;
+    const { start, number } = tracks[1], seconds = (start / audio.sampleRate).toFixed(2);
+    job.note(
+      `The ${seconds} seconds before track ${number} are not silent, and stay at its start: ` +
+        "--hidden-track makes them track 0",
+    );
+    return false;
+  };
+  return { tracks, isOwnSheet, keepsHiddenTrack };
+}
+
+/** Measures each part as it is made, and tags them all before they get their names. */
+async function albumOfParts({ session }: Job): Promise<{
+  measure: SplitterOptions["onPartAudio"];
+  follow(events: AsyncIterable<SplitEvent>): AsyncGenerator<SplitEvent>;
+  tag(parts: HiddenPart[]): Promise<void>;
+}> {
+  const { meterFor, tagTracks } = await import("./album.ts"), tallies: unknown[] = [];
+  let meter = meterFor(session.settings);
+  return {
+    measure: (block) => meter.add(block),
+    async *follow(events): AsyncGenerator<SplitEvent> {
+      for await (const event of events) {
+        if (!(event instanceof Uint8Array)) {
+          tallies.push(meter.tally);
+          meter = meterFor(session.settings);
+        }
+        yield event;
+      }
+    },
+    tag(parts): Promise<void> {
+      const measured = parts.map((part, index) => ({ ...part, loudness: tallies[index] }));
+      return tagTracks(session, measured, { isWhole: true });
+    },
+  };
 }

@@ -1,5 +1,6 @@
 import type { FlacWarning } from "../../../format/warning.ts";
 import { Display as CommandDisplay } from "../../shared/display.ts";
+import { Reporter } from "../../shared/reporter.ts";
 import type { Console } from "../console.ts";
 import { RAW_FLAG_NAMES } from "../flags/format.ts";
 import type { Settings } from "../flags/settings.ts";
@@ -18,22 +19,41 @@ export class Display extends CommandDisplay<Settings> {
   override warning(warning: Pick<FlacWarning, "message" | "option">, file?: string): void {
     super.warning(inFlagTerms(warning), file);
   }
+
+  /** The words in which {@linkcode error} tells of a failure, for a later message or for JSON. */
+  explain(error: unknown): string {
+    return new Reporter(FLAC_TABLE, { writeError(): void {} }).explain(inFlagTerms(error)).text;
+  }
 }
 
 /** What became of an input. A test leaves none of it. */
 export interface Outcome {
-  /** The output, or `-`. */
-  path?: string;
+  /** The files that hold its audio, where `-` is standard output. */
+  outputs?: string[];
+  /** Of those that were written. */
   bytes?: number;
   /** Of an encoding: the output's size over the input's. */
   ratio?: number;
+  /** Why nothing was written. It follows "since". */
+  skipped?: string;
+  /** Why it failed. */
+  failure?: string;
 }
 
+export const EXISTS = "its output exists already";
+
 /** The summary line, after the input's name. */
-export function describeOutcome({ path, bytes, ratio }: Outcome): string {
-  if (path === undefined) return "ok";
+export function describeOutcome({ outputs = [], bytes, ratio, skipped }: Outcome): string {
+  if (skipped === EXISTS) return `skipped, since ${outputs[0]} exists already`;
+  if (skipped) return `skipped, since ${skipped}`;
+  if (outputs.length === 0) return "ok";
   const compared = ratio === undefined ? "" : `, ratio=${ratio.toFixed(3)}`;
-  return `wrote ${bytes} bytes to ${nameOfOutput(path)}${compared}`;
+  return `wrote ${bytes} bytes to ${describePaths(outputs)}${compared}`;
+}
+
+export function describePaths(paths: string[]): string {
+  if (paths.length === 1) return nameOfOutput(paths[0]);
+  return `${paths.length} files, ${paths[0]} to ${paths.at(-1)}`;
 }
 
 /** What messages call an output. */

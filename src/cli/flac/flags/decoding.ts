@@ -66,13 +66,6 @@ export const ANALYSIS_FLAGS: readonly Flag<Settings>[] = [
       apply: (s) => s.residualPlots = true,
     },
   ]),
-  ...onlyFor(["analyze", "measure"], [{
-    name: "json",
-    help:
-      "Writes the analysis as a JSON array of frames, in a .json file. With --measure, shows a " +
-      "line of JSON for each file.",
-    apply: (s) => s.json = true,
-  }]),
 ];
 
 const PARTS: Record<string, ReplayGainTransformOptions> = {

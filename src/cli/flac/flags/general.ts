@@ -1,5 +1,6 @@
 import { parseFileName, parseWholeNumber } from "../../shared/flag_values.ts";
 import type { Flag } from "../../shared/flags.ts";
+import { parseTemplate } from "../plan/template.ts";
 import { parseSkip, parseUntil } from "./range.ts";
 import { onlyFor, type Settings } from "./settings.ts";
 
@@ -48,6 +49,13 @@ export const FILE_FLAGS: readonly Flag<Settings>[] = [
       apply: (s, value) => s.outputPrefix = value,
     },
     {
+      name: "output-template",
+      value: "TEXT",
+      help: "Names outputs from their tags, below --output-prefix or else the current folder: " +
+        "%albumartist|artist%/%album%/%tracknumber% %title%.",
+      apply: (s, value) => s.template = parseTemplate(value),
+    },
+    {
       name: "stdout",
       short: "c",
       help: "Writes to standard output.",
@@ -64,6 +72,11 @@ export const FILE_FLAGS: readonly Flag<Settings>[] = [
       help: "Gives the output the input's times and permissions. This is the default.",
       apply: (s) => s.preserveModtime = true,
     },
+    {
+      name: "dry-run",
+      help: "Lists what would be written, replaced and deleted, and changes nothing.",
+      apply: (s) => s.dryRun = true,
+    },
   ]),
   {
     name: "recursive",
@@ -71,7 +84,16 @@ export const FILE_FLAGS: readonly Flag<Settings>[] = [
       "then names a folder that mirrors the tree, and outputs that exist are left alone.",
     apply: (s) => s.recursive = true,
   },
+  ...onlyFor(["encode"], [{
+    name: "keep-smaller",
+    help: "Keeps a FLAC input as it is, or copies it, where recompressing would not shrink it.",
+    apply: (s) => s.keepSmaller = true,
+  }]),
   ...onlyFor(["encode", "decode"], [{
+    name: "copy-other-files",
+    help: "Copies the files that are not audio, such as covers and logs, into a mirrored tree.",
+    apply: (s) => s.copyOtherFiles = true,
+  }, {
     name: "delete-input-file",
     help: "Deletes the input once the output is on the disk, if that holds all of its audio.",
     apply: (s) => s.deleteInput = true,
@@ -127,5 +149,11 @@ export const MESSAGE_FLAGS: readonly Flag<Settings>[] = [
     short: "w",
     help: "Fails a file at its first warning.",
     apply: (s) => s.warningsAreErrors = true,
+  },
+  {
+    name: "json",
+    help: "Shows a line of JSON for each file on standard output. With -a, writes the analysis " +
+      "as a JSON array of frames, in a .json file.",
+    apply: (s) => s.json = true,
   },
 ];

@@ -11,6 +11,18 @@ import { parsePictureSpec } from "../../shared/metadata_files.ts";
 import { REPLAY_GAIN_VERSION } from "../../shared/replay_gain_version.ts";
 import { onlyFor, type Settings } from "./settings.ts";
 
+export const TEXT_FLAGS: readonly Flag<Settings>[] = onlyFor(["encode", "decode"], [{
+  name: "text-encoding",
+  value: "NAME",
+  option: ["encoding", "textEncoding"],
+  help: "The code page of a tag file, of an input's tags or of a cue sheet to split by, if " +
+    "that is not Unicode: windows-1252, shift_jis.",
+  apply(s, value): void {
+    isEncoding(value, "the value");
+    s.textEncoding = value;
+  },
+}]);
+
 export const METADATA_FLAGS: readonly Flag<Settings>[] = onlyFor(["encode"], [
   {
     name: "tag",
@@ -37,17 +49,6 @@ export const METADATA_FLAGS: readonly Flag<Settings>[] = onlyFor(["encode"], [
     name: "tags-from-input",
     help: "Carries the INFO, ID3v2 and bext text and the cover art of a WAV or AIFF input over.",
     apply: (s) => s.tagsFromInput = true,
-  },
-  {
-    name: "text-encoding",
-    value: "NAME",
-    option: ["encoding", "textEncoding"],
-    help: "The code page of a tag file, of an input's tags or of the sheet of --split-cue, if " +
-      "that is not Unicode: windows-1252, shift_jis.",
-    apply(s, value): void {
-      isEncoding(value, "the value");
-      s.textEncoding = value;
-    },
   },
   {
     name: "no-utf8-convert",
@@ -95,7 +96,8 @@ export const METADATA_FLAGS: readonly Flag<Settings>[] = onlyFor(["encode"], [
   },
   {
     name: "replay-gain",
-    help: "Measures the files as one album, and tags them.",
+    help:
+      "Measures the files as one album, and tags them. Each folder of a tree is an album, and so are the parts of a split.",
     apply: (s) => s.addReplayGain = true,
   },
   REPLAY_GAIN_VERSION,

@@ -7,6 +7,7 @@ import type { ReplayGainTransformOptions } from "../../../replaygain/replay_gain
 import type { TargetFormat } from "../../../convert/target.ts";
 import type { Flag } from "../../shared/flags.ts";
 import type { PictureSpec } from "../../shared/metadata_files.ts";
+import type { Template } from "../plan/template.ts";
 import type { CueSpec, Position } from "./range.ts";
 
 export type Mode = "encode" | "decode" | "test" | "analyze" | "measure";
@@ -34,7 +35,11 @@ export interface Settings {
   force?: boolean;
   outputName?: string;
   outputPrefix?: string;
+  template?: Template;
   recursive?: boolean;
+  copyOtherFiles?: boolean;
+  keepSmaller?: boolean;
+  dryRun?: boolean;
   deleteInput?: boolean;
   preserveModtime: boolean;
   foreignMetadata?: "required" | "if-present";
@@ -52,7 +57,9 @@ export interface Settings {
   splitBytes?: number;
   splitSeconds?: number;
   splitAtSilence?: boolean;
+  /** The path of a sheet, or {@linkcode OWN_SHEET}. */
   splitCue?: string;
+  hiddenTrack?: boolean;
   join?: boolean;
 
   coding: CodingOptions;
@@ -116,6 +123,29 @@ export function takesAnyAudio(settings: Settings): boolean {
   return ["encode", "measure"].includes(modeOf(settings));
 }
 
+export function writesFiles(settings: Settings): boolean {
+  return !["test", "measure"].includes(modeOf(settings));
+}
+
+/** The format that flags force on decoded audio. */
+export function forcedOutput({ forcedFormats, raw }: Settings): PcmOutput | undefined {
+  const [forced] = forcedFormats;
+  return forced === "raw" ? { endian: raw.endian, encoding: raw.encoding } : forced;
+}
+
+/** The value of `--split-cue` that stands for the sheet in each input. */
+export const OWN_SHEET = "embedded";
+
+export function isSheetName(argument: string): boolean {
+  return /\.cue$/i.test(argument) && !/^https?:\/\//i.test(argument);
+}
+
+/** Whether there is a cue sheet among the inputs, which is then split. */
+export function namesSheet(settings: Settings, inputs: readonly string[]): boolean {
+  return ["encode", "decode"].includes(modeOf(settings)) && inputs.some(isSheetName);
+}
+
+/** Whether flags split every input. A cue sheet among the inputs splits only its own audio. */
 export function isSplitting({ splitBytes, splitSeconds, splitCue }: Settings): boolean {
   return (splitBytes ?? splitSeconds ?? splitCue) !== undefined;
 }

@@ -4,7 +4,7 @@ import { ANALYSIS_FLAGS, DECODING_FLAGS } from "./decoding.ts";
 import { ENCODING_FLAGS, READING_FLAGS, TUNING_FLAGS } from "./encoding.ts";
 import { FORMAT_FLAGS, RAW_FLAGS } from "./format.ts";
 import { FILE_FLAGS, MESSAGE_FLAGS, MODE_FLAGS } from "./general.ts";
-import { METADATA_FLAGS } from "./metadata.ts";
+import { METADATA_FLAGS, TEXT_FLAGS } from "./metadata.ts";
 import type { Settings } from "./settings.ts";
 import { SPLITTING_FLAGS, TRANSCODING_FLAGS } from "./transcoding.ts";
 
@@ -54,14 +54,14 @@ export const FLAC_TABLE: CommandTable<Settings> = {
   usage: "[options] input...",
   summary: "Encodes WAV, RF64, Wave64, AIFF, FLAC or raw samples to FLAC, and decodes, tests and " +
     "analyzes it, with the flags of flac. An input is a file, an http or https URL, or - for " +
-    "standard input. The output of song.wav is song.flac.",
+    "standard input. The output of song.wav is song.flac, and those of album.cue are its tracks.",
   sections: [
     { title: "Other work than encoding", flags: MODE_FLAGS },
     { title: "Input and output", flags: FILE_FLAGS },
     { title: "Messages", flags: MESSAGE_FLAGS },
     { title: "Encoding", flags: [...ENCODING_FLAGS, ...READING_FLAGS] },
     { title: "Settings that override the level's", flags: TUNING_FLAGS },
-    { title: "Metadata", flags: METADATA_FLAGS },
+    { title: "Metadata", flags: [...METADATA_FLAGS, ...TEXT_FLAGS] },
     { title: "Changing the audio", flags: TRANSCODING_FLAGS },
     { title: "Splitting and joining", flags: SPLITTING_FLAGS },
     { title: "Decoding", flags: DECODING_FLAGS },

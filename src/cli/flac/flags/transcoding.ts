@@ -64,7 +64,7 @@ function parseSeconds(text: string): number {
   throw new CommandError(`expected a number of seconds above 0, not ${show(text)}`);
 }
 
-export const SPLITTING_FLAGS: readonly Flag<Settings>[] = onlyFor(["encode"], [
+export const SPLITTING_FLAGS: readonly Flag<Settings>[] = onlyFor(["encode", "decode"], [
   {
     name: "split-bytes",
     value: "N",
@@ -87,12 +87,20 @@ export const SPLITTING_FLAGS: readonly Flag<Settings>[] = onlyFor(["encode"], [
   {
     name: "split-cue",
     value: "FILE",
-    help: "Writes a file for each track of a cue sheet, with its title, performer and number.",
+    help: "Writes a file for each track of a cue sheet, with its tags. With no input, the sheet " +
+      "names the audio. FILE may be embedded, for the sheet in each input.",
     apply: (s, value) => s.splitCue = parseFileName(value),
   },
   {
+    name: "hidden-track",
+    spelledOut: true,
+    help: "Makes track 0 of the audio before a sheet's first track, unless that is silent.",
+    apply: (s) => s.hiddenTrack = true,
+  },
+  {
     name: "join",
-    help: "Makes one output of all inputs, in the order given. Name it with -o.",
+    help:
+      "Makes one output of all inputs, in the order given, with a cue sheet of them. Name it with -o.",
     apply: (s) => s.join = true,
   },
 ]);

@@ -14,6 +14,7 @@ import { AudioReader, floatDepth, type ReaderEvent } from "../../../reader/audio
 import type { AudioSource } from "../../../reader/encoder_input.ts";
 import { scanTags } from "../../../reader/read_input_tags.ts";
 import type { ReaderOptions } from "../../../reader/read_options.ts";
+import type { FilePlace } from "../../../split/cue_tracks.ts";
 import { spells } from "../../../streams/bytes.ts";
 import type { OpenFile } from "../../../streams/open_file.ts";
 import { chunksOf } from "../../../streams/parse_start.ts";
@@ -32,6 +33,12 @@ export interface Audio extends AudioInfo, AudioDescription {
   open(options?: Pick<StreamOptions, "lends">): ReadableStream<Uint8Array>;
   /** The same bytes, if they can be read at any position. */
   file?: OpenFile;
+  /** Of inputs that are joined: each of them. */
+  pieces?: Piece[];
+}
+
+export interface Piece extends FilePlace {
+  tags: Record<string, string[]>;
 }
 
 /** What to read for a range that begins at `start`: a file is better only if it can be skipped in. */
@@ -41,7 +48,7 @@ export function sourceFrom({ file, open }: Audio, start: number): AudioSource {
 
 /** Only a media file loads the code that reads tracks. */
 export async function enterContainer(job: Job): Promise<void> {
-  if (takesAnyAudio(job.settings) && isRawInput(job.settings)) return;
+  if (isRawInput(job.settings)) return;
   if (!await job.input.peek(isMedia)) return;
   job.input.switchTo(await (await import("./track.ts")).openTrackOrigin(job));
 }
@@ -132,9 +139,10 @@ async function tagChunksOf(job: Job): Promise<TagChunks> {
   return await scanTags(file, options).finally(() => file.close());
 }
 
-/** Whether the flags say that what is to be encoded is raw samples. */
-export function isRawInput({ raw, forcedFormats }: Settings): boolean {
-  return forcedFormats.has("raw") || Object.keys(raw).length > 0;
+/** Whether the flags say that the input is raw samples. When decoding, they speak of the output. */
+function isRawInput(settings: Settings): boolean {
+  const { raw, forcedFormats } = settings;
+  return takesAnyAudio(settings) && (forcedFormats.has("raw") || Object.keys(raw).length > 0);
 }
 
 /** The format of the input, if the flags say that it is raw samples. */

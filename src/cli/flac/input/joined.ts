@@ -1,21 +1,43 @@
-/** `--join`: several inputs as the audio of one. */
+/** Several inputs as the audio of one: those of `--join`, or the files of a cue sheet. */
 import { Clipping } from "../../../convert/clipping.ts";
 import { Converter, describeAfter, isAlike } from "../../../convert/converter.ts";
-import { followAudio } from "../../../convert/follow_audio.ts";
 import type { Convertible } from "../../../convert/mix_gains.ts";
 import { formatAfter, samplesAfter } from "../../../convert/target.ts";
-import { describeFormat } from "../../../format/audio_format.ts";
-import { CHANNEL_MASK_TAG, CHANNEL_ORDER_TAG, DEFAULT_MASKS } from "../../../formats/speakers.ts";
+import { type AudioFormat, describeFormat, sampleStride } from "../../../format/audio_format.ts";
+import { DEFAULT_MASKS } from "../../../formats/speakers.ts";
+import { editFileMetadata } from "../../../fs/edit_file_metadata.ts";
+import { isDescriptorPath } from "../../../fs/paths.ts";
 import type { MetadataBlock } from "../../../metadata/blocks/block.ts";
-import { getTags } from "../../../metadata/tags/get_tags.ts";
-import { commentName } from "../../../metadata/tags/tags.ts";
-import { equalBytes } from "../../../streams/bytes.ts";
+import type { FilePlace } from "../../../split/cue_tracks.ts";
+import { withoutSheet } from "../../../split/joined_sheet.ts";
 import { CommandError } from "../../shared/flags.ts";
+import { files } from "../../shared/own_files.ts";
 import { Display } from "../display/display.ts";
 import { Job, type Session, type Task } from "../job.ts";
 import { type Audio, enterContainer, madeAudio, openAudio, pcmOf } from "./audio.ts";
 import { Input } from "./input.ts";
+import { JoinedTags } from "./joined_tags.ts";
 import { isUrl, nameOfInput, openOrigin } from "./origin.ts";
+
+/** Runs `use` on the audio of all of a task's inputs. A failure gets the `inputName` that it is due to. */
+export async function withJoined<Result>(
+  session: Session,
+  task: Task,
+  use: (job: Job, audio: Audio) => Promise<Result>,
+): Promise<Result> {
+  const joined = new JoinedInputs(session, task);
+  try {
+    const result = await use(joined.job, await joined.open());
+    await joined.correctSheet();
+    return result;
+  } catch (error) {
+    throw Object.assign(error as Error, {
+      inputName: joined.current ?? joined.job.input.origin.name,
+    });
+  } finally {
+    await joined.close();
+  }
+}
 
 /** An input whose header has been read. */
 interface Opened {
@@ -29,14 +51,11 @@ const FLAGS = {
   bitsPerSample: "--to-bps",
 } as const;
 
-/** Some tags are true only of the input that has them. */
-const JOINING = { staleTags: /^(REPLAYGAIN_|CUESHEET=)/i, reason: "it is joined to others" };
-
 /**
  * Reads every header first, so that a misfit is found before any output. Files and URLs are then
  * opened again one at a time, since there may be thousands.
  */
-export class JoinedInputs {
+class JoinedInputs {
   /** That of the output. It has no input of its own. */
   readonly job: Job;
   /** The name of the input that is being read, for the message if that fails. */
@@ -46,31 +65,35 @@ export class JoinedInputs {
   /** The inputs that are open, by their places. */
   readonly #open = new Map<number, Opened>();
   readonly #clipping = new Clipping();
+  readonly #tags: JoinedTags;
+  /** The length of each input: as it declares, where 0 is unknown, and then as it has proved. */
+  readonly #lengths: (Convertible & { samples: number })[] = [];
   #first: { audio: Audio; name: string } | undefined;
+  #hasOtherLengths = false;
 
   constructor(session: Session, task: Task) {
     const inputs = task.joined!;
     this.#session = session;
     this.#arguments = inputs;
-    const name = `${inputs.length} input${inputs.length === 1 ? "" : "s"}`;
+    const count = `${inputs.length} input${inputs.length === 1 ? "" : "s"}`;
+    const name = session.settings.join ? count : nameOfInput(task.argument);
     const nothing = (): Promise<undefined> => Promise.resolve(undefined);
     const input = new Input({ name, read: nothing, close: nothing });
     this.job = new Job(session, { task, input });
+    this.#tags = new JoinedTags(this.job);
   }
 
   /** The audio of all, in the format that the flags ask for. */
   async open(): Promise<Audio> {
     const { job } = this, { to } = job.settings;
-    const stretches: (Convertible & { samples: number })[] = [];
-    const tags = new SharedTags();
-    let isCounted = true;
     for (const index of this.#arguments.keys()) {
       const { job: { argument, input: { origin } }, audio } = await this.#openInput(index, true);
-      const last = stretches.at(-1);
-      if (last && isAlike(last, audio)) last.samples += audio.totalSamples;
-      else stretches.push({ ...audio, samples: audio.totalSamples });
-      isCounted &&= audio.totalSamples > 0;
-      tags.add(describeAfter(audio, to).metadata);
+      const { format, channelMask, channelOrder, isScaled } = audio,
+        after = describeAfter(audio, to);
+      // The cuts of a sheet need every length before any output.
+      const samples = audio.totalSamples || (this.#isBySheet ? await countSamples(audio) : 0);
+      this.#lengths.push({ format, channelMask, channelOrder, isScaled, samples });
+      this.#tags.add(after.metadata, { from: format, to: after.format });
       if (origin.path || isUrl(argument)) await this.#close(index);
     }
 
@@ -81,12 +104,44 @@ export class JoinedInputs {
       clipping: this.#clipping,
     });
     this.current = undefined;
-    const totalSamples = isCounted
-      ? stretches.reduce((sum, each) => sum + samplesAfter(each.samples, each.format, format), 0)
-      : 0;
-    const stale = first.channels === format.channels ? [] : [CHANNEL_MASK_TAG, CHANNEL_ORDER_TAG];
-    const metadata = tags.blocks(job, stale);
-    return madeAudio({ ...joined, totalSamples, metadata }, () => this.#read(converter));
+    const places = this.#places(format), isCounted = this.#lengths.every(({ samples }) => samples);
+    const totalSamples = isCounted ? places.at(-1)!.end : 0, shared = this.#tags.shared(format);
+    const metadata = this.#tags.hasSheet && isCounted
+      ? this.#tags.withSheet(shared, { format, places })
+      : shared;
+    const audio = madeAudio({ ...joined, totalSamples, metadata }, () => this.#read(converter));
+    return { ...audio, pieces: this.#tags.pieces(places) };
+  }
+
+  /** Gives the saved output the true cue sheet, if an input's length was unknown or wrong. */
+  async correctSheet(): Promise<void> {
+    const { job } = this, { path } = job.task.outputs[0] ?? {};
+    if (!this.#tags.hasSheet || !this.#hasOtherLengths) return;
+    if (path === "-" || isDescriptorPath(path) || !(await files.stat(path)).isFile()) {
+      const message = "The output has no true cue sheet, since an input did not state its length " +
+        "rightly: name a file with -o";
+      return job.session.display.warning({ message }, job.input.origin.name);
+    }
+    const format = formatAfter(this.#first!.audio, job.settings.to), places = this.#places(format);
+    const edit = (blocks: MetadataBlock[]): MetadataBlock[] =>
+      this.#tags.withSheet(withoutSheet(blocks), { format, places });
+    await editFileMetadata(path, { edit, signal: job.session.console.signal });
+  }
+
+  /** Whether the inputs are the files of a cue sheet. */
+  get #isBySheet(): boolean {
+    return !this.job.settings.join;
+  }
+
+  /** Where each input lies in the whole. Inputs of one format in a row are resampled as one. */
+  #places(to: AudioFormat): FilePlace[] {
+    let origin = 0, before = 0, end = 0;
+    return this.#lengths.map((input, index, all) => {
+      if (index > 0 && !isAlike(input, all[index - 1])) [origin, before] = [end, 0];
+      const start = end, { format } = input;
+      end = origin + samplesAfter(before += input.samples, format, to);
+      return { start, end, sampleRate: format.sampleRate };
+    });
   }
 
   /** Closes whatever is still open. */
@@ -154,55 +209,37 @@ export class JoinedInputs {
     for (const [index, argument] of this.#arguments.entries()) {
       this.current = nameOfInput(argument);
       const { job, audio } = this.#open.get(index) ?? await this.#openInput(index, false);
+      let samples = 0;
       for await (const piece of pcmOf(audio, job.onWarning)) {
+        samples += piece.length / sampleStride(audio);
         for (const { pcm } of converter.push(piece, audio)) yield pcm;
       }
+      this.#settleLength(index, samples);
       await this.#close(index);
     }
     this.current = undefined;
     for (const { pcm } of converter.finish()) yield pcm;
     this.#clipping.warn(this.job.onWarning, this.job.settings.to?.gain ?? 0);
   }
+
+  #settleLength(index: number, samples: number): void {
+    const declared = this.#lengths[index].samples;
+    if (samples !== declared && this.#isBySheet) {
+      throw new CommandError(
+        `It declares ${declared} samples and holds ${samples}, so the tracks would be cut wrongly`,
+      );
+    }
+    this.#hasOtherLengths ||= samples !== declared || declared === 0;
+    this.#lengths[index].samples = samples;
+  }
+}
+
+async function countSamples(audio: Audio): Promise<number> {
+  let bytes = 0;
+  for await (const piece of pcmOf(audio, () => {})) bytes += piece.length;
+  return bytes / sampleStride(audio);
 }
 
 function maskOf({ format, channelMask }: Audio): number {
   return channelMask || DEFAULT_MASKS[format.channels];
-}
-
-/** The first input's blocks, less the tags that another input lacks or has other values for. */
-class SharedTags {
-  #blocks: MetadataBlock[] | undefined;
-  readonly #differing = new Set<string>();
-  #hasOtherPictures = false;
-
-  add(blocks: MetadataBlock[]): void {
-    const first = getTags(this.#blocks ??= blocks), tags = getTags(blocks);
-    for (const name of Object.keys({ ...first, ...tags })) {
-      if (first[name]?.join("\0") !== tags[name]?.join("\0")) this.#differing.add(name);
-    }
-    const kept = picturesIn(this.#blocks);
-    this.#hasOtherPictures ||= picturesIn(blocks).some((picture) =>
-      !kept.some((other) => equalBytes(picture, other))
-    );
-    // The whole starts when its first part does.
-    this.#differing.delete("TIME_REFERENCE");
-  }
-
-  /** Tags with `stale` names are left out too. */
-  blocks(job: Job, stale: string[]): MetadataBlock[] {
-    const names = [...this.#differing];
-    if (names.length > 0) job.note(`Tags that differ are left out: ${names.join(", ")}`);
-    if (this.#hasOtherPictures) job.note("Pictures that the first input lacks are left out");
-    const isShared = (tag: string): boolean => ![...names, ...stale].includes(commentName(tag)!);
-    const shared = this.#blocks!.map((block) =>
-      block.type === "vorbis-comment"
-        ? { ...block, comments: block.comments.filter(isShared) }
-        : block
-    );
-    return followAudio(shared, JOINING, job.warn.bind(job));
-  }
-}
-
-function picturesIn(blocks: MetadataBlock[]): Uint8Array[] {
-  return blocks.flatMap((block) => block.type === "picture" ? [block.data] : []);
 }

@@ -13,6 +13,8 @@ export const PACKAGES: Partial<Record<CodecName, string>> = {
   aac: "@audio/decode-aac",
 };
 
+export class LossyInput extends FlacError {}
+
 export function loadMediabunny(): Promise<typeof Mediabunny> {
   return load("mediabunny", { what: "This is MP4", needs: "mediabunny" });
 }
@@ -27,7 +29,7 @@ export function lazyCodecs(job: Job): Codec[] {
       if (needs && !job.settings.allowLossy && !job.settings.measure) {
         const message = `${what}, which is lossy, and a FLAC made from it would pass for ` +
           "lossless: add --allow-lossy to read it all the same";
-        throw new FlacError("unsupported", message);
+        throw new LossyInput("unsupported", message);
       }
       const adapter = await load<Record<string, Codec>>(adapterUrl(name), { what, needs });
       return await adapter[name].open(config).catch((error) => {

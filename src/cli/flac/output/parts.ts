@@ -10,34 +10,38 @@ import { clearLeftovers, reserveTemporary, type Temporary } from "../../../fs/le
 import { splitPath } from "../../../fs/paths.ts";
 import { syncFolder } from "../../../fs/with_output_file.ts";
 import { getTags } from "../../../metadata/tags/get_tags.ts";
-import { encodeUtf8 } from "../../../metadata/utf8.ts";
 import type { PartEnd, SplitEvent } from "../../../split/splitter.ts";
 import { CommandError } from "../../shared/flags.ts";
 import { files } from "../../shared/own_files.ts";
-import type { Outcome } from "../display/display.ts";
+import { describePaths, type Outcome } from "../display/display.ts";
 import type { Job } from "../job.ts";
+import { record } from "../plan/journal.ts";
+import { extensionOf, folded, type Label, partPaths, plannedPath } from "../plan/names.ts";
+import { checkFree } from "./check_free.ts";
 import { mend } from "./mend.ts";
-import { checkFree, type Label, partPaths, plannedPath } from "./plan.ts";
 import { isWriteFailure, tellOfKept, tellOfRecovered } from "./recording.ts";
 import { blaming, copyTimes, unlessUnsupported } from "./save.ts";
 
 interface Parts {
   events: AsyncIterable<SplitEvent>;
-  /** Throws if the parts, now that all are made, are not to be kept. */
-  conclude(): void;
+  /** Finishes the parts, now that all are made. Throws if they are not to be kept. */
+  conclude(parts: HiddenPart[]): Promise<void>;
 }
 
-/** Leaves most of the 255 bytes that a name may have to the input's own. */
-const TITLE_BYTES = 100;
+/** Where a part is, and the path that it is to have. */
+export interface HiddenPart {
+  path: string;
+  name: string;
+}
 
 export async function saveParts(job: Job, { events, conclude }: Parts): Promise<Outcome> {
   const { task, settings, input: { origin: { stopped } }, session: { console, display } } = job;
   const { signal } = console, first = plannedPath(task), { folder } = splitPath(first);
   // So that a second run ends before the work rather than after it.
-  await checkPart(job, first);
+  for (const { path, doubt } of task.outputs) if (!doubt) await checkPart(job, path);
   await clearLeftovers(folder, { files, onRecovered: (path) => tellOfRecovered(job, path) });
 
-  const parts = new HiddenParts(job);
+  const parts = new HiddenParts(job), folders = new Set([folder]);
   let isWhole = false, isStranded = false;
   /** A recording that has been cut short replaces nothing. */
   const keepBeside = async (hasFailed: boolean): Promise<string[]> => {
@@ -49,7 +53,11 @@ export async function saveParts(job: Job, { events, conclude }: Parts): Promise<
   };
   const publish = async (): Promise<string[]> => {
     const paths = partPaths(settings, { ...task, labels: parts.labels });
+    if (new Set(paths.map(folded)).size < paths.length) {
+      throw new CommandError("Two of its tracks would have one name");
+    }
     for (const path of paths) await checkPart(job, path);
+    await record(job, parts.all.map(({ path, name }) => ({ at: path, path: name })));
     signal.throwIfAborted();
     parts.publish(paths);
     return paths;
@@ -58,15 +66,16 @@ export async function saveParts(job: Job, { events, conclude }: Parts): Promise<
   signal.addEventListener("abort", parts.discard);
   try {
     await parts.write(events);
-    if (!stopped?.aborted) conclude();
+    await conclude(parts.all);
     isWhole = true;
     const paths =
       await (stopped?.aborted ? keepBeside(false) : withLock(first, publish, { files, signal }));
+    for (const path of paths) folders.add(splitPath(path).folder);
     const next = partPaths(settings, { ...task, labels: [{ number: paths.length + 1 }] })[0];
-    if (!settings.splitCue && !stopped?.aborted && await fs.stat(next).catch(() => undefined)) {
+    if (!parts.labels[0].tags && !stopped?.aborted && await fs.stat(next).catch(() => undefined)) {
       display.warning({ message: `${next} is left from an earlier split` });
     }
-    return { path: describePaths(paths), bytes: parts.bytes };
+    return { outputs: paths, bytes: parts.bytes };
   } catch (error) {
     if (stopped && (isWhole || isWriteFailure(error)) && await parts.mendLast()) {
       isStranded = !await keepBeside(true).catch(() => undefined);
@@ -76,12 +85,8 @@ export async function saveParts(job: Job, { events, conclude }: Parts): Promise<
   } finally {
     signal.removeEventListener("abort", parts.discard);
     if (!isStranded) parts.discard();
-    await syncFolder(folder || ".", files);
+    for (const folder of folders) await syncFolder(folder || ".", files);
   }
-}
-
-function describePaths(paths: string[]): string {
-  return paths.length > 1 ? `${paths.length} files, ${paths[0]} to ${paths.at(-1)}` : paths[0];
 }
 
 async function checkPart(job: Job, path: string): Promise<void> {
@@ -114,21 +119,29 @@ class HiddenParts {
   get folder(): string {
     if (this.#hidden) return this.#hidden.path;
     this.#job.session.console.signal.throwIfAborted();
-    const { folder } = splitPath(this.#job.task.stem);
+    const { folder } = splitPath(plannedPath(this.#job.task));
     mkdirSync(folder || ".", { recursive: true });
     this.#hidden = reserveTemporary(folder, this.#job.input.origin.stopped && "");
     mkdirSync(this.#hidden.path, { mode: 0o700 });
     return this.#hidden.path;
   }
 
+  /** The parts that are whole. */
+  get all(): HiddenPart[] {
+    const { settings, task } = this.#job,
+      names = partPaths(settings, { ...task, labels: this.labels });
+    return names.map((name, index) => ({ path: this.#pathOf(index), name }));
+  }
+
   /** The part that is being written, as far as it can be told before its end. */
   get #next(): Label {
-    return { number: (this.labels.at(-1)?.number ?? 0) + 1 };
+    const last = this.labels.at(-1);
+    return { number: (last?.number ?? 0) + 1, tags: last?.tags && {} };
   }
 
   #pathOf(index: number): string {
-    const labels = [{ number: index + 1 }];
-    return partPaths(this.#job.settings, { stem: join(this.folder, "part"), labels })[0];
+    const number = String(index + 1).padStart(3, "0");
+    return join(this.folder, `part-${number}.${extensionOf(this.#job.settings)}`);
   }
 
   async write(events: Parts["events"]): Promise<void> {
@@ -154,7 +167,9 @@ class HiddenParts {
         labels.push(labelOf(event, labels.length));
       }
     } catch (error) {
-      throw blaming(error, partPaths(settings, { ...task, labels: [this.#next] })[0]);
+      const planned = task.hasMoreParts ? undefined : task.outputs[labels.length]?.path;
+      const usual = { ...settings, template: undefined };
+      throw blaming(error, planned ?? partPaths(usual, { ...task, labels: [this.#next] })[0]);
     } finally {
       await file?.close().catch(() => {});
     }
@@ -178,6 +193,7 @@ class HiddenParts {
     };
     for (const [index, path] of paths.entries()) {
       try {
+        mkdirSync(splitPath(path).folder || ".", { recursive: true });
         if (lstatSync(path, { throwIfNoEntry: false })) move(path, `${this.#pathOf(index)}.old`);
         move(this.#pathOf(index), path);
       } catch (error) {
@@ -198,13 +214,5 @@ class HiddenParts {
 }
 
 function labelOf({ track, metadata }: PartEnd, index: number): Label {
-  if (track === undefined) return { number: index + 1 };
-  // Nothing that any system takes for part of a path, and nothing that a terminal acts on.
-  const safe = (getTags(metadata).TITLE?.[0] ?? "").replace(
-    /[\p{Cc}\p{Cf}\p{Cs}/\\:*?"<>|]/gu,
-    "_",
-  );
-  const letters = [...safe.replace(/\.{2,}/g, "_")].slice(0, TITLE_BYTES);
-  while (encodeUtf8(letters.join("")).length > TITLE_BYTES) letters.pop();
-  return { number: track, title: letters.join("").replace(/^[\s.]+|[\s.]+$/g, "") };
+  return track === undefined ? { number: index + 1 } : { number: track, tags: getTags(metadata) };
 }

@@ -19,6 +19,11 @@ export function idOf({ dev, ino, size, mtimeMs }: FileStats): string {
   return ino ? `${dev} ${ino}` : `${dev} ${size} ${mtimeMs}`;
 }
 
+/** Changes when a file is replaced or written to, but not when it is renamed. */
+export function stampOf(stats: FileStats): string {
+  return `${idOf(stats)} ${stats.size} ${stats.mtimeMs}`;
+}
+
 /**
  * Whether an output holds all of its input. It does if
  *
@@ -38,6 +43,11 @@ export class Proof {
 
   get replacesInput(): boolean {
     return this.#replacesInput;
+  }
+
+  /** Whether nothing has been recorded as lost so far. */
+  get isFaithful(): boolean {
+    return this.#loss === undefined;
   }
 
   /**

@@ -13,7 +13,9 @@ import { type Console, descriptorFile, regularFileAt } from "../console.ts";
 import { nameOfOutput } from "../display/display.ts";
 import { modeOf } from "../flags/settings.ts";
 import type { Job } from "../job.ts";
-import { checkFree, encodedExtension, freePathLike } from "./plan.ts";
+import { record } from "../plan/journal.ts";
+import { extensionOf } from "../plan/names.ts";
+import { checkFree, freePathLike } from "./check_free.ts";
 import { isWriteFailure, tellOfKept, tellOfRecovered } from "./recording.ts";
 
 /** Where a job writes. */
@@ -81,7 +83,7 @@ async function toPath<Result>(job: Job, saving: Saving<Result>): Promise<Result>
   const { path, write, onDiverted } = saving;
   const { settings, proof, input: { origin }, session: { console: { signal } } } = job;
   const old = await checkFree(job, path);
-  if (!old && settings.recursive) {
+  if (!old && (settings.recursive || settings.template)) {
     await fs.mkdir(splitPath(path).folder || ".", { recursive: true });
   }
   const isFile = !old || old.isFile() && !isDescriptorPath(path);
@@ -114,6 +116,7 @@ async function toPath<Result>(job: Job, saving: Saving<Result>): Promise<Result>
     // Another process may have been at work on either file since the first look.
     await checkFree(job, path);
     await proof.checkReplacement();
+    await record(job, [{ at: move.temporary, path }]);
     await (old ? files.rename(move.temporary, move.target) : renameIfFree(move, files));
     if (settings.deleteInput) await proof.witness(() => files.stat(path));
   };
@@ -140,7 +143,7 @@ async function toPath<Result>(job: Job, saving: Saving<Result>): Promise<Result>
     signal,
     files,
     publish,
-    onlyCopy: origin.stopped && { extension: `.${encodedExtension(settings)}`, salvage },
+    onlyCopy: origin.stopped && { extension: `.${extensionOf(settings)}`, salvage },
     onRecovered: (path) => tellOfRecovered(job, path),
   });
 }

@@ -6,6 +6,10 @@ import type { EncodeOptions } from "../encode/options/encode_options.ts";
 import { WriterCore } from "../encode/writer/core.ts";
 import { sampleStride } from "../format/audio_format.ts";
 import { Md5 } from "../kernel/md5.ts";
+import type { OpenPart, Part } from "./part.ts";
+
+export const openFlacPart: OpenPart<EncodeResult> = (start, options) =>
+  new FlacPartWriter(start, options);
 
 /** A part is full once no more than this share of its room for frames is left. */
 const SLACK = 0.01;
@@ -13,41 +17,33 @@ const SLACK = 0.01;
 /** The frames of so many samples. */
 interface Attempt extends Draft {
   count: number;
+  /** Of the part up to their end. */
+  md5: Md5;
 }
 
-/**
- * Encodes one part. Unlike the encoder's pipeline it can take frames back. So it fills a part to a
- * size in bytes, with a last frame as short as it must be, and a cut can move back to a pause.
- *
- * Each `pcm` that it is given starts with the first sample that it has not sent.
- */
-export class PartWriter {
-  /** The samples that it has sent. */
+/** Encodes one part. Where a size limits it, its last frame is as short as it must be. */
+class FlacPartWriter implements Part<EncodeResult> {
   sampleCount = 0;
-  /** Those, and the ones in the frames that it holds. */
   draftedCount = 0;
-  /** Whether it will take no more. */
   isFull = false;
   readonly #encoder: FrameEncoder;
   readonly #writer: WriterCore;
-  readonly #md5 = new Md5();
   readonly #slack: number;
   readonly #held: Attempt[] = [];
   #room: number;
+  #md5 = new Md5();
 
-  constructor(start: StreamStart, options: EncodeOptions, maxBytes: number = Infinity) {
+  constructor(start: StreamStart, options: EncodeOptions & { bytes?: number }) {
     this.#encoder = new FrameEncoder(start.coding, options);
     this.#writer = new WriterCore(start, options);
-    this.#room = maxBytes - this.firstHeader.length;
+    this.#room = (options.bytes ?? Infinity) - this.firstHeader.length;
     this.#slack = SLACK * this.#room;
   }
 
-  /** What to write first. The result of `finish` has what goes over it. */
   get firstHeader(): Uint8Array {
     return this.#writer.finalizer.firstHeader;
   }
 
-  /** Makes frames for as much of `pcm` as fits. That is whole blocks, unless the part ends with it. */
   draft(pcm: Uint8Array): void {
     const { coding } = this.#encoder, { blockSize } = coding, stride = sampleStride(coding);
     while (!this.isFull) {
@@ -65,20 +61,18 @@ export class PartWriter {
     }
   }
 
-  /** Gives the bytes of frames that it holds, but none that go past sample `end` of the part. */
   *send(pcm: Uint8Array, end: number): Generator<Uint8Array> {
     while (this.#held.length > 0 && this.sampleCount + this.#held[0].count <= end) {
       const attempt = this.#held.shift()!;
       const taken = pcm.subarray(0, attempt.count * sampleStride(this.#encoder.coding));
       const batch = this.#encoder.accept(attempt, { pcm: taken, firstSample: this.sampleCount });
-      this.#md5.update(taken);
+      this.#md5 = attempt.md5;
       this.sampleCount += attempt.count;
       pcm = pcm.subarray(taken.length);
       yield this.#writer.add(batch, { inputBytes: 0, more: false });
     }
   }
 
-  /** Makes the frames that it holds end with `pcm`, which is shorter than they are. */
   shortenTo(pcm: Uint8Array): void {
     const end = this.sampleCount + pcm.length / sampleStride(this.#encoder.coding);
     while (this.draftedCount > end) {
@@ -90,7 +84,6 @@ export class PartWriter {
     this.draft(pcm);
   }
 
-  /** The bytes to write last, which may be none, and what the part has come to. */
   finish(): { trailer: Uint8Array; result: EncodeResult } {
     const trailer = this.#writer.finish(this.#md5.digest(), 0);
     return { trailer, result: this.#writer.finalizer.result };
@@ -115,6 +108,8 @@ export class PartWriter {
 
   #attempt(pcm: Uint8Array, count: number): Attempt {
     const taken = pcm.subarray(0, count * sampleStride(this.#encoder.coding));
-    return { count, ...this.#encoder.draft({ pcm: taken, firstSample: this.draftedCount }) };
+    const md5 = new Md5((this.#held.at(-1)?.md5 ?? this.#md5).save());
+    const draft = this.#encoder.draft({ pcm: taken, firstSample: this.draftedCount }, { md5 });
+    return { count, md5, ...draft };
   }
 }
