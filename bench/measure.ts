@@ -9,8 +9,9 @@ import { installProject, type Project } from "../tests/runtimes/support/project.
 import { attempt, run, tempDir } from "../tests/support/tools.ts";
 import { type Corpus, loadCorpus } from "./corpora.ts";
 import { FLAC, METAFLAC } from "./native_flac.ts";
-import { describeMachine, milliseconds, table, times } from "./tables.ts";
-import { processTimer, streamTimer, type Timer } from "./timing.ts";
+import { onBothRuntimes, race, raceTable, timerOf } from "./race.ts";
+import { describeMachine } from "./tables.ts";
+import { streamTimer } from "./timing.ts";
 import { installedCommand, repeatCorpus } from "./whole_commands.ts";
 
 const LONG_MINUTES = 10;
@@ -18,35 +19,6 @@ const ALBUM_SONGS = 4;
 const TURNS = { command: 3, warm: 15 };
 
 const text = (bytes: Uint8Array): string => new TextDecoder().decode(bytes);
-const timerOf = ([program, ...args]: string[]): Timer => processTimer(program, args);
-
-/** Rows for one piece of work: each of `ours` beside the rival. */
-async function race(
-  work: string,
-  { rival, ours, turns }: { rival: [string, Timer]; ours: [string, Timer][]; turns: number },
-): Promise<string[][]> {
-  const sides = [rival, ...ours], best = sides.map(() => Infinity);
-  for (let turn = 0; turn < turns; turn++) {
-    for (const [i, [, timer]] of sides.entries()) best[i] = Math.min(best[i], await timer());
-  }
-  return ours.map(([name], i) => [
-    ...i === 0 ? [work, rival[0], milliseconds(best[0])] : ["", "", ""],
-    name,
-    milliseconds(best[i + 1]),
-    times(best[0] / best[i + 1]),
-  ]);
-}
-
-function onBothRuntimes(
-  project: Project,
-  command: "flac" | "metaflac",
-  args: string[],
-): [string, Timer][] {
-  return ([["Node", "node"], ["Deno", "deno"]] as const).map(([name, runtime]) => [
-    name,
-    timerOf([...installedCommand(project, { runtime, command }), ...args]),
-  ]);
-}
 
 /** Throws unless two programs found the same figure. */
 function assertAgree(ours: number, theirs: string | undefined, tolerance: number): void {
@@ -129,6 +101,6 @@ if (import.meta.main) {
   ];
   const [ffmpeg] = /ffmpeg version [\d.]+/.exec(text(run("ffmpeg", ["-version"])))!;
   const [loudgain] = /loudgain [\d.]+/.exec(text(run("loudgain", ["--version"])))!;
-  console.log(table(["Work", "Against", "Its time", "Ours", "Our time", "Speed"], rows));
+  console.log(raceTable(rows));
   console.log(`\n${ffmpeg.replace("version ", "")}, ${loudgain}, ${describeMachine()}`);
 }
