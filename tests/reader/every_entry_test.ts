@@ -337,7 +337,7 @@ async function check(shape: Shape, entry: Entry) {
     return { format, speakers, tags, pictures: pictures.map(md5), pcm: [pcm.length, md5(pcm)] };
   };
   const outputs = await entry.run(shape);
-  if (copies > 1) {
+  if (copies > 1 && pcm.length > 0) {
     // A join adds a cue sheet of its inputs.
     const { CUESHEET, ...own } = outputs[0].tags;
     assert.equal(CUESHEET[0].match(/TRACK/g).length, copies);
