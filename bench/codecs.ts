@@ -1,6 +1,6 @@
 /**
  * `deno task bench:codecs` takes an hour of Opus and of MP3 to 16 kHz mono FLAC, beside ffmpeg. With
- * `--report` it rewrites those figures in docs/codecs.md. `--minutes=5` makes it a shorter trial.
+ * `--report` it rewrites those figures in docs/performance.md. `--minutes=5` makes it a shorter trial.
  */
 import assert from "node:assert/strict";
 import { ROOT, run, tempDir } from "../tests/support/tools.ts";
@@ -69,5 +69,5 @@ const [, version] = /version ([\d.]+)/.exec(text(run("ffmpeg", ["-version"])))!;
 const codecs = `${table(head, rows)}\n\nffmpeg ${version}, ${
   describeMachine().replace(/^.*?, /, "")
 }`;
-if (Deno.args.includes("--report")) writeSections({ codecs }, "docs/codecs.md");
+if (Deno.args.includes("--report")) writeSections({ codecs });
 console.log(codecs);

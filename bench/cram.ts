@@ -1,6 +1,6 @@
 /**
  * `flacstream-cram` against xz, as whole commands, and its peak memory for 100 MB and for 1 GB. It
- * needs Linux, xz, and the packages that docs/cram.md names. `deno task bench:cram [sizes|memory]`
+ * needs Linux, xz, and the packages that docs/performance.md names. `deno task bench:cram [sizes|memory]`
  */
 import { basename } from "node:path";
 import { ROOT, run, tempDir } from "../tests/support/tools.ts";

@@ -1,6 +1,6 @@
 /**
  * `deno task bench:transcode` takes hires audio to 16 kHz mono 16-bit FLAC with the installed
- * command, sox and ffmpeg. With `--report` it rewrites those figures in docs/transcoding.md.
+ * command, sox and ffmpeg. With `--report` it rewrites those figures in docs/performance.md.
  */
 import assert from "node:assert/strict";
 import { installProject, type Project } from "../tests/runtimes/support/project.ts";
@@ -97,6 +97,6 @@ if (import.meta.main) {
   }
   const head = ["Input", "Command", "Time", "Speed against sox", "Against ffmpeg", "Peak memory"];
   const transcoding = `${table(head, rows)}\n\n${versions()}`;
-  if (Deno.args.includes("--report")) writeSections({ transcoding }, "docs/transcoding.md");
+  if (Deno.args.includes("--report")) writeSections({ transcoding });
   console.log(transcoding);
 }
