@@ -17,7 +17,7 @@ export async function measureTrack(
   const reader = new AudioReader({ limits, onWarning, room: sameRoom(), asItComes: true });
   const file = await fs.open(path, "r");
   try {
-    const read = readingAhead(file, path);
+    const read = readingAhead(file, { name: path });
     let audio!: ReadAudio;
     while (!reader.done) {
       const chunk = await read();

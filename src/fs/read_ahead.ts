@@ -8,9 +8,17 @@ export const CHUNK_BYTES = 1 << 19;
 /** Enough for most headers, which their readers copy. */
 const FIRST_CHUNK_BYTES = 1 << 16;
 
-/** Keeps one read in progress, so that the disk works while the last chunk is coded. */
-export function readingAhead(file: NodeFile, name: string): ReadChunk {
-  const buffers = [new Uint8Array(CHUNK_BYTES), new Uint8Array(CHUNK_BYTES)];
+/**
+ * Keeps one read in progress, so that the disk works while the last chunk is coded. A file's
+ * `size` keeps the buffers of a short one short, and need not be right.
+ */
+export function readingAhead(
+  file: NodeFile,
+  { name, size = Infinity }: { name: string; size?: number },
+): ReadChunk {
+  const rest = Math.min(CHUNK_BYTES, Math.max(size - FIRST_CHUNK_BYTES, FIRST_CHUNK_BYTES));
+  const buffers = [rest, size > FIRST_CHUNK_BYTES + rest ? rest : FIRST_CHUNK_BYTES]
+    .map((length) => new Uint8Array(length));
   const start = (length?: number): Promise<Uint8Array | undefined> =>
     readChunk(file, { name, buffer: buffers.reverse()[0].subarray(0, length) });
   let next: Promise<Uint8Array | undefined> | undefined;

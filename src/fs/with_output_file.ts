@@ -189,9 +189,18 @@ export async function renameIfFree({ temporary, target }: Move, files: Files): P
   }
 }
 
-/** Makes a rename last through a power cut, where the system allows a folder to be synced. */
-export async function syncFolder(path: string, files: Files): Promise<void> {
-  await files.open(path, "r").then((folder) => closing(folder, () => folder.sync())).catch(
-    () => {},
-  );
+/** The sync of each folder that is under way, and the one that is to follow it. */
+const folderSyncs = new Map<string, { running: Promise<void>; next?: Promise<void> }>();
+
+/**
+ * Makes a rename last through a power cut, where the system allows a folder to be synced. A sync that
+ * has begun may miss the rename, but all who ask meanwhile share the next.
+ */
+export function syncFolder(path: string, files: Files): Promise<void> {
+  const syncs = folderSyncs.get(path);
+  if (syncs) return syncs.next ??= syncs.running.then(() => syncFolder(path, files));
+  const running = files.open(path, "r").then((folder) => closing(folder, () => folder.sync()))
+    .catch(() => {}).then(() => void folderSyncs.delete(path));
+  folderSyncs.set(path, { running });
+  return running;
 }

@@ -1,6 +1,6 @@
 /** The standard streams as `flacstream` sees them: each may be a screen, a pipe or a file. */
 import { syncFs } from "../../fs/builtins.ts";
-import type { FileStats, Handle } from "../../fs/files.ts";
+import type { FileStats } from "../../fs/files.ts";
 import { processScreens, type Screens } from "../shared/screen.ts";
 import type { Terminal } from "../shared/terminal.ts";
 
@@ -23,31 +23,4 @@ export function regularFileAt(descriptor: number | undefined): FileStats | undef
   } catch {
     return undefined; // Windows describes no console or pipe.
   }
-}
-
-/** The file that a shell opened for us. Node makes no FileHandle of a descriptor. */
-export function descriptorFile(
-  descriptor: number,
-): Pick<Handle, "read" | "write" | "stat" | "sync"> {
-  const calling = <Result>(
-    call: (done: (error: Error | null, result: Result) => void) => void,
-  ): Promise<Result> =>
-    new Promise((resolve, reject) => call((error, n) => error ? reject(error) : resolve(n)));
-  return {
-    read: async (...args) => ({
-      bytesRead: await calling<number>((done) => syncFs.read(descriptor, ...args, done)),
-    }),
-    write: async (
-      bytes: Uint8Array,
-      offset?: number,
-      length?: number,
-      position?: number | null,
-    ) => ({
-      bytesWritten: await calling<number>((done) =>
-        syncFs.write(descriptor, bytes, offset, length, position, done)
-      ),
-    }),
-    stat: () => calling<FileStats>((done) => syncFs.fstat(descriptor, done)),
-    sync: () => calling<void>((done) => syncFs.fsync(descriptor, done)),
-  };
 }

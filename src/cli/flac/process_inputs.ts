@@ -73,7 +73,8 @@ async function processAlbum(
     outcomes.push(outcome);
   };
 
-  if (threads > 1 && mayShare && isWorkForThreads(settings, work)) {
+  // Even one thread goes on to the next file while the last is synced.
+  if (work.length > 1 && mayShare && isWorkForThreads(settings, work)) {
     const shared: Brief = {
       settings: { ...settings, threads: Math.floor(settings.threads / threads) },
       additions,

@@ -133,6 +133,9 @@ function counter(): Int32Array {
   return new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
 }
 
+/** So many files of a thread may wait for the disk. It syncs several in little more time than one. */
+const MOST_WAITING = 16;
+
 async function takeTurns<Shared, Item, Result>(
   { items, shared, taken }: Omit<Order<Shared, Item>, "busy">,
   { work, signal, report }: {
@@ -141,23 +144,20 @@ async function takeTurns<Shared, Item, Result>(
     report(report: Report<Result>): void;
   },
 ): Promise<void> {
-  let previous: Promise<void> | undefined;
-  for (;;) {
+  const latest: Promise<void>[] = [];
+  let failure: { error: unknown } | undefined;
+  while (!failure) {
     const index = Atomics.add(taken, 0, 1);
-    if (index >= items.length) return await previous;
+    if (index >= items.length) return void await Promise.all(latest);
     const writeError = (text: string): void => report({ index, text });
-    const released = deferred<void>();
-    const done = work(items[index], {
-      shared,
-      index,
-      signal,
-      writeError,
-      release: released.resolve,
-    })
+    const released = deferred<void>(), release = released.resolve;
+    const done = work(items[index], { shared, index, signal, writeError, release })
       .then((result) => report({ index, result }));
-    await Promise.all([previous, Promise.race([done, released.promise])]);
-    previous = done;
+    done.catch((error) => failure ??= { error });
+    await Promise.race([done, released.promise]);
+    if (latest.push(done) > MOST_WAITING) await latest.shift();
   }
+  throw failure.error;
 }
 
 /** Passes on the text of the earliest unfinished item as it comes, and holds back the rest. */

@@ -2,9 +2,10 @@
 import { hasCode, isDescriptorPath } from "../../../fs/paths.ts";
 import { readChunk, readingAhead } from "../../../fs/read_ahead.ts";
 import { openSource } from "../../../streams/source.ts";
+import { DescriptorHandle } from "../../shared/files/descriptor_files.ts";
 import { CommandError } from "../../shared/flags.ts";
 import { files } from "../../shared/own_files.ts";
-import { type Console, descriptorFile, regularFileAt } from "../console.ts";
+import { type Console, regularFileAt } from "../console.ts";
 import type { Origin } from "./input.ts";
 
 /** The size of a pipe's buffer. */
@@ -33,7 +34,8 @@ export async function openOrigin(argument: string, console: Console): Promise<Or
     return { name, close, read: () => readChunk(file, { name, buffer }) };
   }
   const path = isDescriptorPath(argument) ? undefined : argument;
-  return { name, close, read: readingAhead(file, name), size: stats.size, stats, path, file };
+  const { size } = stats;
+  return { name, close, read: readingAhead(file, { name, size }), size, stats, path, file };
 }
 
 function openStdin(console: Console): Origin {
@@ -41,7 +43,7 @@ function openStdin(console: Console): Origin {
   const stats = regularFileAt(descriptor);
   if (stats) {
     // It has no certain size, since a script may have read the start of the file already.
-    const read = readingAhead(descriptorFile(descriptor!), name);
+    const read = readingAhead(new DescriptorHandle(descriptor!), { name });
     return { name, read, close: () => Promise.resolve(), stats };
   }
   const reader = console.stdin().getReader();

@@ -7,9 +7,10 @@ import { type Move, renameIfFree, writeThrough } from "../../../fs/with_output_f
 import type { NodeFile, OpenFile } from "../../../streams/open_file.ts";
 import { pump } from "../../../streams/pump.ts";
 import type { Sink } from "../../../streams/sink.ts";
+import { DescriptorHandle } from "../../shared/files/descriptor_files.ts";
 import { CommandError } from "../../shared/flags.ts";
 import { files } from "../../shared/own_files.ts";
-import { type Console, descriptorFile, regularFileAt } from "../console.ts";
+import { type Console, regularFileAt } from "../console.ts";
 import { nameOfOutput } from "../display/display.ts";
 import { modeOf } from "../flags/settings.ts";
 import type { Job } from "../job.ts";
@@ -65,9 +66,9 @@ async function toStdout<Result>(job: Job, { write }: Saving<Result>): Promise<Re
     job.lose(NOT_A_FILE);
     return await write({ sink: pipeFile(console), isFile: false });
   }
-  const file = descriptorFile(console.descriptors!.output);
+  const file = new DescriptorHandle(console.descriptors!.output);
   const result = await write({ sink: file, isFile: true });
-  if (deleteInput) await file.sync().then(() => job.proof.witness(file.stat));
+  if (deleteInput) await file.sync().then(() => job.proof.witness(() => file.stat()));
   return result;
 }
 
