@@ -26,10 +26,16 @@ export interface FilePlace {
   end: number;
   /** The file's own. */
   sampleRate: number;
+  /** The file's own. Where it is one track, they outrank what the sheet says of the whole album. */
+  tags?: SheetTrack["tags"];
 }
 
 interface SheetAudio {
   sampleRate: number;
+  /** The names of the image's own tags that outrank what the sheet says of the whole album. */
+  outranking?: string[];
+  /** Whether the audio before the first song, if there is any, is listed as a hidden track. */
+  withHidden?: boolean;
   /** One for each of {@linkcode filesOf}. Without it, the audio is the one file that songs start in. */
   places?: FilePlace[];
 }
@@ -63,7 +69,8 @@ const TAG_NAMES: Record<string, readonly [album: string, track: string] | undefi
 export const EXACT_START = "REM START_SAMPLE";
 
 /** The tracks of a sheet, in order. At least one is audio. */
-export function readTracks(sheet: string, { sampleRate, places }: SheetAudio): SheetTrack[] {
+export function readTracks(sheet: string, audio: SheetAudio): SheetTrack[] {
+  const { sampleRate, places } = audio;
   const files = filesOf(sheet), image = files.find(({ songs }) => songs.length > 0);
   const byOrdinal = places
     ? files.map(({ ordinal }, index) => [ordinal, places[index]] as const)
@@ -75,7 +82,22 @@ export function readTracks(sheet: string, { sampleRate, places }: SheetAudio): S
   }
   const fault = reader.end();
   if (fault) throw wrong("its end", fault);
-  return reader.tracks();
+  const fileTags = new Map<number, FilePlace["tags"]>();
+  for (const [index, { songs }] of places ? files.entries() : []) {
+    if (songs.length === 1 || songs.length === 0 && index === 0) {
+      fileTags.set(songs[0] ?? 0, places![index].tags);
+    }
+  }
+  return reader.tracks({ ...audio, fileTags });
+}
+
+/** Throws if a song starts at or past the end of audio of `totalSamples`. */
+export function checkTracks(tracks: SheetTrack[], totalSamples: number): void {
+  const late = tracks.find(({ start, isData }) => !isData && start > 0 && start >= totalSamples);
+  if (!late) return;
+  const message = `The cue sheet runs past the end of the audio: TRACK ${late.number} starts at ` +
+    `sample ${late.start}, and there are ${totalSamples}. It may belong to another file`;
+  throw new FlacError("length_mismatch", message, { sample: late.start });
 }
 
 function wrong(place: string, fault: string): FlacError {
@@ -121,9 +143,17 @@ class TrackReader {
   }
 
   /** The songs with all their tags, and the data that lies among them in the image. */
-  tracks(): SheetTrack[] {
+  tracks(
+    { outranking = [], withHidden, fileTags }: SheetAudio & {
+      fileTags: Map<number, FilePlace["tags"]>;
+    },
+  ): SheetTrack[] {
     const { ALBUMARTIST } = this.#album, TRACKTOTAL = String(this.#songs.at(-1)!.number);
-    const artist = ALBUMARTIST ? { ARTIST: ALBUMARTIST } : undefined;
+    const album: SheetTrack["tags"] = { ...this.#album, ...ALBUMARTIST && { ARTIST: ALBUMARTIST } };
+    for (const name of outranking) delete album[name];
+    const tagsOf = (number: number, own: SheetTrack["tags"]): SheetTrack["tags"] => (
+      { ...album, ...fileTags.get(number), ...own, TRACKNUMBER: `${number}`, TRACKTOTAL }
+    );
     const tracks: SheetTrack[] = [];
     let songs = 0;
     for (const { number, isData, first, ...own } of this.#listed) {
@@ -133,11 +163,13 @@ class TrackReader {
       const isInImage = first !== undefined && first >= earliest;
       if (isData && !(isInImage && first < next)) continue;
       const start = (isData || last?.isData) && isInImage ? first : own.start;
-      const tags = { ...this.#album, ...artist, ...own.tags, TRACKNUMBER: `${number}`, TRACKTOTAL };
-      tracks.push({ number, start, isData, tags });
+      tracks.push({ number, start, isData, tags: tagsOf(number, own.tags) });
       if (!isData) songs++;
     }
-    return tracks;
+    const [{ number, start, isData, tags: { PRE_EMPHASIS } }] = tracks;
+    if (!withHidden || start === 0 || isData || number === 0) return tracks;
+    const tags = { TITLE: "Hidden Track", ...tagsOf(0, PRE_EMPHASIS ? { PRE_EMPHASIS } : {}) };
+    return [{ number: 0, start: 0, isData, isHidden: true, tags }, ...tracks];
   }
 
   #unstarted(): string | undefined {

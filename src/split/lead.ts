@@ -1,25 +1,5 @@
 /** The audio before a sheet's first song, where a CD may hide a track. */
 import { type AudioFormat, sampleStride } from "../format/audio_format.ts";
-import type { SheetTrack } from "./cue_tracks.ts";
-
-/** Tags that a song has from its sheet, and that a hidden track does not share. */
-const OF_A_SONG = /^(TITLE|ISRC|TRACKNUMBER|PRE_EMPHASIS|COMPOSER)$/;
-
-/** `tracks`, after a track 0 if there is room for one. */
-export function withHiddenTrack(tracks: SheetTrack[]): SheetTrack[] {
-  const [first] = tracks;
-  if (first.start === 0 || first.isData || first.number === 0) return tracks;
-  const album = Object.entries(first.tags).filter(([name]) => !OF_A_SONG.test(name));
-  const { ALBUMARTIST: ARTIST, PRE_EMPHASIS } = first.tags;
-  const tags = {
-    ...Object.fromEntries(album),
-    ...ARTIST && { ARTIST },
-    ...PRE_EMPHASIS && { PRE_EMPHASIS },
-    TITLE: "Hidden Track",
-    TRACKNUMBER: "0",
-  };
-  return [{ number: 0, start: 0, isData: false, isHidden: true, tags }, ...tracks];
-}
 
 const PIECE_SAMPLES = 1 << 16;
 

@@ -14,7 +14,7 @@ import type { EncoderInput } from "../reader/encoder_input.ts";
 import type { ReaderOptions } from "../reader/read_options.ts";
 import type { Core } from "../streams/core.ts";
 import { decodeSheet } from "./cue_text.ts";
-import { readTracks, type SheetTrack } from "./cue_tracks.ts";
+import { checkTracks, readTracks, type SheetTrack } from "./cue_tracks.ts";
 import { Lead } from "./lead.ts";
 import type { OpenPart, Part, PartResult } from "./part.ts";
 import { shareMetadata } from "./part_metadata.ts";
@@ -184,14 +184,7 @@ export class Splitter<Result extends PartResult> implements Core<EncoderInput, S
         "correct at";
       throw new FlacError("length_mismatch", message, { sample, option: "at" });
     }
-    const late = this.#tracks.find(({ start, isData }) =>
-      !isData && start > 0 && start >= totalSamples
-    );
-    if (!late) return;
-    const message =
-      `The cue sheet runs past the end of the audio: TRACK ${late.number} starts at ` +
-      `sample ${late.start}, and there are ${totalSamples}. It may belong to another file`;
-    throw new FlacError("length_mismatch", message, { sample: late.start });
+    checkTracks(this.#tracks, totalSamples);
   }
 
   /** The sample before which the current part must end. */

@@ -18,7 +18,7 @@ export interface Action {
   /** With `audio`, that is encoded in place of the job's input. */
   run(job: Job, place: Place, audio?: Audio): Promise<Outcome>;
   /** Work that follows the last input. It tells whether it succeeded. */
-  finish?(session: Session, outcomes: readonly Outcome[]): Promise<boolean>;
+  finish?(session: Session, outcomes: readonly Outcome[], tasks: readonly Task[]): Promise<boolean>;
 }
 
 /** The action of a command, which splits or copies the tasks that are for that. */

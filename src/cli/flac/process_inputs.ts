@@ -3,7 +3,6 @@
  * whole, where {@linkcode processOnThread} runs the same code on a copy of the settings. So a flag
  * needs no wiring for threads, unless it ties one input to another: see {@linkcode isWorkForThreads}.
  */
-import { splitPath } from "../../fs/paths.ts";
 import { shareOut, type Turn, WORTH_SHARING } from "../shared/share_out.ts";
 import { type Additions, loadAdditions } from "./actions/encode_metadata.ts";
 import type { Console } from "./console.ts";
@@ -13,6 +12,7 @@ import { actionFor, doTask, type Step } from "./do_task.ts";
 import { isSplitting, modeOf, type Settings, writesFiles } from "./flags/settings.ts";
 import { type Command, cutsByCue, type Session, type Task } from "./job.ts";
 import { closeJournal } from "./plan/journal.ts";
+import { albumOf } from "./plan/names.ts";
 import { planOutputs } from "./plan/plan.ts";
 
 /** All that a thread needs beside its task. It must be plain data. */
@@ -35,7 +35,7 @@ export async function processInputs(
   }
   const session = { ...command, inputFiles, journal }, report = new Report(command);
   let succeeded = isWhole;
-  for (const album of settings.recursive && settings.addReplayGain ? byFolder(tasks) : [tasks]) {
+  for (const album of albumsOf(settings, tasks)) {
     succeeded = await processAlbum(session, { tasks: album, additions, mayShare, report }) &&
       succeeded;
   }
@@ -44,10 +44,12 @@ export async function processInputs(
   return succeeded;
 }
 
-function byFolder(tasks: readonly Task[]): Task[][] {
+/** For ReplayGain, each folder of a tree is an album. Otherwise all the tasks go together. */
+function albumsOf(settings: Settings, tasks: Task[]): Task[][] {
+  if (!settings.recursive || !settings.addReplayGain) return [tasks];
   const folders = new Map<string, Task[]>();
   for (const task of tasks) {
-    const { folder } = splitPath(task.argument);
+    const { folder } = albumOf(settings, task);
     if (!folders.get(folder)?.push(task)) folders.set(folder, [task]);
   }
   return [...folders.values()];
@@ -100,7 +102,7 @@ async function processAlbum(
     const task = tasks[index];
     return !task.isCopied && !isSplitting(settings) && !cutsByCue(settings, task);
   });
-  return (await action.finish?.(session, whole) ?? true) &&
+  return (await action.finish?.(session, whole, tasks) ?? true) &&
     outcomes.every(({ failure }) => !failure);
 }
 

@@ -92,9 +92,9 @@ export async function walkTrees(
 /** The first pages of all the streams of an Ogg file come first, and are short. */
 const OGG_HEAD_BYTES = 1024;
 
-/** Only a `.ogg` that says so is passed over. One that is damaged past telling is taken, and fails. */
+/** Only an Ogg file that says so is passed over. One that is damaged past telling is taken, and fails. */
 export async function holdsOtherCodec(path: string): Promise<boolean> {
-  if (!OGG_NAMES.test(path)) return false;
+  if (!/\.og[ag]$/i.test(path)) return false;
   const file = await fs.open(path, "r").catch(() => undefined);
   const read = await file?.read(new Uint8Array(OGG_HEAD_BYTES), 0, OGG_HEAD_BYTES, 0).catch(
     () => {},

@@ -17,7 +17,7 @@ Deno.test("--split-cue=embedded goes by the CUESHEET tag, or else by the block",
   const cue = sheet("gone.wav", 0, 10);
   using dir = workspace({ "a.cue": cue, "a.wav": cdWav(sectors(0, 30)) });
   await dir.succeeds("--cuesheet=@a.cue @a.wav -o @block.flac");
-  await dir.succeeds("--tag-from-file=cuesheet=@a.cue @a.wav -o @tag.flac");
+  await dir.succeeds("--tag-from-file=cuesheet=@a.cue -T ALBUM=Edited @a.wav -o @tag.flac");
   await dir.refuses("--split-cue=embedded @a.wav", /no CUESHEET tag or block/);
   await dir.succeeds(`-w --split-cue=embedded ${OUT} @block.flac @tag.flac`);
   const names = ["block-01.flac", "block-02.flac", "tag-01-Song 1.flac", "tag-02-Song 2.flac"];
@@ -25,6 +25,7 @@ Deno.test("--split-cue=embedded goes by the CUESHEET tag, or else by the block",
   const tracks = [sectors(0, 10), sectors(10, 30)];
   assertSame(outputs(dir).map(raw), [...tracks, ...tracks]);
   assert.ok(outputs(dir).every((file) => !tagsOf(file).CUESHEET));
+  assert.deepEqual(tagsOf(outputs(dir)[3]).ALBUM, ["Edited"]);
   const { stderr } = await dir.succeeds("--recursive --split-cue=embedded --dry-run @out");
   assert.equal(stderr, "");
 });

@@ -8,9 +8,12 @@ import { getTags } from "../../../metadata/tags/get_tags.ts";
 import { replayGainTags, tagsOfTrack } from "../../../replaygain/replay_gain_tags.ts";
 import type { TrackMeter } from "../../../replaygain/version.ts";
 import { versionOf } from "../../../replaygain/version_of.ts";
+import { files } from "../../shared/own_files.ts";
 import type { Outcome } from "../display/display.ts";
 import type { Settings } from "../flags/settings.ts";
-import { type Command, warnOf } from "../job.ts";
+import { type Session, type Task, warnOf } from "../job.ts";
+import { restamp } from "../plan/journal.ts";
+import { albumOf } from "../plan/names.ts";
 
 /** What became of an input that was encoded. */
 export interface Track extends Outcome {
@@ -31,14 +34,24 @@ export function meterFor({ replayGainVersion: version }: Settings): TrackMeter {
 }
 
 /**
- * Tells whether all went well. An album that is not whole gets only its tracks' tags. Outputs that an
- * earlier run wrote belong to the album too, and are measured unless that run has tagged them all.
+ * Tells whether all went well. An album that is not whole gets only its tracks' tags. In a tree, the
+ * files that an earlier run wrote belong to it too, and are measured unless all have its tags. `task`
+ * is any of the album's.
  */
-export async function tagAlbum(command: Command, outcomes: readonly Track[]): Promise<boolean> {
-  const { settings: { replayGainVersion: version }, console: { signal }, display } = command;
-  const tracks = outcomes.filter(({ outputs }) => outputs?.length);
-  const isOld = tracks.every(({ loudness }) => loudness === undefined);
-  if (isOld && await areTagged(tracks.map(({ outputs }) => outputs![0]), version)) return true;
+export async function tagAlbum(
+  session: Session,
+  { outcomes, task }: { outcomes: readonly Track[]; task: Task },
+): Promise<boolean> {
+  const { settings, console: { signal }, display } = session, version = settings.replayGainVersion;
+  const tallies = new Map(
+    outcomes.flatMap(({ outputs = [], loudness }) => outputs.map((path) => [path, loudness])),
+  );
+  if (tallies.size === 0) return true;
+  for (const path of await othersBeside(settings, { task, known: [...tallies.keys()] })) {
+    tallies.set(path, undefined);
+  }
+  const isOld = outcomes.every(({ loudness }) => loudness === undefined);
+  if (isOld && await areTagged([...tallies.keys()], version)) return true;
 
   let succeeded = true;
   const onError = (error: unknown, path: string): void => {
@@ -47,14 +60,40 @@ export async function tagAlbum(command: Command, outcomes: readonly Track[]): Pr
     succeeded = false;
   };
   const measured: Measured[] = [];
-  for (const { outputs: [path] = [], loudness: known } of tracks) {
+  for (const [path, known] of tallies) {
+    if (!known) display.note("It is measured and tagged with the rest of its album", path);
     const loudness = known ??
       await measureTrack(path, { version, signal }).catch((error) => onError(error, path));
     if (loudness) measured.push({ path, loudness });
   }
   const isWhole = succeeded && outcomes.every(({ failure }) => !failure);
-  await tagTracks(command, measured, { isWhole, onError });
+  if (!isWhole && measured.length > 0) {
+    display.note(
+      "Its album gets no album gain, since another of its files failed",
+      measured[0].path,
+    );
+  }
+  await tagTracks(session, measured, { isWhole, onError });
   return succeeded;
+}
+
+/** The FLAC files in an album's own folder that are no task's output: their inputs may be deleted. */
+async function othersBeside(
+  settings: Settings,
+  { task, known }: { task: Task; known: string[] },
+): Promise<string[]> {
+  const { folder, isOwn } = albumOf(settings, task);
+  if (!settings.recursive || !isOwn || task.joined) return [];
+  const realOf = (path: string): Promise<string> => files.realpath(path).catch(() => path);
+  const seen = new Set(await Promise.all(known.map(realOf))), others = [];
+  for (const name of (await files.list(folder || ".").catch(() => [])).sort()) {
+    // A link may lead to a file of another album.
+    const stats = /^[^.].*\.flac$/is.test(name) && await files.lstat(folder + name);
+    if (stats && stats.isFile() && !seen.has(await realOf(folder + name))) {
+      others.push(folder + name);
+    }
+  }
+  return others;
 }
 
 /** Whether the files have the tags of one album, in that version of ReplayGain. */
@@ -75,18 +114,19 @@ async function areTagged(
 
 /** Tags files as one album, if that `isWhole`. Without `onError`, the first failure is thrown. */
 export async function tagTracks(
-  command: Command,
+  session: Session,
   tracks: readonly Measured[],
   { isWhole, onError }: { isWhole: boolean; onError?(error: unknown, path: string): void },
 ): Promise<void> {
-  const { replayGainVersion: version, preserveModtime } = command.settings;
-  const { gainOf, sumOf } = versionOf({ version }), { signal } = command.console;
+  const { replayGainVersion: version, preserveModtime } = session.settings;
+  const { gainOf, sumOf } = versionOf({ version }), { signal } = session.console;
   const album = isWhole ? gainOf(sumOf(tracks.map(({ loudness }) => loudness))) : undefined;
   for (const { path, name = path, loudness } of tracks) {
-    const onWarning = (warning: FlacWarning): void => warnOf(command, warning, name);
+    const onWarning = (warning: FlacWarning): void => warnOf(session, warning, name);
     try {
       const tags = tagsOfTrack({ version, track: gainOf(loudness), album }, onWarning);
       await whileWritable(path, () => editFileMetadata(path, { preserveModtime, signal, tags }));
+      await restamp(session, path);
     } catch (error) {
       if (!onError) throw error;
       onError(error, name);

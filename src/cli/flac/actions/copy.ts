@@ -11,5 +11,5 @@ export async function copyFile(job: Job): Promise<Outcome> {
     path,
     write: ({ sink }) => copyTo(fileStream(job.argument), { sink, signal }),
   });
-  return { outputs: [path], bytes };
+  return { outputs: [path], bytes, isCopy: true };
 }

@@ -13,7 +13,7 @@ import type { Settings } from "../flags/settings.ts";
 import { type Audio, madeAudio, openAudio, pcmOf, sourceFrom } from "../input/audio.ts";
 import { Conversion } from "../input/conversion.ts";
 import { encodingWarnings } from "../input/warnings.ts";
-import type { Job, Place, Session } from "../job.ts";
+import type { Job, Place, Session, Task } from "../job.ts";
 import { type Output, saveOutput } from "../output/save.ts";
 import { record } from "../plan/journal.ts";
 import { plannedPath } from "../plan/names.ts";
@@ -69,9 +69,13 @@ export class FileEncoder {
     return { ...outcome, outputs: [kept] };
   }
 
-  async finish(session: Session, outcomes: readonly Outcome[]): Promise<boolean> {
+  async finish(
+    session: Session,
+    outcomes: readonly Outcome[],
+    [task]: readonly Task[],
+  ): Promise<boolean> {
     if (!session.settings.addReplayGain) return true;
-    return await (await import("./album.ts")).tagAlbum(session, outcomes);
+    return await (await import("./album.ts")).tagAlbum(session, { outcomes, task });
   }
 
   async #write(job: Job, encoding: Encoding & Output): Promise<Track> {
@@ -154,7 +158,7 @@ class NotSmaller extends Error {
 
 /** Has the input stand for its output: as it is, or as a copy. */
 async function keepInput(job: Job, { loudness }: Track): Promise<Track> {
-  if (!job.proof.replacesInput) return { ...await copyFile(job), ratio: 1, loudness };
+  if (!job.proof.replacesInput) return { ...await copyFile(job), loudness };
   await record(job, [{ at: job.argument, path: plannedPath(job.task) }]);
   return { skipped: "recompressing would not shrink it", loudness };
 }

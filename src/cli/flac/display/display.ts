@@ -34,6 +34,8 @@ export interface Outcome {
   bytes?: number;
   /** Of an encoding: the output's size over the input's. */
   ratio?: number;
+  /** Whether the output is the input, byte for byte. */
+  isCopy?: boolean;
   /** Why nothing was written. It follows "since". */
   skipped?: string;
   /** Why it failed. */

@@ -28,9 +28,9 @@ export class Report {
     this.#done = DONE[modeOf(command.settings)];
   }
 
-  add(task: Task, { outputs = [], bytes, skipped, failure }: Outcome): void {
+  add(task: Task, { outputs = [], bytes, isCopy, skipped, failure }: Outcome): void {
     const input = nameOfInput(task.argument), { settings, console } = this.#command;
-    const status = failure ? "failed" : skipped ? "skipped" : task.isCopied ? "copied" : this.#done;
+    const status = failure ? "failed" : skipped ? "skipped" : isCopy ? "copied" : this.#done;
     countIn(this.#counts, status);
     if (skipped) countIn(this.#reasons, skipped);
     if (failure) this.#failed.push(input);

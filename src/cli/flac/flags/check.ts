@@ -216,6 +216,11 @@ export function idleFlags(settings: Settings, inputs: readonly string[]): string
     );
   }
   if (mode === "encode") {
+    add(
+      settings.keepSmaller && !settings.force &&
+        (outputName ?? outputPrefix ?? settings.template) === undefined,
+      "--keep-smaller has no effect here without -f, which recompresses FLAC files in place",
+    );
     for (const flag of new Set(settings.debugFlags)) notes.push(`${flag} has no effect`);
     add(!ogg && settings.serialNumber !== undefined, "--serial-number has no effect without --ogg");
     add(

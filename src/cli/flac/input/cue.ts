@@ -2,9 +2,8 @@
 import { findBlock } from "../../../metadata/blocks/block.ts";
 import { formatCueSheet } from "../../../metadata/cue/format_cue_sheet.ts";
 import { getTags } from "../../../metadata/tags/get_tags.ts";
-import { decodeSheet, filesOf } from "../../../split/cue_text.ts";
-import { readTracks, type SheetTrack } from "../../../split/cue_tracks.ts";
-import { withHiddenTrack } from "../../../split/lead.ts";
+import { decodeSheet } from "../../../split/cue_text.ts";
+import { checkTracks, readTracks, type SheetTrack } from "../../../split/cue_tracks.ts";
 import { CommandError } from "../../shared/flags.ts";
 import type { Job } from "../job.ts";
 import type { Audio } from "./audio.ts";
@@ -16,16 +15,17 @@ export function tracksOf(
   { task, settings }: Job,
   audio: Audio,
 ): { tracks: SheetTrack[]; isOwnSheet: boolean } {
-  const sheet = task.cue ?? ownSheet(audio);
-  // A sheet for the files of --join is that of the image that they make.
-  const places = settings.join ? undefined : audio.pieces;
-  const tracks = readTracks(sheet, { sampleRate: audio.sampleRate, places });
-  // Where a file is one song, its tags are that song's.
-  for (const [index, { songs }] of places ? filesOf(sheet).entries() : []) {
-    const track = songs.length === 1 && tracks.find(({ number }) => number === songs[0]);
-    if (track) track.tags = { ...places![index].tags, ...track.tags };
-  }
-  return { tracks: withHiddenTrack(tracks), isOwnSheet: task.cue === undefined };
+  const isOwnSheet = task.cue === undefined;
+  const tracks = readTracks(task.cue ?? ownSheet(audio), {
+    sampleRate: audio.sampleRate,
+    // A sheet for the files of --join is that of the image that they make.
+    places: settings.join ? undefined : audio.pieces,
+    // Taggers edit an image's tags, and leave the sheet in it as it was ripped.
+    outranking: isOwnSheet ? Object.keys(getTags(audio.metadata)) : [],
+    withHidden: true,
+  });
+  if (audio.totalSamples) checkTracks(tracks, audio.totalSamples);
+  return { tracks, isOwnSheet };
 }
 
 /** The tag comes first, since the block has no titles. */

@@ -70,11 +70,15 @@ export class JoinedTags {
   /** The first input's blocks, less the tags that another lacks or has other values for. */
   shared({ channels }: AudioFormat): MetadataBlock[] {
     const job = this.#job, { cue } = job.task, { blocks } = this.#first!;
-    const areSongs = this.hasSheet ||
-      cue !== undefined && !job.settings.join &&
-        filesOf(cue).every(({ songs }) => songs.length === 1);
+    const songs = cue === undefined || job.settings.join
+      ? []
+      : filesOf(cue).map(({ songs }) => songs.length);
+    const isTrack = (index: number): boolean =>
+      this.hasSheet || songs[index] === 1 ||
+      index === 0 && songs[0] === 0 && !!job.settings.hiddenTrack;
     const isCarried = (name: string): boolean =>
-      areSongs && this.#tags.some((tags) => name in tags);
+      this.#tags.some((tags) => name in tags) &&
+      this.#tags.every((tags, index) => isTrack(index) || !(name in tags));
     const lost = [...this.#differing].filter((name) => !isCarried(name));
     if (lost.length > 0) job.note(`Tags that differ are left out: ${lost.join(", ")}`);
     if (this.#hasOtherPictures) job.note("Pictures that the first input lacks are left out");

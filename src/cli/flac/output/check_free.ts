@@ -10,6 +10,9 @@ import { idOf, stampOf } from "./proof.ts";
 
 export const IS_THE_INPUT = "The output is the input itself: name another with -o";
 
+export const NEEDS_FORCE =
+  "The output would be the input itself: use -d to decode it, or -f to recompress it in place";
+
 export function isAnInput(path: string): string {
   return `The output is one of the inputs, so ${nameOfOutput(path)} is left as it is`;
 }
@@ -33,11 +36,7 @@ export async function checkFree(job: Job, path: string): Promise<FileStats | und
     if (modeOf(settings) !== "encode" || isDescriptorPath(path)) {
       throw new CommandError(IS_THE_INPUT);
     }
-    if (!settings.force) {
-      throw new CommandError(
-        "The output would be the input itself: use -d to decode it, or -f to recompress it in place",
-      );
-    }
+    if (!settings.force) throw new CommandError(NEEDS_FORCE);
     job.proof.replaceInput();
   } else if (session.inputFiles.has(idOf(old))) throw new CommandError(isAnInput(path));
   else if (old.isFile() && !isDescriptorPath(path) || old.isBlockDevice()) {

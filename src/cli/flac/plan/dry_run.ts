@@ -3,14 +3,14 @@ import { encodeUtf8 } from "../../../metadata/utf8.ts";
 import { files } from "../../shared/own_files.ts";
 import { printable } from "../../shared/reporter.ts";
 import { nameOfOutput } from "../display/display.ts";
-import { modeOf, type Settings } from "../flags/settings.ts";
+import { isSplitting, modeOf, type Settings } from "../flags/settings.ts";
 import { isUrl, nameOfInput } from "../input/origin.ts";
 import type { Command, Task } from "../job.ts";
-import { OutputExists } from "../output/check_free.ts";
+import { NEEDS_FORCE, OutputExists } from "../output/check_free.ts";
 import { idOf } from "../output/proof.ts";
 
 interface Step {
-  action: "write" | "replace" | "delete" | "skip";
+  action: "write" | "replace" | "delete" | "skip" | "tag";
   path: string;
   /** What the step depends on, or the reason for it. */
   remark?: string;
@@ -42,7 +42,13 @@ export async function showPlan(
 async function stepsOf(settings: Settings, task: Task): Promise<Step[]> {
   const { argument, refusal, skipped, isCopied, made } = task;
   if (refusal) throw new Error(refusal);
-  if (skipped) return [{ action: "skip", path: nameOfInput(argument), remark: skipped }];
+  if (skipped) {
+    const isTagged = settings.addReplayGain && !isCopied && !isSplitting(settings);
+    const tagged = (isTagged ? task.outputs : []).map(({ path }): Step => (
+      { action: "tag", path, remark: "unless its whole album has its gains" }
+    ));
+    return [{ action: "skip", path: nameOfInput(argument), remark: skipped }, ...tagged];
+  }
   const inputs = (task.joined ?? [argument]).filter((path) => path !== "-" && !isUrl(path));
   const [input] = await Promise.all(inputs.map((path) => files.stat(path)));
 
@@ -53,7 +59,7 @@ async function stepsOf(settings: Settings, task: Task): Promise<Step[]> {
     const old = path === "-" ? undefined : await files.stat(path).catch(() => undefined);
     const replaces = old?.isFile(), isInput = old && input && idOf(old) === idOf(input);
     if (replaces && !doubt && !settings.force && !made?.includes(path)) {
-      throw new OutputExists(path);
+      throw isInput ? new Error(NEEDS_FORCE) : new OutputExists(path);
     }
     const remark = isInput && settings.keepSmaller ? "if that makes it smaller" : doubt ??
       (task.hasMoreParts ? "and the parts after it" : undefined);

@@ -4,23 +4,34 @@
  * each output in a hidden file, just before the output gets its name, and removes the list at its end.
  */
 import { fs, nodePath } from "../../../fs/builtins.ts";
-import type { FileStats } from "../../../fs/files.ts";
 import { shortHash } from "../../../fs/leftovers.ts";
 import { splitPath } from "../../../fs/paths.ts";
 import { encodeUtf8 } from "../../../metadata/utf8.ts";
 import { files } from "../../shared/own_files.ts";
 import { isSplitting, type Settings, writesFiles } from "../flags/settings.ts";
-import type { Job, Journal, Wanted } from "../job.ts";
-import { stampOf } from "../output/proof.ts";
+import type { Job, Journal, Session, Wanted } from "../job.ts";
+import { idOf } from "../output/proof.ts";
 import { prefixOf } from "./names.ts";
 
 export const JOURNAL_NAME = ".flacstream-journal";
 
-/** A line of the journal. A stamp tells whether a file is still the one that it was. */
+/** A file, and what tells whether it is still the one that it was. */
+interface Listed {
+  path: string;
+  stamp: string;
+}
+
+/** A line of the journal. One without an input says that an output has been tagged since. */
 interface Entry {
   command: string;
-  input: { path: string; stamp: string };
-  outputs: { path: string; stamp: string }[];
+  input?: Listed;
+  outputs: Listed[];
+}
+
+/** Whole seconds are enough, and a time that is put back after tagging may lose its last digit. */
+async function stampAt(path: string): Promise<string | undefined> {
+  const stats = await files.stat(path).catch(() => undefined);
+  return stats && `${idOf(stats)} ${stats.size} ${Math.floor(stats.mtimeMs / 1000)}`;
 }
 
 /** The journal that a command keeps, if it needs one: at the top of its outputs. */
@@ -33,9 +44,11 @@ export async function journalFor(
   if (!recursive || !isNeeded || join || toStdout || !writesFiles(settings)) return undefined;
   const isFolder = await files.list(operands[0]).then(() => true, () => false);
   const top = isFolder ? `${operands[0]}/` : splitPath(operands[0]).folder;
-  // Flags that change no output may differ between the runs.
-  const { shows: _shows, threads: _threads, json: _json, dryRun: _dryRun, ...rest } = settings;
-  const request = [await files.realpath("."), operands, rest, ...settings.forcedFormats];
+  // How a path is spelled may differ between the runs, and so may flags that change no output.
+  const free = { outputPrefix: "", shows: "", threads: 0, json: false, dryRun: false };
+  const paths = [".", ...operands].map((path) => nodePath.resolve(path));
+  const flags = Object.entries({ ...settings, ...free }).sort(([a], [b]) => a < b ? -1 : 1);
+  const request = [paths, flags, ...settings.forcedFormats];
   return {
     path: (prefixOf(settings) ?? (template ? "" : top)) + JOURNAL_NAME,
     command: shortHash(JSON.stringify(request)),
@@ -44,17 +57,26 @@ export async function journalFor(
 
 /** Lists the outputs of a job. `at` is where each is now, and `path` where it is about to be. */
 export async function record(job: Job, made: { at: string; path: string }[]): Promise<void> {
-  const { journal } = job.session, { stats } = job.input.origin;
-  if (!journal || !stats) return;
-  const outputs = await Promise.all(
-    made.map(async ({ at, path }) => ({ path, stamp: stampOf(await files.stat(at)) })),
-  );
-  const input = { path: job.argument, stamp: stampOf(stats) };
-  const entry: Entry = { command: journal.command, input, outputs };
+  const { journal } = job.session;
+  if (!journal) return;
+  const listed = async (path: string, at: string): Promise<Listed> => ({
+    path,
+    stamp: await stampAt(at) ?? "",
+  });
+  const outputs = await Promise.all(made.map(({ at, path }) => listed(path, at)));
+  await append(journal, { input: await listed(job.argument, job.argument), outputs });
+}
+
+/** Lists an output anew, after it has been tagged. */
+export async function restamp({ journal }: Session, path: string): Promise<void> {
+  if (journal) await append(journal, { outputs: [{ path, stamp: await stampAt(path) ?? "" }] });
+}
+
+async function append({ path, command }: Journal, entry: Omit<Entry, "command">): Promise<void> {
   // The line end comes first, so that a line that was cut short spoils no other.
-  const line = encodeUtf8(`\n${JSON.stringify(entry)}`);
+  const line = encodeUtf8(`\n${JSON.stringify({ command, ...entry })}`);
   // Without a journal the outputs are still right, and a second run merely knows less.
-  const file = await files.open(journal.path, "a").catch(() => undefined);
+  const file = await files.open(path, "a").catch(() => undefined);
   await file?.write(line).catch(() => {}).finally(() => file.close());
 }
 
@@ -76,16 +98,14 @@ export async function resume(
   const entries = await readEntries(journal);
   if (entries.length === 0) return wanted;
   const byPath = new Map(wanted.map((each) => [nodePath.resolve(each.argument), each]));
-  const statOf = (path: string): Promise<FileStats | undefined> =>
-    files.stat(path).catch(() => undefined);
-  const isAsListed = async ({ path, stamp }: Entry["input"]): Promise<boolean> =>
-    await statOf(path).then((stats) => stats && stampOf(stats)) === stamp;
+  const isAsListed = async ({ path, stamp }: Listed): Promise<boolean> =>
+    await stampAt(path) === stamp;
 
   for (const { input, outputs } of entries) {
     const key = nodePath.resolve(input.path), own = byPath.get(key), made: string[] = [];
-    const isDeleted = !await statOf(input.path);
+    const isDeleted = !await stampAt(input.path);
     for (const output of outputs) {
-      if (isDeleted ? await statOf(output.path) : await isAsListed(output)) made.push(output.path);
+      if (isDeleted ? await stampAt(output.path) : await isAsListed(output)) made.push(output.path);
     }
     const others = made.map((path) => nodePath.resolve(path)).filter((path) => path !== key);
     // An output that lies in the tree is no input.
@@ -100,16 +120,21 @@ export async function resume(
   return [...byPath.values()];
 }
 
-/** The latest entry of this command for each input. */
-async function readEntries({ path, command }: Journal): Promise<Entry[]> {
-  const entries = new Map<string, Entry>();
+/** The latest entry of this command for each input, with the latest stamp of each output. */
+async function readEntries({ path, command }: Journal): Promise<Required<Entry>[]> {
+  const entries = new Map<string, Required<Entry>>(), stamps = new Map<string, string>();
   for (const line of (await fs.readFile(path, "utf8").catch(() => "")).split("\n")) {
     try {
-      const entry: Entry = JSON.parse(line);
-      if (entry.command === command) entries.set(entry.input.path, entry);
+      const { input, ...entry }: Entry = JSON.parse(line);
+      if (entry.command !== command) continue;
+      if (input) entries.set(input.path, { ...entry, input });
+      for (const { path, stamp } of entry.outputs) stamps.set(path, stamp);
     } catch {
       // A power cut may leave a line unfinished.
     }
   }
-  return [...entries.values()];
+  return [...entries.values()].map((entry) => {
+    const outputs = entry.outputs.map(({ path }) => ({ path, stamp: stamps.get(path)! }));
+    return { ...entry, outputs };
+  });
 }

@@ -3,13 +3,14 @@ import { splitPath } from "../../../fs/paths.ts";
 import { modeOf, type Settings } from "../flags/settings.ts";
 import { fileNameOfUrl, isUrl } from "../input/origin.ts";
 import type { Task, Wanted } from "../job.ts";
+import { withoutExtension } from "./file_kinds.ts";
 import { fillTemplate, safeName, type TagValues } from "./template.ts";
 
 /** The path of an output that is named after its input, without the extension. */
 export function stemOf(settings: Settings, { argument, subfolder }: Wanted): string {
   const named = argument === "-" ? "audio" : isUrl(argument) ? fileNameOfUrl(argument) : argument;
   const { folder, name } = splitPath(named);
-  return (prefixOf(settings)?.concat(subfolder) ?? folder) + name.replace(/\.[^.]*$/, "");
+  return (prefixOf(settings)?.concat(subfolder) ?? folder) + withoutExtension(name);
 }
 
 /** The prefix of a tree or of a template is a folder. */
@@ -82,6 +83,16 @@ export function partPaths(
 /** The path of a task's output. `extension` chooses, where the plan had to leave that open. */
 export function plannedPath({ outputs }: Task, extension?: string): string {
   return (outputs.find(({ path }) => path.endsWith(`.${extension}`)) ?? outputs[0]).path;
+}
+
+/**
+ * The folder whose files are one album with a task's: that of its output, unless a template gathers
+ * all outputs in one. `isOwn` says that every FLAC file in it belongs to the album.
+ */
+export function albumOf({ template }: Settings, task: Task): { folder: string; isOwn: boolean } {
+  const isOwn = !template || template.slice(0, -1).flat().some(Array.isArray);
+  const path = isOwn ? task.outputs[0]?.path ?? task.stem : task.argument;
+  return { folder: splitPath(path).folder, isOwn };
 }
 
 /** Some disks take names that differ in case, or in how an accent is coded, for one. */

@@ -10,6 +10,7 @@ import { isUrl, nameOfInput } from "../input/origin.ts";
 import type { Command, Session, Task, Wanted } from "../job.ts";
 import { IS_THE_INPUT, isAnInput } from "../output/check_free.ts";
 import { idOf } from "../output/proof.ts";
+import { kindOf, withoutExtension } from "./file_kinds.ts";
 import { journalFor, resume } from "./journal.ts";
 import { folded } from "./names.ts";
 import { type Spot, type Survey, survey } from "./survey.ts";
@@ -60,9 +61,6 @@ function joinAll(found: Wanted[]): Wanted[] {
   return [...left, { ...taken[0], joined: taken.map(({ argument }) => argument) }];
 }
 
-const FLAC_ENDING = /\.(flac|og[ag])$/i;
-const MEDIA_ENDING = /\.(m4[ab]|mka|mp3|aac|opus|weba)$/i;
-
 /** Refuses each task that breaks a rule, and skips those that are needless. */
 function settleClashes(
   { settings, display }: Command,
@@ -79,8 +77,8 @@ function settleClashes(
   // A FLAC file that is recompressed comes first, and then any other, for the tags that it has.
   const rankOf = (survey: Survey): number => {
     if (isInPlace(survey)) return 0;
-    const { path } = survey.input;
-    return !recursive ? 2 : FLAC_ENDING.test(path) ? 1 : MEDIA_ENDING.test(path) ? 3 : 2;
+    const kind = recursive ? kindOf(survey.input.path) : "plain";
+    return kind === "flac" ? 1 : kind === "plain" ? 2 : 3;
   };
   const passOver = (survey: Survey, reason: string): void => {
     Object.assign(survey.task, { skipped: reason, outputs: survey.outputs = [] });
@@ -139,9 +137,9 @@ function nameOf({ input }: Survey): string {
 
 /** Whether `path` lies beside a file of its name, and one may well have been made of the other. */
 function isLeftOver(path: string, owner: string): boolean {
-  const stemOf = (path: string): string => path.replace(/\.[^.]*$/, "");
-  return stemOf(path) === stemOf(owner) &&
-    (MEDIA_ENDING.test(path) || FLAC_ENDING.test(owner) && !FLAC_ENDING.test(path));
+  const [kind, owners] = [kindOf(path), kindOf(owner)];
+  return withoutExtension(path) === withoutExtension(owner) &&
+    (kind === "media" || kind === "lossy" || owners === "flac" && kind !== "flac");
 }
 
 /** This errs on the safe side, since inputs that might meet are merely done in turn. */

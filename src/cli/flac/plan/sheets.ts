@@ -1,7 +1,6 @@
 /** Cue sheets among the inputs: each is read, and the files that it names are found. */
 import { show } from "../../../format/arguments.ts";
 import type { FlacWarning } from "../../../format/warning.ts";
-import { fileNames } from "../../../formats/table.ts";
 import { nodePath } from "../../../fs/builtins.ts";
 import { splitPath } from "../../../fs/paths.ts";
 import { decodeSheet, filesOf } from "../../../split/cue_text.ts";
@@ -10,6 +9,7 @@ import { readWholeFile } from "../../shared/metadata_files.ts";
 import { files } from "../../shared/own_files.ts";
 import { isSheetName } from "../flags/settings.ts";
 import { type Command, type Wanted, warnOf } from "../job.ts";
+import { type FileKind, kindOf, withoutExtension } from "./file_kinds.ts";
 import { folded } from "./names.ts";
 
 /** The one task of `--split-cue=FILE`. The `inputs`, if there are any, hold the sheet's audio. */
@@ -69,7 +69,7 @@ function lastPart(path: string): string {
 }
 
 function foldedStem(path: string): string {
-  return folded(lastPart(path).replace(/\.[^.]*$/, ""));
+  return folded(withoutExtension(lastPart(path)));
 }
 
 /** The one of `paths` whose name is the sheet's for a file, but for its case and extension. */
@@ -120,6 +120,9 @@ function isFile(path: string): Promise<boolean> {
   return files.stat(path).then((stats) => stats.isFile(), () => false);
 }
 
+/** The kinds of file that may stand for one with another extension, the likeliest first. */
+const STAND_INS: FileKind[][] = [["plain", "flac"], ["media"], ["unreadable"], ["lossy", "video"]];
+
 /** Follows `parts` down from `folder` in any letter case. The last may have another audio extension. */
 async function search(folder: string, [part, ...rest]: string[]): Promise<string | undefined> {
   const entries = (await files.list(folder || ".").catch(() => [])).sort();
@@ -128,9 +131,9 @@ async function search(folder: string, [part, ...rest]: string[]): Promise<string
     const next = part === "." ? part : same.length === 1 ? same[0] : undefined;
     return next && await search(`${folder}${next}/`, rest);
   }
-  const audio = entries.filter((entry) => fileNames().test(entry));
-  const others = audio.filter((entry) => foldedStem(entry) === foldedStem(part));
-  const candidates = same.length > 0 ? same : others;
+  const alike = entries.filter((entry) => foldedStem(entry) === foldedStem(part));
+  const others = STAND_INS.map((kinds) => alike.filter((entry) => kinds.includes(kindOf(entry)!)));
+  const candidates = [same, ...others].find(({ length }) => length > 0) ?? [];
   if (candidates.length > 1) {
     throw new CommandError(
       `The FILE ${show(part)} could be ${candidates.join(" or ")}: ` +

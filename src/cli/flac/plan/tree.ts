@@ -11,22 +11,7 @@ import { modeOf, type Settings, takesAnyAudio } from "../flags/settings.ts";
 import { lookAt } from "../input/open_task.ts";
 import { LossyInput } from "../input/packages.ts";
 import type { Command, Wanted } from "../job.ts";
-
-/** Audio that only its codec shows to be lossy or not. */
-const MEDIA = /\.(m4[ab]|mka)$/i;
-const LOSSY = /\.(mp3|aac|opus|ogg|weba)$/i;
-const UNREADABLE_LOSSY = /\.(mp2|mpc|ac3|dts|amr|spx|ra)$/i;
-const UNREADABLE: Record<string, string | undefined> = {
-  ape: "Monkey's Audio",
-  dff: "DSD",
-  dsf: "DSD",
-  ofr: "OptimFROG",
-  shn: "Shorten",
-  tak: "TAK",
-  tta: "True Audio",
-  wma: "Windows Media",
-  wv: "WavPack",
-};
+import { kindOf, unreadableFormat } from "./file_kinds.ts";
 
 /** What `paths` stand for, and whether every folder could be read. */
 export async function inputsOfTrees(
@@ -64,19 +49,20 @@ async function fateOf(
   command: Command,
   { path, subfolder }: FoundFile,
 ): Promise<Partial<Wanted> | undefined> {
-  const { settings } = command, unreadable = UNREADABLE[path.split(".").at(-1)!.toLowerCase()];
-  const isAudio = [fileNames(), MEDIA, LOSSY, UNREADABLE_LOSSY].some((names) => names.test(path));
-  if (!isAudio && typeof unreadable !== "string") {
-    return settings.copyOtherFiles ? { isCopied: true } : undefined;
-  }
+  const { settings } = command, kind = await holdsOtherCodec(path) ? "lossy" : kindOf(path);
+  if (!kind) return settings.copyOtherFiles ? { isCopied: true } : undefined;
   if (!takesAnyAudio(settings)) return { skipped: "it is not FLAC" };
   if (Object.keys(settings.raw).length > 0) return { skipped: "it is not raw samples" };
-  if (FLAC_NAMES.test(path) && !await holdsOtherCodec(path)) return undefined;
-  if (unreadable) {
-    return { refusal: `It is ${unreadable}, which cannot be read: convert it to WAV first` };
+  if (kind === "flac") return undefined;
+  if (kind === "video") return { skipped: "it may be a video, whose audio is taken only by name" };
+  if (kind === "unreadable") {
+    const refusal = `It is ${
+      unreadableFormat(path)
+    }, which cannot be read: convert it to WAV first`;
+    return { refusal };
   }
-  const isTaken = !UNREADABLE_LOSSY.test(path) && (settings.allowLossy || settings.measure ||
-    MEDIA.test(path) && !await isLossy(command, { argument: path, subfolder }));
+  const isTaken = kind !== "unreadable lossy" && (settings.allowLossy || settings.measure ||
+    kind === "media" && !await isLossy(command, { argument: path, subfolder }));
   return isTaken ? {} : { skipped: "it is lossy" };
 }
 

@@ -32,7 +32,7 @@ function library(isImages: boolean) {
     if (n % 10 === 0) files[`${stem}.log`] = `Log ${n}`;
   }
   const dir = workspace(files);
-  for (const name of Object.keys(files)) utimesSync(dir.file(name), 1e9, 1e9);
+  for (const name of Object.keys(files)) utimesSync(dir.file(name), 1e9, 1e9 + 0.026);
   return dir;
 }
 
@@ -62,6 +62,7 @@ for (
     "--output-prefix=out --copy-other-files",
     "--output-prefix=out --delete-input-file",
     "-8f --delete-input-file",
+    "-f -T COMMENT=New --no-preserve-modtime",
     "-f --split-cue=embedded",
   ].entries()
 ) {
@@ -104,6 +105,6 @@ Deno.test("A journal vouches only for its own command, and for files that are un
   assert.equal((await run(args))!.length, 10);
   utimesSync(dir.file("t/0/1.wav"), 2e9, 2e9);
   Deno.writeTextFileSync(dir.file("out/2.flac"), "Another's");
-  assert.deepEqual(await run(["-j1", ...args]), ["1", "2"]);
+  assert.deepEqual(await run(["-j1", ...args.slice(0, -1), "./t/0/"]), ["1", "2"]);
   assert.equal((await run(["-8", ...args]))!.length, 10);
 });

@@ -39,6 +39,8 @@ Deno.test("A FILE that is missing, or could be two, is an error that says what t
     "two.cue": sheet("a.ape", 0, 10),
     "bare.cue": track(1, 0),
     "text.cue": "Hello",
+    "packed.cue": sheet("packed.wav", 0),
+    "packed.wv": "wvpk".padEnd(99),
     "colour.cue": sheet("a.wav", 0).replace("TITLE", "\x1b[1mTITLE"),
     "a.wav": IMAGE,
     "a.flac": encode(IMAGE),
@@ -48,6 +50,7 @@ Deno.test("A FILE that is missing, or could be two, is an error that says what t
   await dir.refuses("@bare.cue", /names no FILE/);
   await dir.refuses("@text.cue", /may not be a cue sheet/);
   await dir.refuses("@colour.cue", /line 2.*escape codes/);
+  await dir.refuses("@packed.cue", /packed.wv: .*WavPack/);
   await dir.refuses("@none.cue", /none.cue: No such file/);
   await dir.refuses("--skip=9 @two.cue", /cue sheet as an input cannot be used with --skip/);
   const { code } = await dir.run("--output-prefix=@p- @gone.cue @a.wav");
@@ -85,7 +88,7 @@ Deno.test("Each sheet takes up its own image, though others have that name", asy
 });
 
 const GAPS = [
-  'FILE "0.wav" WAVE\nTRACK 1 AUDIO',
+  'PERFORMER "Various"\nFILE "0.wav" WAVE\nTRACK 1 AUDIO',
   index(0, 0),
   'FILE "1.wav" WAVE',
   index(1, 0),
@@ -100,15 +103,17 @@ const GAPS = [
 Deno.test("With a file a track, gaps stay at the end of the track before, and tags are kept", async () => {
   using dir = workspace({
     "a.cue": GAPS,
-    "0.wav": cdWav(sectors(0, 5)),
+    "0.flac": flacOf(sectors(0, 5), { LYRICS: "Hush" }),
     // It does not state its length.
     "1.wav": pipedWav(sectors(5, 15), 0xffffffff, { channels: 2, rate: 44100 }),
-    "2.flac": flacOf(sectors(15, 40), { TITLE: "File's", LYRICS: "La" }),
+    "2.flac": flacOf(sectors(15, 40), { TITLE: "File's", LYRICS: "La", ARTIST: "Guest" }),
   });
   await dir.succeeds(`--hidden-track ${OUT} @a.cue`);
   assertSame(tracksIn(dir), [sectors(0, 5), sectors(5, 15), sectors(15, 40)]);
-  const { TITLE, LYRICS } = tagsOf(dir.read("out/a-02-Sheet's.flac"));
-  assert.deepEqual([TITLE, LYRICS], [["Sheet's"], ["La"]]);
+  const { TITLE, LYRICS, ARTIST } = tagsOf(dir.read("out/a-02-Sheet's.flac"));
+  assert.deepEqual([TITLE, LYRICS, ARTIST], [["Sheet's"], ["La"], ["Guest"]]);
+  const hidden = tagsOf(dir.read("out/a-00-Hidden Track.flac"));
+  assert.deepEqual([hidden.LYRICS, hidden.ARTIST], [["Hush"], ["Various"]]);
   assert.equal(tagsOf(dir.read("out/a-01.flac")).LYRICS, undefined);
 });
 

@@ -23,6 +23,7 @@ Deno.test("-t --recursive tests each .ogg that does not say that it holds anothe
 });
 
 const VORBIS = bytesOf(OGG.subarray(0, 28), "\x01vorbis", new Uint8Array(99));
+const SOFT = cdWav(PCM.map((byte, at) => at % 2 ? 0 : byte));
 const LIBRARY = {
   "t/a/1.wav": WAV,
   "t/a/2.flac": FLAC,
@@ -77,13 +78,22 @@ Deno.test("--copy-other-files copies what is not audio, and deletes none of it",
 
 Deno.test("A tree's media files are taken if they are lossless", async () => {
   const track = await convert(WAV, CONTAINERS.mkv(), { audio: { codec: "pcm-s16" } });
-  using dir = workspace({ "t/a.mka": track });
-  await dir.succeeds("--recursive @t");
+  using dir = workspace({ "t/a.mka": track, "t/b.mkv": track, "t/c.oga": VORBIS });
+  const { stderr } = await dir.succeeds("--recursive @t");
+  assert.match(
+    stderr,
+    /b.mkv: skipped, since it may be a video[^]*c.oga: skipped, since it is lossy/,
+  );
   assertSame(dir.pcm("t/a.flac"), PCM);
 });
 
 Deno.test("--dry-run lists what would be written, replaced and deleted, and changes nothing", async () => {
-  using dir = workspace({ ...LIBRARY, "out/1.flac": "Old", "a.cue": sheet("t/a/1.wav", 1, 5) });
+  using dir = workspace({
+    ...LIBRARY,
+    "out/1.flac": "Old",
+    "late.cue": sheet("t/a/1.wav", 0, 99),
+    "a.cue": sheet("t/a/1.wav", 1, 5),
+  });
   const before = filesBelow(dir.path);
   const plan = async (line) => {
     const { code, text } = await dir.run(`--dry-run ${line}`);
@@ -106,6 +116,8 @@ Deno.test("--dry-run lists what would be written, replaced and deleted, and chan
     "write Song 2.flac",
   ]);
   assert.equal((await plan(`${MIRROR}/a`))[1], "skip t/a/1.wav (its output exists already)");
+  assert.match((await plan(`--replay-gain ${MIRROR}/a`))[2], /^tag out\/1.flac/);
+  assert.deepEqual(await plan("@late.cue"), [1]);
   assert.deepEqual(await plan("@t/a/1.wav -o @out/1.flac"), [1]);
   assertSame(dir.read("out/1.flac"), bytesOf("Old"));
 });
@@ -136,7 +148,7 @@ Deno.test("A folder without --recursive gets a message that names the flag", asy
 });
 
 Deno.test("A track that is added to an album gives all of it a new album gain", async () => {
-  using dir = workspace({ "t/1.wav": cdWav(PCM.map((byte, at) => at % 2 ? 0 : byte)) });
+  using dir = workspace({ "t/1.wav": SOFT });
   const peakOf = (name) => Number(tagsOf(dir.read(`t/${name}.flac`)).REPLAYGAIN_ALBUM_PEAK);
   await dir.succeeds("--recursive --replay-gain @t");
   assert.ok(peakOf(1) < 0.01);
@@ -146,4 +158,34 @@ Deno.test("A track that is added to an album gives all of it a new album gain", 
   const { ctime } = Deno.statSync(dir.file("t/1.flac"));
   await dir.succeeds("--recursive --replay-gain @t");
   assert.deepEqual(Deno.statSync(dir.file("t/1.flac")).ctime, ctime);
+});
+
+Deno.test("An album's tracks whose inputs were deleted still count towards its gain", async () => {
+  for (const prefix of [[], ["--output-prefix=@out"]]) {
+    using dir = workspace({ "t/1.wav": WAV, "t/2.wav": "Damaged" });
+    const line = ["--recursive", "--replay-gain", "--delete-input-file", ...prefix, "@t"];
+    assert.match((await dir.run(line)).stderr, /1.flac: Note: Its album gets no album gain/);
+    Deno.writeFileSync(dir.file("t/2.wav"), SOFT);
+    await dir.succeeds(line);
+    const folder = prefix.length > 0 ? "out" : "t";
+    const [one, two] = [1, 2].map((name) => tagsOf(dir.read(`${folder}/${name}.flac`)));
+    assert.deepEqual([one.REPLAYGAIN_ALBUM_PEAK, two.REPLAYGAIN_ALBUM_PEAK], [
+      one.REPLAYGAIN_TRACK_PEAK,
+      one.REPLAYGAIN_TRACK_PEAK,
+    ]);
+  }
+});
+
+Deno.test("Each folder that a template makes is an album, and its common folder is not", async () => {
+  const song = (wav, ALBUM) => encode(wav, { tags: { ALBUM } });
+  using dir = workspace({
+    "t/1.flac": song(WAV, "A"),
+    "t/2.flac": song(SOFT, "B"),
+    "out/x.flac": FLAC,
+  });
+  const peakOf = (name) => Number(tagsOf(dir.read(`out/${name}.flac`)).REPLAYGAIN_ALBUM_PEAK);
+  await dir.succeeds("--recursive --replay-gain --output-template=@out/%album%/song @t");
+  assert.ok(peakOf("A/song") > 0.5 && peakOf("B/song") < 0.01);
+  await dir.succeeds("--recursive --replay-gain --output-template=@out/%album% @t");
+  assertSame([peakOf("B"), dir.read("out/x.flac")], [peakOf("A"), FLAC]);
 });
