@@ -17,7 +17,8 @@ export class Clipping {
   warn(onWarning: WarningHandler | undefined, applied?: number): void {
     const { floats, converted } = this, count = floats.count || converted.count;
     if (count === 0) return;
-    // The resampler has not seen what the floats lost, so the worst is assumed of that.
+    // Floats are clipped before they are resampled, so assume that the part that was clipped off
+    // would have grown as much as resampling allows.
     const unseen = Math.max(0, floats.peak - 1) * (this.isResampled ? RESAMPLING_GROWTH : 1);
     const excess = 20 * Math.log10(Math.max(1, converted.peak) + unseen);
     // In tenths of a decibel, with a little room for the resampler's own rounding.

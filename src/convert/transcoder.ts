@@ -21,7 +21,9 @@ const PROBE_STEP = 251;
 /** Fewer looks may find by chance that a mix is weak. */
 const LEAST_PROBES = 8;
 
-/** It takes whole samples, and its output is the same however they are cut. That owns its bytes. */
+/**
+ * Takes whole samples. Its output is the same however they are cut, and shares no memory with them.
+ */
 export type Transcoder = Core<Uint8Array, Uint8Array>;
 
 /**

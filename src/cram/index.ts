@@ -80,7 +80,8 @@ export function parseIndex(bytes: Uint8Array, trailer: Trailer): Index {
   try {
     return readIndex(new BitReader(bytes), trailer);
   } catch (cause) {
-    // The checks are those of the writer's arguments, and the reader's of its own end.
+    // The index reuses the writer's argument checks, and `BitReader` throws a RangeError past its
+    // end. Here both mean bad data.
     if (!(cause instanceof RangeError || cause instanceof TypeError)) throw cause;
     const message = `The archive's index is invalid: ${cause.message}`;
     throw new FlacError("malformed", message, { offset: trailer.indexPosition, cause });

@@ -25,7 +25,10 @@ export interface Frame {
   offset: number;
   /** The frame as it was coded: a view that is valid until the next event. */
   bytes: Uint8Array;
-  /** Set if only the end of the link can tell that this is its place: no reader may stop early. */
+  /**
+   * True if only the checks at the link's end can prove this audio's position, so that no reader
+   * may stop early.
+   */
   isUnproven?: boolean;
 }
 

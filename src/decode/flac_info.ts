@@ -13,9 +13,9 @@ import type { ByteQueue, Parser } from "../streams/byte_queue.ts";
 
 /** How FLAC input is read. */
 export interface FlacInputOptions {
-  /** Of Ogg input: whether to go on through a chain after its first link. Default: `"all"`. */
+  /** Whether to read every link of an Ogg chain, or only the first. Default: `"all"`. */
   links?: "all" | "first";
-  /** Of Ogg input: the serial number of the stream to read. Default: the first that is FLAC. */
+  /** The serial number of the Ogg stream to read. Default: the first that is FLAC. */
   serialNumber?: number;
   /** Hears of what was repaired or passed over. */
   onWarning?: WarningHandler;
@@ -23,7 +23,10 @@ export interface FlacInputOptions {
   limits?: Limits;
 }
 
-/** What a stream says about itself before its first sample. Of a chain, it is the first link. */
+/**
+ * What a stream says about itself before its first sample. An Ogg chain gives that of its first
+ * link.
+ */
 export interface FlacInfo {
   /** Whether the frames are wrapped in Ogg. */
   container: "flac" | "ogg";

@@ -8,7 +8,7 @@ const MD5_STATUSES: Md5Status[] = ["matched", "not-stated", "not-checked", "mism
 
 /** What the reading of FLAC finds out beside its audio, for those who report on it. */
 export class FlacLog {
-  /** That of the first link. */
+  /** The metadata of the first link. */
   info: FlacInfo | undefined;
   /** The damage that recovery mode has passed over. */
   readonly gaps: Gap[] = [];
@@ -16,7 +16,7 @@ export class FlacLog {
   readonly #statuses = new Set<Md5Status>();
   #unfinished: Md5Status | undefined = "not-stated";
 
-  /** That of the worst link. */
+  /** The worst MD5 status among the links. */
   get md5Status(): Md5Status {
     return MD5_STATUSES.findLast((status) =>
       this.#statuses.has(status) || status === this.#unfinished

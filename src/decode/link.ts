@@ -118,7 +118,8 @@ export class Link {
       const what = distance > 0
         ? `${distance} samples are missing before the frame`
         : `The audio steps back by ${-distance} samples in the frame`;
-      // A length alone would not notice frames that are swapped, so it vouches for few shapes.
+      // A matching length cannot reveal swapped frames, so it excuses only the common kinds of
+      // wrong numbering.
       const isKnown = this.total > 0 && (!this.timeline.started || this.isRenumbered(frame));
       this.#suspect("malformed", what, { frame, isKnown });
     }

@@ -29,7 +29,7 @@ export async function findStreamEnd(
 
 function* pageEnds(input: ByteQueue, near: number): Parser<void, number> {
   yield* input.skip(near - LARGEST_PAGE - input.position);
-  // Neither the part of a page that this starts in nor a tag of any size is a reason to stop.
+  // The search may start inside a page or meet a large tag, so it passes over any amount of junk.
   const pages = readPages(input, { limits: { maxJunkBytes: Infinity }, onDamage: () => {} });
   for (const page of pages) yield page && page.offset + page.length;
 }

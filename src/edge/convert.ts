@@ -37,7 +37,7 @@ export function convert(conversion: Conversion, outlet: Outlet): Promise<unknown
 async function encodeInto(outlet: Outlet, conversion: Conversion<"flac" | "ogg">): Promise<void> {
   const { source, output, options, meter, signal } = conversion;
   const inputMeter = meter.another();
-  // Audio that may be cut short is judged only by what comes of it.
+  // With `allowTruncated` the declared length may be too high, so the caps count only real audio.
   const isBinding = !options.allowTruncated;
   let declared = 0;
   const { streamInfo: { totalSamples } } = await encodeWith(source, outlet.sink, {

@@ -6,9 +6,9 @@ import { isMediaReader, type MediaReader } from "../reader/read_options.ts";
 export interface FlacHandlerOptions {
   /** Takes MP4, WebM, MP3 and the like too: what `mediaReader` gives. */
   media?: MediaReader;
-  /** The size of a request's body. Default: 128 MiB. */
+  /** The largest request body that is accepted. Default: 128 MiB. */
   maxInputBytes?: number;
-  /** The duration of its audio. Default: 3600. */
+  /** The longest audio that is accepted, in seconds. Default: 3600. */
   maxSeconds?: number;
   /** The highest compression level that a caller may ask for. Default: 8. */
   maxLevel?: number;
@@ -18,11 +18,11 @@ export interface FlacHandlerOptions {
    * since lossy speech has up to 128.
    */
   maxExpansion?: number;
-  /** The size of a finalized response, which is held in memory until it is whole. Default: 48 MiB. */
+  /** The largest finalized response. It is held in memory until it is whole. Default: 48 MiB. */
   maxFinalizedBytes?: number;
   /**
-   * What is held for all of this handler's requests together; they wait their turn for it. Default:
-   * 64 MiB, or `maxFinalizedBytes` if that is more.
+   * The memory that all of this handler's requests may hold together. A request waits until there
+   * is enough. Default: 64 MiB, or `maxFinalizedBytes` if that is more.
    */
   maxHeldBytes?: number;
   /** How long a request that holds memory may stand still while others wait for it. Default: 15. */

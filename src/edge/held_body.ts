@@ -108,7 +108,7 @@ export class HeldBody implements Outlet, SeekableSink {
     const most = overflow && output > maxFinalizedBytes
       ? Math.min(Math.max(output, size), maxFinalizedBytes + size)
       : Math.min(output, maxFinalizedBytes);
-    // One more page is for a second list's part of one, or for tags that come after the first write.
+    // The extra page covers a second list's half-filled page, or tags that follow the first write.
     return (Math.ceil(most / PAGE_BYTES) + 1) * PAGE_BYTES;
   }
 
@@ -132,7 +132,7 @@ export class HeldBody implements Outlet, SeekableSink {
       // Decoding takes more room than it frees, so it pauses while the rest of the upload still fits.
       return length > maxFinalizedBytes || length > room && upload.size! <= maxHeldBytes;
     }
-    // Encoding frees more than it takes, so the rest may yet come to fit.
+    // Encoding frees more upload than it adds output, so it goes on while any memory is free.
     if (length <= free) return false;
     const fact = `The upload and its output are both too large to hold in ${maxHeldBytes} bytes`;
     throw pastCap(

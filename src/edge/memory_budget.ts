@@ -66,7 +66,8 @@ export class Share {
       await new Promise((resolve) => setTimeout(resolve, sleep));
       this.#movedAt = Date.now();
       for (const other of holders) {
-        // By the time before the sleep: if the whole server stood still, no client is to blame.
+        // `now` is from before the sleep, so that a pause of the whole server is not taken for a
+        // stall.
         const hasStalled = now - other.#movedAt > 1000 * maxStallSeconds;
         if (hasStalled || DROPS_REQUESTS && other.#isDropped(this, sleep)) other.close();
       }

@@ -133,7 +133,7 @@ function falseFrame(reason: unknown): Uint8Array {
 
 /** A sound page for a short packet, since libogg passes over any other without a word. */
 function pageOf(packet: Uint8Array): Uint8Array {
-  // Neither a granule position nor a page number that could be taken for the next.
+  // Both numbers are -1, so that no reader takes this page for the next one of the audio.
   const pages = paginate([packet], { granule: -1 });
   return writePages(pages, { serialNumber: DEFAULT_SERIAL_NUMBER, pageNumber: -1 });
 }

@@ -3,13 +3,17 @@ import { FlacError } from "./error.ts";
 
 /** Bounds on what input can make the library hold or do. `Infinity` lifts one. */
 export interface Limits {
-  /** All metadata blocks of a stream together. Default: 128 MiB. */
+  /**
+   * All metadata blocks of a stream together. A second seek table, comment block or cue sheet
+   * counts for 16 times its size, since its entries take more memory than its bytes. Default: 128
+   * MiB.
+   */
   maxMetadataBytes?: number;
   /** Metadata blocks in a stream. Default: 4096. */
   maxMetadataBlocks?: number;
   /** Tags in a VORBIS_COMMENT block. Default: 1,048,576. */
   maxTags?: number;
-  /** Bytes passed over in search of the first frame. Default: 16 MiB. */
+  /** Bytes passed over in search of the stream's start, or of an Ogg page. Default: 16 MiB. */
   maxJunkBytes?: number;
   /** One frame, which is buffered until it is whole. Default: 16 MiB. */
   maxFrameBytes?: number;

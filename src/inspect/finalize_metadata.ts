@@ -135,7 +135,8 @@ function* scan(input: ByteQueue, options: ScanOptions): Parser<Finalized> {
   const ending = yield* readFrames(input, { ...options, streamInfo, firstNumber, onFrame });
 
   const final = { ...streamInfo, ...tally.totals() }, stated = streamInfo.totalSamples;
-  // A piece is shorter than its whole. At the stated length, another MD5 means damage.
+  // A file that was cut from a longer one is shorter than it states. If the length is right, a
+  // different MD5 can only mean damage.
   if (final.totalSamples === stated && ![final.md5, UNKNOWN_MD5].includes(streamInfo.md5)) {
     throw new FlacError("md5_mismatch", "The audio does not have the MD5 that STREAMINFO states");
   }

@@ -57,7 +57,7 @@ export class AudioMeter {
     return this.#started?.core.loudness.momentary ?? -Infinity;
   }
 
-  /** The loudness of the latest 3 s, likewise. */
+  /** The loudness of the latest 3 s, in LUFS. */
   get shortTerm(): number {
     return this.#started?.core.loudness.shortTerm ?? -Infinity;
   }

@@ -20,11 +20,11 @@ export interface WaveformOptions {
 
 /** A waveform in the JSON format of BBC's audiowaveform, as peaks.js and waveform-data read it. */
 export interface Waveform {
-  /** Of the format. */
+  /** The version of audiowaveform's format. */
   version: 2;
-  /** 1, unless they are split. */
+  /** The number of channels, which is 1 without `splitChannels`. */
   channels: number;
-  /** That of the audio. */
+  /** The sample rate of the audio. */
   sample_rate: number;
   /** The samples that each point stands for. The last may have fewer. */
   samples_per_pixel: number;

@@ -34,7 +34,8 @@ export function decode(
   const chunks: Uint8Array[] = [];
   let length = 0;
   for (const chunk of runCore(new DecoderCore(renderer, flacReading(options)), flac)) {
-    // A stated length spares the work, but in recovery mode it may be the very damage.
+    // The stated length lets the limit refuse a file early. In recovery mode it may itself be
+    // wrong.
     if (!options.recover) enforceLimit("maxDecodedBytes", renderer.expectedBytes, limit);
     enforceLimit("maxDecodedBytes", length += chunk.length, limit);
     chunks.push(chunk);

@@ -108,7 +108,7 @@ class DecodeWork implements PumpWork {
 
   write(chunk: Uint8Array, emit: Emit<Uint8Array>): Promise<void> {
     const outputs = this.core.push(chunk);
-    this.#inputBytes += chunk.length ?? 0; // The start of a track has none.
+    this.#inputBytes += chunk.length ?? 0; // A media track's start marker has no length.
     return this.#drain(outputs, emit);
   }
 

@@ -96,7 +96,7 @@ export class PcmRenderer implements Renderer<Uint8Array> {
   #open(format: AudioFormat): Output {
     const { output = "wav", channelMask, onWarning } = this.#options;
     const { totalSamples } = this.#audio;
-    // What the input said is of the format that it starts with.
+    // The input's description, such as its speakers, holds only for its first format.
     const audio = sameFormat(format, this.#audio.format) ? this.#audio : { format, totalSamples };
     const writer = new PcmWriter(audio, { output, channelMask, onWarning });
     return this.#output = { writer, format };

@@ -17,7 +17,7 @@ export interface ReadSamplesOptions<Type extends keyof SampleTypes = "int32"> ex
   signal?: AbortSignal;
 }
 
-/** What {@linkcode readSamples} gives. */
+/** The result of {@linkcode readSamples}. */
 export interface AudioSamples<Type extends keyof SampleTypes = "int32"> {
   /** The format of the samples, after any `to`. */
   format: AudioFormat;

@@ -131,7 +131,9 @@ class JoinedFile implements JoinedRanges {
     }
   }
 
-  /** The encoder's own finalizer hears of every frame, so the header cannot be any other. */
+  /**
+   * Gives every frame's size to the encoder's own finalizer, so the header is that of `encodeTo`.
+   */
   async #header(): Promise<Uint8Array> {
     const { ranges, md5, newFinalizer } = this.#makings, finalizer = newFinalizer();
     for (const range of ranges) for (const frame of await range.table()) finalizer.add(frame);

@@ -57,7 +57,7 @@ export interface Plan extends RangePlan {
   liesLow: boolean;
   /** The samples of every range but the last: whole blocks. */
   rangeSamples: number;
-  /** What the chunker announces, whose total may be unknown or wrong. */
+  /** The stream's description from the chunker. Its total may be unknown or wrong. */
   stream: Omit<StreamStart, "coding">;
   /** Those that the later calls need. */
   options: EncodeOptions;

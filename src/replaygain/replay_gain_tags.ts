@@ -14,7 +14,7 @@ export const REPLAY_GAIN_TAG_NAMES: readonly string[] = [
 
 /**
  * The tags that `metaflac` writes for these results or, with `version: 2`, those of ReplayGain 2.0.
- * Those of a result that is left out are left out.
+ * Leave out `track` or `album` to get no tags for it.
  *
  * @example
  * ```ts

@@ -45,7 +45,7 @@ export async function* readOnward(
 
 /** Serves what it can from `head`, the bytes at the start of `source`. */
 export function withHead(source: ByteSource, head: Uint8Array): ByteSource {
-  // Only the end of the resource makes a head short.
+  // A head shorter than HEAD_BYTES is the whole resource.
   const size = head.length < HEAD_BYTES ? head.length : source.size;
   return {
     size,

@@ -14,7 +14,8 @@ export interface HttpOptions {
   headers?: RequestInit["headers"];
   /**
    * How often to try again, from the byte reached, when a connection drops or a server is busy. Any
-   * progress starts the count anew. Default: 4.
+   * progress starts the count anew. The wait doubles from about 0.2 s, or follows a `Retry-After`
+   * of up to a minute. Default: 4.
    */
   retries?: number;
 }
@@ -26,7 +27,7 @@ export const HTTP_CHECKS: OptionChecks<HttpOptions> = {
 };
 
 const DEFAULT_RETRIES = 4;
-/** What is read again after a break, of a resource with no ETag or date. */
+/** The bytes that are read again and compared after a break, if there is no ETag or date. */
 const SEAM_BYTES = 256;
 const CONTENT_RANGE = /^bytes (\d+)-\d+\/(\d+)?/i;
 const COMPRESSED = /gzip|deflate|br|zstd/i;
@@ -81,7 +82,7 @@ class HttpSource implements ByteSource {
     let failures = 0;
     // A server may send less than was asked for.
     while (start < Math.min(end, this.size)) {
-      // Where no header tells one version from another, the bytes at the break must.
+      // With no ETag or date, a change is noticed by reading the bytes before the break again.
       const isMarked = this.#version?.etag || this.#version?.modified;
       let repeat = failures > 0 && !isMarked ? seam : seam.subarray(0, 0);
       const asked = start;
@@ -176,7 +177,8 @@ class HttpSource implements ByteSource {
    * Content-Encoding too, so a stated length counts only once the resource is seen to end there.
    */
   async #findSize(signal: AbortSignal): Promise<Version> {
-    // A range keeps a browser from asking for compression, but a server may cut it short.
+    // A Range header keeps a browser from asking for compression. A server may answer it with only
+    // a part, so the second try has none.
     for (const range of ["bytes=0-", undefined]) {
       const whole = await this.#askLength({ range, signal });
       if (whole.size && await this.#endsAt(whole.size, signal)) return whole;

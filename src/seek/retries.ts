@@ -19,7 +19,8 @@ export class Setback extends Error {
 
 /** Rethrows the failure of a connection as a {@linkcode Setback}. */
 export function connectionFailed(error: unknown): never {
-  // Deno's refusal of a permission, and the end that a caller's own `fetch` puts to a request.
+  // A permission that Deno refused is not retried, nor is a request that the caller's `fetch`
+  // ended.
   const isFinal = ["NotCapable", "AbortError"].includes((error as Error | undefined)?.name ?? "");
   throw isFinal ? error : new Setback(error);
 }

@@ -1,4 +1,10 @@
-/** `deno task fuzz [target…] [--seconds=10] [--seed=N] [--cases=N] [--outcomes]` */
+/**
+ * `deno task fuzz [target…] [--seconds=10] [--seed=N] [--cases=N] [--outcomes]`
+ *
+ * A case is a function of its seed, so `--seed=42 --cases=1` repeats one. `--outcomes` shows how
+ * often each result and error came up. A find is a trap, an exception that is no `FlacError`, an
+ * unhandled rejection, 20 s without an outcome, or a breach of what the target checks.
+ */
 import process from "node:process";
 import { parseArgs } from "node:util";
 import { type Report, runTarget, TARGETS } from "./run_target.ts";

@@ -88,7 +88,7 @@ class RecoveringLink extends Link {
     const header = readFrameHeader(next, own);
     let resumes = isSame;
     if (typeof header === "object" && this.timeline.started) {
-      // From its start, a stream is sent again only if it was seen to break off.
+      // A stream that starts again at frame 0 is a repeat only if the first copy was cut short.
       const brokeOff = this.total > 0 ? !isWhole : this.#recovery.damaged;
       resumes = header.codedNumber === 0
         ? isSame && brokeOff
@@ -153,7 +153,8 @@ class RecoveringLink extends Link {
   }
 
   protected override joinLate(frame: Frame): number {
-    // The count is from 0 after all if the damage so far could have held the frames before this.
+    // If the damaged bytes so far could have held the earlier frames, those were lost. Otherwise
+    // this is a broadcast that was joined late.
     const distance = this.timeline.distanceTo(frame.format);
     return distance <= this.#capacity(frame.offset) ? distance : super.joinLate(frame);
   }

@@ -21,8 +21,8 @@ const WORD = /"([^"]*)"|[^\s\x1a\udca0]+/g;
 
 /**
  * Reads the text of a cue sheet for `audio`, which may be a `StreamInfo`. The text may be in UTF-16
- * or any code page, with any line ends and letter case. Titles and performers are passed over,
- * since the block has no place for them.
+ * or any code page, with any line ends and letter case. It keeps CATALOG, TRACK, FLAGS PRE, ISRC
+ * and INDEX. Titles and performers are passed over, since the block has no place for them.
  *
  * @example
  * ```ts

@@ -51,7 +51,7 @@ function retagger(options: EditOptions): Transformer<Uint8Array, Uint8Array<Arra
   const open = async (controller: TransformStreamDefaultController): Promise<void> => {
     if (!core?.outcome) return;
     const { before, head, after } = core.outcome.value;
-    core = undefined; // It may hold megabytes, and the audio may go on for hours.
+    core = undefined; // Frees the parser's buffer, which may be megabytes.
     const { bytes, renumber } = await applyEdit(head, options);
     carry = renumber ?? carry;
     send(controller, before, bytes, carry(after));

@@ -55,7 +55,8 @@ export function fitOggPadding(blocks: readonly MetadataBlock[], old: HeaderPages
   const content = blocks.filter((block) => block.type !== "padding");
   let spare = spareBytes(content.map(blockByteLength), old);
   if (spare === 0) return content;
-  // No packet takes a multiple of 256 bytes, but one may stand beside an empty block.
+  // With its lacing, no Ogg packet takes a multiple of 256 bytes. Such a space is filled by two
+  // blocks of padding, of which one is empty.
   const empty = spare % 256 === 0 ? [padding(0)] : [];
   spare -= empty.length * (BLOCK_HEADER_BYTES + 1);
   const length = spare - Math.ceil(spare / 256) - BLOCK_HEADER_BYTES;
