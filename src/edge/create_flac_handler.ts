@@ -177,6 +177,7 @@ class Exchange {
     const held = kind === "media" ? this.#holdMedia() : undefined;
     const options = {
       ...encoding,
+      md5: this.#isHeld,
       ...held && { media: settings.media, onHold: (bytes: number) => held.hold(bytes) },
       onWarning: ({ code }: FlacWarning) => void this.#warnings.add(code),
     };

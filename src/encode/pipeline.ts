@@ -66,6 +66,6 @@ export class Pipeline {
 
   /** The bytes to send after the last run. */
   finish(): Uint8Array {
-    return this.#stream!.writer.finish(this.chunker.md5.digest(), this.chunker.inputBytes);
+    return this.#stream!.writer.finish(this.chunker.md5?.digest(), this.chunker.inputBytes);
   }
 }

@@ -18,7 +18,7 @@ const SLACK = 0.01;
 interface Attempt extends Draft {
   count: number;
   /** Of the part up to their end. */
-  md5: Md5;
+  md5: Md5 | undefined;
 }
 
 /** Encodes one part. Where a size limits it, its last frame is as short as it must be. */
@@ -31,12 +31,13 @@ class FlacPartWriter implements Part<EncodeResult> {
   readonly #slack: number;
   readonly #held: Attempt[] = [];
   #room: number;
-  #md5 = new Md5();
+  #md5: Md5 | undefined;
 
   constructor(start: StreamStart, options: EncodeOptions & { bytes?: number }) {
     this.#encoder = new FrameEncoder(start.coding, options);
     this.#writer = new WriterCore(start, options);
     this.#room = (options.bytes ?? Infinity) - this.firstHeader.length;
+    this.#md5 = options.md5 === false ? undefined : new Md5();
     this.#slack = SLACK * this.#room;
   }
 
@@ -85,7 +86,7 @@ class FlacPartWriter implements Part<EncodeResult> {
   }
 
   finish(): { trailer: Uint8Array; result: EncodeResult } {
-    const trailer = this.#writer.finish(this.#md5.digest(), 0);
+    const trailer = this.#writer.finish(this.#md5?.digest(), 0);
     return { trailer, result: this.#writer.finalizer.result };
   }
 
@@ -108,7 +109,7 @@ class FlacPartWriter implements Part<EncodeResult> {
 
   #attempt(pcm: Uint8Array, count: number): Attempt {
     const taken = pcm.subarray(0, count * sampleStride(this.#encoder.coding));
-    const md5 = new Md5((this.#held.at(-1)?.md5 ?? this.#md5).save());
+    const before = this.#held.at(-1)?.md5 ?? this.#md5, md5 = before && new Md5(before.save());
     const draft = this.#encoder.draft({ pcm: taken, firstSample: this.draftedCount }, { md5 });
     return { count, md5, ...draft };
   }

@@ -33,8 +33,8 @@ export type ChunkerEvent = StreamStart | PcmRun;
  * as it is, and `PcmChunker` turns it into the data that the next stage takes.
  */
 export class ChunkerCore implements Core<EncoderInput, ChunkerEvent> {
-  /** Whoever takes a run adds it, since hashing costs least inside another loop. */
-  readonly md5: Md5 = new Md5();
+  /** Whoever takes a run adds it, since hashing costs least inside another loop. Absent if it is not wanted. */
+  readonly md5: Md5 | undefined;
   /** What the reader said, once the start has been given. */
   audio!: ReadAudio;
   readonly #options: ChunkerOptions;
@@ -46,6 +46,7 @@ export class ChunkerCore implements Core<EncoderInput, ChunkerEvent> {
 
   constructor(options: ChunkerOptions) {
     this.#options = options;
+    this.md5 = options.md5 === false ? undefined : new Md5();
     // The encoder's serial number is that of its output.
     this.#reader = new AudioReader({ ...options, serialNumber: undefined });
   }

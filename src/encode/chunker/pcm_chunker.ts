@@ -32,7 +32,9 @@ export class PcmChunker extends PacedStream<EncoderInput, PcmBlock> {
   constructor(options: EncodeOptions = {}) {
     checkEncodeOptions(options);
     const given = { ...options };
-    super(withMedia(coreWork(new BlockCore(new ChunkerCore(given))), given));
+    // By the last stage the samples are gone, and it verifies its frames by their MD5.
+    const chunker = new ChunkerCore({ ...given, md5: given.verify || given.md5 });
+    super(withMedia(coreWork(new BlockCore(chunker)), given));
   }
 }
 
@@ -81,7 +83,8 @@ class BlockCore implements Core<EncoderInput, PcmBlock> {
   #blockOf(pcm: Uint8Array, firstSample: number): PcmBlock {
     const { md5 } = this.#chunker;
     const format = formatOf(this.#start!.format), samples = toPlanar(pcm, format, md5);
-    const block: PcmBlock = { format, firstSample, samples, md5: md5.digest() };
+    const block: PcmBlock = { format, firstSample, samples };
+    if (md5) block.md5 = md5.digest();
     if (this.#header) block.stream = this.#header;
     this.#header = undefined;
     return block;

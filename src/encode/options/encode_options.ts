@@ -74,6 +74,11 @@ export interface EncodeOptions extends CodingOptions, ReadOptions {
    * if you will do that yourself, with `result.header`. Default: whether the library can do it.
    */
   patchable?: boolean;
+  /**
+   * Whether to compute the MD5 of the audio. A stream that cannot be patched has nowhere to put it,
+   * so `false` saves that work, and leaves the MD5 unknown in the result too. Default: true.
+   */
+  md5?: boolean;
   /** Decodes each frame as it is made, and fails unless that gives the input. Default: false. */
   verify?: boolean;
   /**
@@ -118,6 +123,7 @@ export function checkEncodeOptions(options: EncodeOptions, more?: Record<string,
     output: oneOf("flac", "ogg"),
     serialNumber: isSerialNumber,
     patchable: isBoolean,
+    md5: isBoolean,
     verify: isBoolean,
     threads: integerIn(1, 128),
     onProgress: isFunction,

@@ -117,7 +117,7 @@ export class Scheduler implements PacedWork<EncoderInput, Uint8Array> {
   /** Hands a job to the workers or, if they have enough, does it here. */
   async #dispatch({ run }: Job, emit: Emit<Uint8Array>): Promise<void> {
     const pipeline = this.#pipeline, here = this.#pool!.backlog >= JOBS_AHEAD * (this.#threads - 1);
-    if (!here) pipeline.chunker.md5.update(run.pcm);
+    if (!here) pipeline.chunker.md5?.update(run.pcm);
     const encoded = here
       ? { batch: pipeline.makeFrames(run, roomAfter(run.pcm)), pcm: run.pcm }
       : this.#pool!.encode(run.pcm, run.firstSample);

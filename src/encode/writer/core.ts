@@ -1,3 +1,4 @@
+import { UNKNOWN_MD5 } from "../../format/stream_info.ts";
 import { withTagsSecond } from "../../metadata/blocks/block.ts";
 import { serializeBlocks } from "../../metadata/blocks/block_bytes.ts";
 import { OggWriter } from "../../ogg/ogg_writer.ts";
@@ -37,7 +38,8 @@ export class WriterCore {
   }
 
   /** The bytes to send last, which may be none. */
-  finish(md5: string, inputBytes: number): Uint8Array {
+  finish(digest: string | undefined, inputBytes: number): Uint8Array {
+    const md5 = this.#options.md5 !== false && digest || UNKNOWN_MD5;
     const trailer = this.#report(this.#ogg?.finish() ?? new Uint8Array(0), inputBytes);
     this.finalizer.finish({ md5, inputBytes, outputBytes: this.#outputBytes });
     if (!this.#options.patchable) this.finalizer.checkUnpatched();

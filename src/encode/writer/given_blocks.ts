@@ -6,7 +6,6 @@ import {
 } from "../../format/audio_format.ts";
 import { FlacError } from "../../format/error.ts";
 import { readFrameHeader } from "../../format/frame_header.ts";
-import { UNKNOWN_MD5 } from "../../format/stream_info.ts";
 import { FrameDecoder } from "../../kernel/frame_decoder.ts";
 import { Md5 } from "../../kernel/md5.ts";
 import { layoutOf } from "../../pcm/pcm_format.ts";
@@ -28,7 +27,7 @@ export class GivenBlocks implements Core<EncodedBlock, Uint8Array> {
     | undefined;
   #samples = 0;
   #sawShortBlock = false;
-  #md5 = UNKNOWN_MD5;
+  #md5: string | undefined;
 
   constructor(options: EncodeOptions) {
     this.#options = options;
@@ -42,7 +41,7 @@ export class GivenBlocks implements Core<EncodedBlock, Uint8Array> {
   *push(block: EncodedBlock): Generator<Uint8Array> {
     if (!this.#stream) yield this.#begin(block.format, block.stream);
     this.#check(block);
-    this.#md5 = block.md5 ?? UNKNOWN_MD5;
+    this.#md5 = block.md5;
     const { blockSize } = block;
     if (blockSize === 0) return;
     const bytes = this.#frame(block);

@@ -116,6 +116,7 @@ export class FileEncoder {
       ...settings.ogg && { output: "ogg", serialNumber },
       to: conversion.option,
       allowTruncated: true,
+      md5: isFile,
       verify: settings.verify ?? (settings.deleteInput || job.proof.replacesInput),
       threads: threadsFor(settings, { conversion, totalSamples }),
       onWarning: encodingWarnings(job),
