@@ -11,31 +11,34 @@ import { chunked, collect, md5 } from "../tests/support/streams.ts";
 import { run } from "../tests/support/tools.ts";
 import type { Corpus } from "./corpora.ts";
 import { checkedFrameBytes, FLAC } from "./native_flac.ts";
-import { medians, processTimer, streamTimer } from "./timing.ts";
+import { inTurns, processTimer, streamTimer, type Timing } from "./timing.ts";
 
 /** One program's result on one job. */
-export interface Figures {
-  seconds: number;
+export interface Figures extends Timing {
   /** Frames only. Decoding has none. */
   bytes?: number;
 }
 
-type Stages = "four" | "five";
+/**
+ * Other ways to encode than in one stream. The stages are piped by hand, and a fifth is a user's,
+ * which passes on the analyzer's plans. A live stream comes in 4 KiB pieces, and gets no MD5.
+ */
+export const WAYS = ["live", "four stages", "five stages"] as const;
+type Way = typeof WAYS[number];
 
 export interface Comparison {
   corpus: Corpus;
   level: number | "decode";
-  /** Set if the stages were piped by hand. A fifth is a user's, which passes on the analyzer's plans. */
-  staged?: Stages;
+  way?: Way;
   flags: string[];
   ours: Figures;
   flac: Figures;
 }
 
-function pipeStages(level: number, stages: Stages): TransformStream<Uint8Array, Uint8Array> {
+function pipeStages(level: number, way: Way): TransformStream<Uint8Array, Uint8Array> {
   const { readable, writable } = new PcmChunker({ level });
   let plans = readable.pipeThrough(new BlockAnalyzer({ level }));
-  if (stages === "five") plans = plans.pipeThrough(new TransformStream());
+  if (way === "five stages") plans = plans.pipeThrough(new TransformStream());
   return {
     writable,
     readable: plans.pipeThrough(new SubframeEncoder()).pipeThrough(new FrameWriter({ level })),
@@ -44,28 +47,29 @@ function pipeStages(level: number, stages: Stages): TransformStream<Uint8Array, 
 
 export async function compareEncoding(
   corpus: Corpus,
-  { level, runs, staged }: { level: number; runs: number; staged?: Stages },
+  { level, runs, way }: { level: number; runs: number; way?: Way },
 ): Promise<Comparison> {
-  const flags = level === 9 ? ["-8", "-e", "-p"] : [`-${level}`];
+  const isLive = way === "live", chunkBytes = isLive ? 4096 : undefined;
+  const flags = level === 9 ? ["-8", "-e", "-p"] : [`-${level}`, ...isLive ? ["--no-md5-sum"] : []];
   const args = ["-s", ...flags, "-c", corpus.path];
   const encoder = (): TransformStream<Uint8Array, Uint8Array> =>
-    staged ? pipeStages(level, staged) : new FlacEncoderStream({ level });
+    way && !isLive ? pipeStages(level, way) : new FlacEncoderStream({ level, md5: !isLive });
   const ourBytes = checkedFrameBytes(
     await collect(chunked(corpus.wav).pipeThrough(encoder())),
     corpus,
   );
   const flacBytes = checkedFrameBytes(run(FLAC, args), corpus);
-  const [ours, flac] = await medians(
-    [streamTimer(corpus.wav, encoder), processTimer(FLAC, args)],
+  const [ours, flac] = await inTurns(
+    [streamTimer(corpus.wav, encoder, { chunkBytes }), processTimer(FLAC, args)],
     runs,
   );
   return {
     corpus,
     level,
-    staged,
+    way,
     flags,
-    ours: { seconds: ours, bytes: ourBytes },
-    flac: { seconds: flac, bytes: flacBytes },
+    ours: { ...ours, bytes: ourBytes },
+    flac: { ...flac, bytes: flacBytes },
   };
 }
 
@@ -90,12 +94,12 @@ export async function compareDecoding(corpus: Corpus, runs: number): Promise<Com
     streamTimer(file, () => new FlacDecoderStream()),
     processTimer(FLAC, ["-sdc", path]),
   ];
-  const [ours, flac] = await medians(timers, runs);
+  const [ours, flac] = await inTurns(timers, runs);
   return {
     corpus,
     level: "decode",
     flags: ["-d"],
-    ours: { seconds: ours },
-    flac: { seconds: flac },
+    ours,
+    flac,
   };
 }

@@ -1,14 +1,15 @@
 /**
- * `deno task bench` times whole commands, and then levels 0, 5 and 8 and decoding in a warm process,
+ * `deno task bench` times whole commands and the handler on workerd, and then levels 0, 5 and 8 and decoding in a warm process,
  * beside `flac` 1.5 (FLAC_BIN, else on PATH). `--commands`, `--memory` and `--warm` choose among the
  * parts. `--report` adds memory, every other level, other codecs and containers, and rewrites the figures of
- * what was run in the README and docs/. All of that takes about eight minutes.
+ * what was run in the README and docs/. All of that takes about a quarter of an hour.
  */
 import { installProject } from "../tests/runtimes/support/project.ts";
 import { tempDir } from "../tests/support/tools.ts";
-import { compareDecoding, compareEncoding, type Comparison } from "./against_flac.ts";
+import { compareDecoding, compareEncoding, type Comparison, WAYS } from "./against_flac.ts";
 import { compareConversions, measureOggSeeks } from "./containers.ts";
 import { loadCorpus } from "./corpora.ts";
+import { timeHandler } from "./handler.ts";
 import { flacVersion } from "./native_flac.ts";
 import { compareOthers } from "./other_codecs.ts";
 import { measurePeaks } from "./peak_memory.ts";
@@ -26,7 +27,7 @@ import { compareCommands, compareStarts } from "./whole_commands.ts";
 import { writeChart, writeSections } from "./write_report.ts";
 
 const MAIN_LEVELS = [0, 5, 8];
-const RUNS = 11;
+const RUNS = 15;
 /** A report must not take all day, and `flac` needs ten seconds for what level 9 is set against. */
 const runsAt = (level: number): number => MAIN_LEVELS.includes(level) ? RUNS : level === 9 ? 1 : 5;
 
@@ -47,10 +48,12 @@ function show(sections: Record<string, string>): void {
 async function benchCommands(): Promise<void> {
   using folder = tempDir();
   using project = installProject();
-  const corpus = loadCorpus("cd", folder.path), results = await compareCommands(corpus, project);
+  const corpus = loadCorpus("cd", folder.path), speech = loadCorpus("speech", folder.path);
+  const results = await compareCommands({ cd: corpus, speech }, project);
   show({ commands: commandsTable(results) });
   if (report) writeSections({ commands: headlineTable(results) }, "README.md");
   show({ starts: startsTable(await compareStarts(corpus, project)) });
+  show({ handler: await timeHandler(corpus, project) });
 }
 
 function benchMemory(): void {
@@ -72,8 +75,8 @@ async function benchWarm(): Promise<void> {
         await compareEncoding(corpus, { level, runs: runsAt(level) }),
       );
     }
-    for (const staged of ["four", "five"] as const) {
-      comparisons.push(await compareEncoding(corpus, { level: 5, runs: RUNS, staged }));
+    for (const way of WAYS) {
+      comparisons.push(await compareEncoding(corpus, { level: 5, runs: RUNS, way }));
     }
     comparisons.push(await compareDecoding(corpus, RUNS));
   }
@@ -83,7 +86,7 @@ async function benchWarm(): Promise<void> {
 
   const { corpus } = comparisons[0];
   const levels = comparisons.filter((each) =>
-    each.corpus === corpus && each.level !== "decode" && !each.staged
+    each.corpus === corpus && each.level !== "decode" && !each.way
   );
   console.error("Timing the other codecs");
   const others = await compareOthers(corpus, 5);

@@ -7,7 +7,7 @@ import { run } from "../tests/support/tools.ts";
 import { type Figures, referenceFile } from "./against_flac.ts";
 import type { Corpus } from "./corpora.ts";
 import { checkedFrameBytes, FLAC } from "./native_flac.ts";
-import { medians, processTimer, taskTimer, type Timer } from "./timing.ts";
+import { inTurns, processTimer, taskTimer, type Timer } from "./timing.ts";
 
 export interface OtherResult extends Figures {
   name: string;
@@ -88,12 +88,12 @@ export async function compareOthers(corpus: Corpus, runs: number): Promise<Other
   const results: OtherResult[] = [];
   const path = referenceFile(corpus);
   const add = async (
-    entry: Omit<OtherResult, "seconds" | "flacSeconds">,
+    entry: Omit<OtherResult, "fastest" | "median" | "flacSeconds">,
     timer: Timer,
   ): Promise<void> => {
     const args = entry.work === "encode" ? ["-s5c", corpus.path] : ["-sdc", path];
-    const [seconds, flacSeconds] = await medians([timer, processTimer(FLAC, args)], runs);
-    results.push({ ...entry, seconds, flacSeconds });
+    const [timing, flac] = await inTurns([timer, processTimer(FLAC, args)], runs);
+    results.push({ ...entry, ...timing, flacSeconds: flac.fastest });
   };
 
   const warm = "warm, in process", whole = "whole command";

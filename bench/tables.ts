@@ -1,10 +1,12 @@
 /** The benchmark's figures as Markdown. */
 import { cpus } from "node:os";
+import { toolPath } from "../tests/runtimes/support/npm_tools.ts";
 import { run } from "../tests/support/tools.ts";
 import type { Comparison } from "./against_flac.ts";
 import { flacVersion } from "./native_flac.ts";
 import type { OtherResult } from "./other_codecs.ts";
 import type { Peaks } from "./peak_memory.ts";
+import type { Timing } from "./timing.ts";
 import type { CommandTimes, StartTimes } from "./whole_commands.ts";
 
 export function table(head: string[], rows: (string | number)[][]): string {
@@ -19,6 +21,13 @@ export function table(head: string[], rows: (string | number)[][]): string {
 export const milliseconds = (seconds: number): string => `${Math.round(1000 * seconds)} ms`;
 export const times = (ratio: number): string => `${ratio.toFixed(2)}×`;
 
+/** The ratio of the fastest runs, and in brackets that of the medians. */
+export function speed(rival: Timing, ours: Timing): string {
+  return `${times(rival.fastest / ours.fastest)} (${(rival.median / ours.median).toFixed(2)})`;
+}
+
+export const node24 = (): string => toolPath("node-24/bin/node");
+
 export function change(value: number | undefined, base: number | undefined): string {
   if (value === undefined || base === undefined) return "";
   const percent = Math.abs(100 * value / base - 100).toFixed(2);
@@ -27,7 +36,7 @@ export function change(value: number | undefined, base: number | undefined): str
 
 export function describeMachine(): string {
   const processors = cpus();
-  const node = new TextDecoder().decode(run("node", ["-p", "process.versions.node"])).trim();
+  const node = new TextDecoder().decode(run(node24(), ["-p", "process.versions.node"])).trim();
   return `${flacVersion()}, Deno ${Deno.version.deno}, Node ${node}, ` +
     `${processors.length} cores of ${processors[0].model}.`;
 }
@@ -46,14 +55,14 @@ export function comparisonTable(comparisons: Comparison[]): string {
   ];
   return table(
     head,
-    comparisons.map(({ corpus, level, staged, flags, ours, flac }) => [
+    comparisons.map(({ corpus, level, way, flags, ours, flac }) => [
       corpus.name,
-      staged ? `${level}, ${staged} stages` : level,
-      milliseconds(ours.seconds),
-      `${Math.round(corpus.seconds / ours.seconds)}×`,
+      way ? `${level}, ${way}` : level,
+      milliseconds(ours.fastest),
+      `${Math.round(corpus.seconds / ours.fastest)}×`,
       `\`${flags.join(" ")}\``,
-      milliseconds(flac.seconds),
-      times(flac.seconds / ours.seconds),
+      milliseconds(flac.fastest),
+      speed(flac, ours),
       ours.bytes?.toLocaleString("en") ?? "",
       change(ours.bytes, flac.bytes),
     ]),
@@ -68,8 +77,8 @@ export function othersTable(results: OtherResult[], flacBytes: number): string {
       result.name,
       result.work,
       result.method,
-      milliseconds(result.seconds),
-      times(result.flacSeconds / result.seconds),
+      milliseconds(result.fastest),
+      times(result.flacSeconds / result.fastest),
       change(result.bytes, flacBytes),
     ]),
   );
@@ -81,8 +90,8 @@ export function commandsTable(results: CommandTimes[]): string {
     results.map(({ work, against, rival, node, deno }) => [
       work,
       `\`${against}\``,
-      milliseconds(rival),
-      ...[node, deno].flatMap((ours) => [milliseconds(ours), times(rival / ours)]),
+      milliseconds(rival.fastest),
+      ...[node, deno].flatMap((ours) => [milliseconds(ours.fastest), speed(rival, ours)]),
     ]),
   );
 }
@@ -92,7 +101,11 @@ export function startsTable(results: StartTimes[]): string {
     ["Started on", "The runtime alone", "With the song", "`flac`", "Speed"],
     results.map((
       { way, bare, song, flac },
-    ) => [way, ...[bare, song, flac].map(milliseconds), times(flac / song)]),
+    ) => [
+      way,
+      ...[bare, song, flac].map(({ fastest }) => milliseconds(fastest)),
+      speed(flac, song),
+    ]),
   );
 }
 
@@ -101,20 +114,24 @@ export function headlineTable(results: CommandTimes[]): string {
   return table(
     ["Work", "Against", "On Node", "On Deno"],
     results.filter(({ isHeadline }) => isHeadline).map(({ work, against, rival, node, deno }) => {
-      return [work, `\`${against}\``, times(rival / node), times(rival / deno)];
+      return [
+        work,
+        `\`${against}\``,
+        ...[node, deno].map((ours) => times(rival.fastest / ours.fastest)),
+      ];
     }),
   );
 }
 
 /** The same of {@linkcode comparisonTable}. */
 export function warmHeadlineTable(comparisons: Comparison[]): string {
-  const shown = comparisons.filter(({ corpus, level, staged }) =>
-    corpus.name === "cd" && !staged && [0, 5, 8, "decode"].includes(level)
+  const shown = comparisons.filter(({ corpus, level, way }) =>
+    corpus.name === "cd" && !way && [0, 5, 8, "decode"].includes(level)
   );
   return table(
     ["", ...shown.map(({ level }) => level === "decode" ? "Decode" : `Level ${level}`)],
     [
-      ["Speed", ...shown.map(({ ours, flac }) => times(flac.seconds / ours.seconds))],
+      ["Speed", ...shown.map(({ ours, flac }) => times(flac.fastest / ours.fastest))],
       ["Size", ...shown.map(({ ours, flac }) => change(ours.bytes, flac.bytes))],
     ],
   );

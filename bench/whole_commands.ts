@@ -1,21 +1,24 @@
 /** Our commands, from the installed package, beside `flac` and `metaflac`: from exec to exit. */
 import assert from "node:assert/strict";
-import { copyFileSync, rmSync } from "node:fs";
+import { copyFileSync, mkdirSync, rmSync } from "node:fs";
 import manifest from "../package.json" with { type: "json" };
+import { concat } from "../src/streams/bytes.ts";
 import type { Project } from "../tests/runtimes/support/project.ts";
 import { ROOT, run } from "../tests/support/tools.ts";
 import { type Corpus, wavHeader } from "./corpora.ts";
 import { FLAC, METAFLAC } from "./native_flac.ts";
-import { medians, processTimer, type Timer } from "./timing.ts";
+import { node24 } from "./tables.ts";
+import { inTurns, processTimer, type Timer, type Timing } from "./timing.ts";
 
-const SONG_BYTES = 32_000_000;
+export const SONG_BYTES = 32_000_000;
 const ALBUM_SONGS = 10;
-const RUNS = { song: 11, album: 5, replayGain: 3 };
+const CLIPS = 2000, CLIP_SECONDS = 5;
+const RUNS = { song: 15, album: 5, replayGain: 3 };
 
 export type Runtime = "node" | "deno";
 
-/** Seconds for one piece of work. */
-export interface CommandTimes extends Record<Runtime | "rival", number> {
+/** The times for one piece of work. */
+export interface CommandTimes extends Record<Runtime | "rival", Timing> {
   work: string;
   /** The rival's command, without its files. */
   against: string;
@@ -58,10 +61,32 @@ export function installedCommand(
       project.installed(manifest.exports[`./${command}`].default),
     ];
   }
-  return [project.file(`node_modules/.bin/flacstream${command === "flac" ? "" : "-meta"}`)];
+  return [
+    node24(),
+    project.file(`node_modules/.bin/flacstream${command === "flac" ? "" : "-meta"}`),
+  ];
 }
 
-function casesFor(corpus: Corpus): Case[] {
+/** Cuts the corpus, over and over, into short WAV files. */
+function saveClips({ format, pcm, path, seconds }: Corpus): string[] {
+  const bytes = Math.round(CLIP_SECONDS * pcm.length / seconds),
+    count = Math.floor(pcm.length / bytes);
+  mkdirSync(`${path}.clips`);
+  return Array.from({ length: CLIPS }, (_, index) => {
+    const clip = `${path}.clips/${index}.wav`, start = index % count * bytes;
+    Deno.writeFileSync(
+      clip,
+      concat([wavHeader(format, bytes), pcm.subarray(start, start + bytes)]),
+    );
+    return clip;
+  });
+}
+
+function casesFor(corpus: Corpus, speech: Corpus): Case[] {
+  const clips = saveClips(speech), prefix = `${speech.path}.coded/`;
+  mkdirSync(prefix);
+  run(FLAC, ["-s", `--output-prefix=${prefix}`, ...clips]);
+  const codedClips = clips.map((_, index) => `${prefix}${index}.flac`);
   const wav = repeatCorpus(corpus, SONG_BYTES),
     longWav = repeatCorpus(corpus, ALBUM_SONGS * SONG_BYTES);
   const [flac, longFlac] = [wav, longWav].map((path) => {
@@ -100,7 +125,7 @@ function casesFor(corpus: Corpus): Case[] {
       work: "`--list` a song",
       command: "metaflac",
       flags: ["--list"],
-      rival: ["node", "-e", ""],
+      rival: [node24(), "-e", ""],
       inputs: [flac],
       runs: RUNS.song,
     },
@@ -114,7 +139,11 @@ function casesFor(corpus: Corpus): Case[] {
       makes: "wav",
       judge: (outputs) => run("cksum", outputs),
       runs: RUNS.song,
+      isHeadline: true,
     },
+    { work: "Test a song", ...testing, inputs: [flac], runs: RUNS.song },
+    { work: "Encode 2,000 clips", ...encoding, inputs: clips, runs: RUNS.album, isHeadline: true },
+    { work: "Test 2,000 clips", ...testing, inputs: codedClips },
     { work: "Encode an album", ...onTwoThreads, inputs: wavs, isHeadline: true },
     { work: "Encode one long file", ...onTwoThreads, inputs: [longWav] },
     { work: "Test an album", ...testing, inputs: flacs, isHeadline: true },
@@ -131,9 +160,12 @@ function casesFor(corpus: Corpus): Case[] {
   ];
 }
 
-export async function compareCommands(corpus: Corpus, project: Project): Promise<CommandTimes[]> {
+export async function compareCommands(
+  { cd, speech }: Record<"cd" | "speech", Corpus>,
+  project: Project,
+): Promise<CommandTimes[]> {
   const results = [];
-  for (const each of casesFor(corpus)) {
+  for (const each of casesFor(cd, speech)) {
     const { work, command, flags, inputs, makes, judge, runs, isHeadline } = each;
     console.error(`Timing: ${work}`);
     const outputs = makes ? inputs.map((path) => path.replace(/\w+$/, makes)) : [];
@@ -149,26 +181,28 @@ export async function compareCommands(corpus: Corpus, project: Project): Promise
           isJudged = true;
         }
         for (const path of outputs) rmSync(path);
+        // Or else the next side's syncs would wait for this side's writes.
+        if (makes) run("sync", []);
         return seconds;
       };
     };
     const rivalCommand = each.rival ?? [command === "flac" ? FLAC : METAFLAC, ...flags];
     const ours = (["node", "deno"] as const)
       .map((runtime) => [...installedCommand(project, { runtime, command }), ...flags]);
-    const [rival, node, deno] = await medians([rivalCommand, ...ours].map(timerOf), runs);
+    const [rival, node, deno] = await inTurns([rivalCommand, ...ours].map(timerOf), runs);
     const against = rivalCommand.map((word) => word.split("/").at(-1) || '""').join(" ");
     results.push({ work, against, isHeadline, rival, node, deno });
   }
   return results;
 }
 
-/** Seconds for one way to start the command. */
+/** The times for one way to start the command. */
 export interface StartTimes {
   way: string;
   /** For the runtime to start and end, with nothing to do. */
-  bare: number;
-  song: number;
-  flac: number;
+  bare: Timing;
+  song: Timing;
+  flac: Timing;
 }
 
 /** Encodes a song after each kind of start. */
@@ -179,30 +213,26 @@ export async function compareStarts(corpus: Corpus, project: Project): Promise<S
     .map((runtime) => installedCommand(project, { runtime, command: "flac" }));
   const empty = project.file("empty.js");
   Deno.writeTextFileSync(empty, "");
-  const node = ["node", "-e", ""], deno = [Deno.execPath(), "run", empty];
-  const ways: Record<string, { bare: string[]; command: string[]; env?: string[] }> = {
-    "Node": { bare: node, command: onNode },
-    ...Deno.env.get("NODE_EXTRA_CA_CERTS") && {
-      "Node, without `NODE_EXTRA_CA_CERTS`": {
-        bare: node,
-        command: onNode,
-        env: ["-u", "NODE_EXTRA_CA_CERTS"],
-      },
-    },
+  const deno = [Deno.execPath(), "run", empty];
+  const older = new TextDecoder().decode(run("node", ["-p", "parseInt(process.versions.node)"]))
+    .trim();
+  const ways: Record<string, { bare: string[]; command: string[] }> = {
+    "Node 24": { bare: [node24(), "-e", ""], command: onNode },
+    [`Node ${older}`]: { bare: ["node", "-e", ""], command: ["node", ...onNode.slice(1)] },
     "Deno": { bare: deno, command: onDeno },
     "Deno, from the clone's source": {
       bare: deno,
       command: [Deno.execPath(), "run", "-A", `${ROOT}/src/cli/flac.ts`],
     },
   };
-  const afresh = (args: string[]): Timer => () => {
+  const afresh = ([program, ...args]: string[]): Timer => () => {
     rmSync(output, { force: true });
-    return processTimer("env", args)();
+    return processTimer(program, args)();
   };
-  const timers = Object.values(ways).flatMap(({ bare, command, env = [] }) =>
-    [[...env, ...bare], [...env, ...command, wav, "-o", output]].map(afresh)
+  const timers = Object.values(ways).flatMap(({ bare, command }) =>
+    [bare, [...command, wav, "-o", output]].map(afresh)
   );
-  const [flac, ...times] = await medians([afresh([FLAC, wav, "-o", output]), ...timers], RUNS.song);
+  const [flac, ...times] = await inTurns([afresh([FLAC, wav, "-o", output]), ...timers], RUNS.song);
   return Object.keys(ways).map((way, i) => ({
     way,
     bare: times[2 * i],

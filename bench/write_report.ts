@@ -25,8 +25,8 @@ export function writeSections(
 /** Charts the encoders on one corpus. */
 export function writeChart(comparisons: Comparison[], others: OtherResult[]): void {
   const { corpus } = comparisons[0];
-  const point = (label: string, { seconds, bytes }: Figures): Point => {
-    return { label, speed: corpus.seconds / seconds, size: 100 * bytes! / corpus.pcm.length };
+  const point = (label: string, { fastest, bytes }: Figures): Point => {
+    return { label, speed: corpus.seconds / fastest, size: 100 * bytes! / corpus.pcm.length };
   };
   const ours = comparisons.map(({ level, ours }) => point(String(level), ours));
   const flac = comparisons.map(({ flags, flac }) =>
