@@ -130,6 +130,7 @@ export type { NodeWritable, Sink } from "./src/streams/sink.ts";
 export type { SeekableSink } from "./src/streams/seekable_sink.ts";
 export { MemorySink } from "./src/streams/memory_sink.ts";
 export type { OpenFile } from "./src/streams/open_file.ts";
+export type { SyncAccessHandle } from "./src/streams/access_handle_sink.ts";
 export type { Progress } from "./src/streams/progress.ts";
 
 // Servers and object stores

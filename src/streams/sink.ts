@@ -1,4 +1,9 @@
 import { show } from "../format/arguments.ts";
+import {
+  type AccessHandle,
+  openAccessHandleSink,
+  type SyncAccessHandle,
+} from "./access_handle_sink.ts";
 import { deferred } from "./deferred.ts";
 import { openFileSink } from "./file_sink.ts";
 import type { DenoFile, NodeFile, OpenFile } from "./open_file.ts";
@@ -11,11 +16,17 @@ import type { OpenSink, SeekableSink } from "./seekable_sink.ts";
  * | --------------------------------- | ----------------------------- | ----------------- |
  * | `WritableStream`                  | never                         | closed or aborted |
  * | `FileSystemWritableFileStream`    | yes; it is written from 0     | closed or aborted |
+ * | `FileSystemSyncAccessHandle`      | yes; its file is replaced     | left open         |
  * | `Deno.FsFile`, Node `FileHandle`  | unless a pipe, or appended to | left open         |
  * | Node `Writable`                   | never                         | ended or destroyed |
  * | {@linkcode SeekableSink}          | yes                           | closed or aborted |
  */
-export type Sink = WritableStream<Uint8Array> | OpenFile | SeekableSink | NodeWritable;
+export type Sink =
+  | WritableStream<Uint8Array>
+  | OpenFile
+  | SyncAccessHandle
+  | SeekableSink
+  | NodeWritable;
 
 /** What marks a Node `Writable`, such as a file's write stream or a server's response. */
 export interface NodeWritable {
@@ -27,13 +38,16 @@ export interface NodeWritable {
   on(event: "error" | "finish" | "close", listener: (error: Error) => void): unknown;
 }
 
-type Methods = Partial<Record<"write" | "patch" | "stat" | "seek" | "getWriter" | "end", unknown>>;
+type Methods = Partial<
+  Record<"write" | "patch" | "stat" | "getSize" | "seek" | "getWriter" | "end", unknown>
+>;
 
 /** Takes hold of `sink`. `onError` hears of a stream that fails between two writes. */
 export function openSink(sink: Sink, onError: (reason: unknown) => void): OpenSink {
   const has = (name: keyof Methods): boolean => typeof (sink as Methods)?.[name] === "function";
   if (has("write") && has("patch")) return openSeekable(sink as SeekableSink);
   if (has("write") && has("stat")) return openFileSink(sink as DenoFile | NodeFile);
+  if (has("write") && has("getSize")) return openAccessHandleSink(sink as AccessHandle);
   if (has("getWriter")) return openStream(sink as WritableStream, { seeks: has("seek"), onError });
   if (has("write") && has("end")) return openWritable(sink as Writable, onError);
   throw new TypeError(
