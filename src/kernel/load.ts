@@ -51,17 +51,28 @@ export function loadKernel<Exports extends ArenaExports>(
   }
   return () => {
     const module = given[file] ?? compiled;
-    if (!module) {
-      const advice = /security|CSP/i.test(`${refusal}`)
-        ? "add 'wasm-unsafe-eval' to the script-src of the Content-Security-Policy"
-        : `import the package's ${file} as a module, and pass it to useKernelModule()`;
-      const message = `This runtime refused to compile the WebAssembly kernel: ${advice}`;
-      throw new FlacError("kernel_unavailable", message, { cause: refusal });
+    if (!module) throw unavailable(file, refusal);
+    try {
+      if (kernel?.module !== module) kernel = new Kernel<Exports>(module);
+    } catch (error) {
+      // WebKit compiles under any policy, and refuses only the instance.
+      throw isOfPolicy(error) ? unavailable(file, error) : error;
     }
-    if (kernel?.module !== module) kernel = new Kernel(module);
     kernel.call.resetArena();
     return kernel;
   };
+}
+
+function isOfPolicy(refusal: unknown): boolean {
+  return /security|CSP/i.test(`${refusal}`);
+}
+
+function unavailable(file: string, refusal: unknown): FlacError {
+  const advice = isOfPolicy(refusal)
+    ? "add 'wasm-unsafe-eval' to the script-src of the Content-Security-Policy"
+    : `import the package's ${file} as a module, and pass it to useKernelModule()`;
+  const message = `This runtime refused to compile the WebAssembly kernel: ${advice}`;
+  return new FlacError("kernel_unavailable", message, { cause: refusal });
 }
 
 /** Begins a job: gives the kernel, with all of its memory free. */
