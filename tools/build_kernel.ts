@@ -1,6 +1,6 @@
 /**
  * Builds the generated code: the kernel's two modules and the layouts of its structs from its
- * AssemblyScript, and the text of the worker from its TypeScript. With `--check`, it writes nothing
+ * AssemblyScript, and the text of each worker from its TypeScript. With `--check`, it writes nothing
  * and fails if a committed file differs from that.
  */
 import { build, stop } from "esbuild";
@@ -75,6 +75,16 @@ function emitModule(name: string, { wasm, entry }: { wasm: Uint8Array; entry: st
   console.log(`${name}.wasm is ${wasm.length} bytes.`);
 }
 
+/** Emits the program of a thread as text. */
+async function emitScript(folder: string, name: string): Promise<void> {
+  const source = `${folder}/${name}.ts`, text = await bundleWorker(source);
+  emit(
+    `${folder}/generated/${name}_script.ts`,
+    textModule(`${name.toUpperCase()}_SCRIPT`, { text, source }),
+  );
+  console.log(`${name} is ${text.length} bytes.`);
+}
+
 const entry = "src/kernel/assembly/mod.ts", { wasm, classes } = await compileKernel(entry);
 emit(
   "src/kernel/generated/structs.ts",
@@ -88,10 +98,6 @@ emitModule("kernel", { wasm, entry });
 const measuring = "src/kernel/assembly/measure/mod.ts";
 emitModule("measure", { ...await compileKernel(measuring), entry: measuring });
 
-const source = "src/encode/threads/worker.ts", text = await bundleWorker(source);
-emit(
-  "src/encode/threads/generated/worker_script.ts",
-  textModule("WORKER_SCRIPT", { text, source }),
-);
-
-console.log(`The worker is ${text.length} bytes.`);
+await emitScript("src/encode/threads", "worker");
+await emitScript("src/recorder/threads", "capture_worklet");
+await emitScript("src/recorder/threads", "storage_worker");

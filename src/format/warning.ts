@@ -20,6 +20,10 @@ export type FlacWarningCode =
   | "clipped"
   /** Audio is silent or too short to have a loudness, so it got no ReplayGain tags. */
   | "no_loudness"
+  /** A recorder's track ended, or the browser held up its audio. */
+  | "input_lost"
+  /** A recorder cannot use the browser's storage, so its take is in memory only. */
+  | "no_storage"
   /** Damage was passed over: in recovery mode, or by a call that reads only metadata. */
   | "damage";
 

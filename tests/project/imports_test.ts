@@ -16,7 +16,7 @@ const LAYERS = [
   ["measure"],
   ["encode", "output"],
   ["inspect", "replaygain", "split"],
-  ["cram", "edge", "fs", "ranges", "mediabunny"],
+  ["cram", "edge", "fs", "ranges", "recorder", "mediabunny"],
   ["cli"],
 ];
 

@@ -4,6 +4,7 @@ import { openCram } from "@flacstream/flacstream/cram";
 import kernel from "@flacstream/flacstream/kernel.wasm";
 import { registerFlacCoders } from "@flacstream/flacstream/mediabunny";
 import { joinRanges, planRanges } from "@flacstream/flacstream/ranges";
+import { FlacRecorder } from "@flacstream/flacstream/recorder";
 
 const precompiled: WebAssembly.Module = kernel;
 flac.useKernelModule(precompiled);
@@ -41,6 +42,11 @@ const handle = await (await navigator.storage.getDirectory()).getFileHandle("a.f
 await flac.encodeTo(await handle.getFile(), await handle.createWritable());
 
 await gather((await openCram(await handle.getFile())).read("a.wav"));
+
+const microphone = await navigator.mediaDevices.getUserMedia({ audio: true });
+URL.createObjectURL((await new FlacRecorder(microphone, { level: 8 }).stop()).file);
+(await new FlacRecorder(microphone, { sink: await handle.createWritable() }).result).finalized;
+new FlacRecorder(microphone, { sink: { write: (bytes) => void bytes.length, patch() {} } });
 
 export const wide: TransformStream<Uint8Array, Uint8Array>[] = [
   new flac.FlacEncoderStream(),

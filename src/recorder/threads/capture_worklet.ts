@@ -1,0 +1,63 @@
+/**
+ * The whole program of the audio thread. It posts what it hears, and never waits for the page:
+ * while that is busy, the messages queue up. `deno task build:kernel` bundles it into generated/.
+ */
+
+export interface CaptureSetUp {
+  channels: number;
+  /** The samples in a message. */
+  batchLength: number;
+  /** What to do until another command comes. */
+  first: Command;
+}
+
+export type Command = "pause" | "resume" | "stop";
+
+/** Interleaved samples, or `null` after the last. */
+export type Batch = Float32Array<ArrayBuffer> | null;
+
+declare class AudioWorkletProcessor {
+  readonly port: MessagePort;
+}
+declare function registerProcessor(name: string, processor: unknown): void;
+
+class CaptureProcessor extends AudioWorkletProcessor {
+  readonly #channels: number;
+  readonly #batch: Float32Array;
+  #filled = 0;
+  #latest!: Command;
+
+  constructor({ processorOptions }: { processorOptions: CaptureSetUp }) {
+    super();
+    this.#channels = processorOptions.channels;
+    this.#batch = new Float32Array(processorOptions.batchLength * this.#channels);
+    this.port.onmessage = ({ data }: MessageEvent<Command>) => this.#obey(data);
+    this.#obey(processorOptions.first);
+  }
+
+  process([input]: Float32Array[][], [[output]]: Float32Array[][]): boolean {
+    if (this.#latest !== "resume") return this.#latest === "pause";
+    for (let i = 0; i < output.length; i++) {
+      for (let channel = 0; channel < this.#channels; channel++) {
+        // A silent input may come with no channels at all.
+        this.#batch[this.#filled++] = input[channel]?.[i] ?? 0;
+      }
+      if (this.#filled === this.#batch.length) this.#post();
+    }
+    return true;
+  }
+
+  #obey(command: Command): void {
+    this.#latest = command;
+    this.#post();
+    if (command === "stop") this.port.postMessage(null);
+  }
+
+  #post(): void {
+    const samples = this.#batch.slice(0, this.#filled);
+    if (this.#filled > 0) this.port.postMessage(samples, [samples.buffer]);
+    this.#filled = 0;
+  }
+}
+
+registerProcessor("capture", CaptureProcessor);

@@ -1,0 +1,3 @@
+// Generated from src/recorder/threads/capture_worklet.ts by `deno task build:kernel`. Do not edit.
+export const CAPTURE_WORKLET_SCRIPT: string =
+  "var o=class extends AudioWorkletProcessor{#s;#t;#e=0;#r;constructor({processorOptions:e}){super(),this.#s=e.channels,this.#t=new Float32Array(e.batchLength*this.#s),this.port.onmessage=({data:t})=>this.#o(t),this.#o(e.first)}process([e],[[t]]){if(this.#r!==\"resume\")return this.#r===\"pause\";for(let s=0;s<t.length;s++){for(let r=0;r<this.#s;r++)this.#t[this.#e++]=e[r]?.[s]??0;this.#e===this.#t.length&&this.#a()}return!0}#o(e){this.#r=e,this.#a(),e===\"stop\"&&this.port.postMessage(null)}#a(){let e=this.#t.slice(0,this.#e);this.#e>0&&this.port.postMessage(e,[e.buffer]),this.#e=0}};registerProcessor(\"capture\",o);";
