@@ -10,7 +10,7 @@ export function inspectingSink(onFrame) {
   const inspected = inspector.readable.pipeTo(new WritableStream({ write: onFrame })).catch(ignore);
 
   return {
-    blob: () => new Blob(parts, { type: "audio/flac" }),
+    file: (name) => new File(parts, name, { type: "audio/flac" }),
     write(bytes) {
       parts.push(bytes);
       return writer.write(bytes).catch(ignore);
