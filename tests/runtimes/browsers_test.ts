@@ -1,43 +1,32 @@
-/** The library in Chromium under a Content-Security-Policy, and with only an older browser's APIs. */
+/** The library in browsers: under a Content-Security-Policy, and with only an older browser's APIs. */
 import assert from "node:assert/strict";
-import { setTimeout as sleep } from "node:timers/promises";
 import { encode } from "../../mod.ts";
 import { CD } from "../support/signals.ts";
 import { sha256, signal } from "./guests/probe.js";
+import { BROWSERS, openBrowser } from "./support/browsers.ts";
 import { openPage } from "./support/chromium.ts";
 import { sharedProject } from "./support/project.ts";
 
 const project = sharedProject();
 
-Deno.test("A policy that forbids wasm is named, and one that forbids workers gets one thread", async () => {
-  await using browser = await openPage(project);
-  const { page } = browser;
-  const script = Deno.readTextFileSync(project.file("under_policy.js"));
-  await page.route(
-    "**/main.js",
-    (route) => route.fulfill({ contentType: "text/javascript", body: script }),
-  );
-  const under = async (policy: string) => {
-    const headers = { "content-type": "text/html", "content-security-policy": policy };
-    const body = '<script type="module" src="/main.js"></script>';
-    await page.route("**/guarded", (route) => route.fulfill({ headers, body }), { times: 1 });
-    await page.goto(new URL("/guarded", page.url()).href);
-    for (let tries = 0; tries < 600 && !await page.evaluate("globalThis.report"); tries++) {
-      await sleep(100);
-    }
-    return await page.evaluate("globalThis.report");
-  };
+for (const name of BROWSERS) {
+  Deno.test(`In ${name}, a policy that forbids wasm is named, and one that forbids workers gets one thread`, async () => {
+    await using browser = await openBrowser(name, project);
+    const under = async (policy: string) => {
+      await browser.reload(policy);
+      return await browser.call("under_policy.js", "encodeOnThreads");
+    };
 
-  const { code, message } = await under("default-src 'self'");
-  assert.equal(code, "kernel_unavailable");
-  assert.match(message, /'wasm-unsafe-eval'.*Content-Security-Policy/);
+    const { code, message } = await under("default-src 'self'");
+    assert.equal(code, "kernel_unavailable");
+    assert.match(message, /'wasm-unsafe-eval'.*Content-Security-Policy/);
 
-  const hash = await sha256(encode(signal(CD, 1 << 21), { format: CD }));
-  const wasm = "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'";
-  assert.deepEqual(await under(wasm), { usedWorkers: false, hash });
-  assert.deepEqual(await under(`${wasm}; worker-src blob:`), { usedWorkers: true, hash });
-  assert.deepEqual(browser.errors, []);
-});
+    const hash = await sha256(encode(signal(CD, 1 << 21), { format: CD }));
+    const wasm = "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'";
+    assert.deepEqual(await under(wasm), { usedWorkers: false, hash });
+    assert.deepEqual(await under(`${wasm}; worker-src blob:`), { usedWorkers: true, hash });
+  });
+}
 
 /** What Safari 16.4 or Firefox 104 lacks, by MDN's compatibility data, and code is apt to use. */
 const NEWER_APIS = `AbortSignal.any Array.fromAsync

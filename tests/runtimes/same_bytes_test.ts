@@ -5,7 +5,7 @@ import { viaStream } from "../support/encoding.ts";
 import { CD } from "../support/signals.ts";
 import { ROOT } from "../support/tools.ts";
 import { CASES, sha256, signal } from "./guests/probe.js";
-import { openPage } from "./support/chromium.ts";
+import { BROWSERS, openBrowser } from "./support/browsers.ts";
 import { judge } from "./support/judge.ts";
 import { toolPath } from "./support/npm_tools.ts";
 import { output, sharedProject } from "./support/project.ts";
@@ -99,27 +99,29 @@ Deno.test("workerd gives the same bytes, on the one thread that it has", async (
   assert.deepEqual(await (await fetch(workerd.url)).json(), expected(0));
 });
 
-Deno.test("Chromium gives the same bytes, on two threads too", async () => {
-  await using browser = await openPage(project);
-  const report = await browser.page.evaluate(
-    `import("/probe.js").then(async ({ probe }) => probe(await import("@flacstream/flacstream")))`,
-  );
-  assert.deepEqual(report, expected(2));
-  assert.deepEqual(browser.errors, []);
-});
+for (const name of BROWSERS) {
+  Deno.test(`${name} runs the package`, async (t) => {
+    await using browser = await openBrowser(name, project);
+    await t.step("and gives the same bytes, on two threads too", async () => {
+      const report = await browser.evaluate(
+        `import("/probe.js").then(async ({ probe }) => probe(await import("@flacstream/flacstream")))`,
+      );
+      assert.deepEqual(report, expected(2));
+    });
 
-Deno.test("Chromium finalizes a file of its own file system, and keeps it on a failure", async () => {
-  await using browser = await openPage(project);
-  const report = await browser.page.evaluate(`(async () => {
-    const { encodeTo } = await import("@flacstream/flacstream");
-    const { CASES, sha256, signal } = await import("/probe.js");
-    const [length, options] = CASES[1], pcm = signal(options.format, length);
-    const folder = await navigator.storage.getDirectory();
-    const file = await folder.getFileHandle("take.flac", { create: true });
-    const { finalized } = await encodeTo(pcm, await file.createWritable(), options);
-    const failed = await encodeTo(pcm, await file.createWritable(), { ...options, totalSamples: 1e6 })
-      .catch((error) => error.code);
-    return [finalized, failed, await sha256(await (await file.getFile()).arrayBuffer())];
-  })()`);
-  assert.deepEqual(report, [true, "length_mismatch", files[1][0]]);
-});
+    await t.step(
+      "and finalizes a file of its own file system, and keeps it on a failure",
+      async () => {
+        const report = await browser.call("file_sinks.js", "toWritable");
+        assert.deepEqual(report, [true, "length_mismatch", files[1][0]]);
+      },
+    );
+
+    // WebKitGTK cannot make one.
+    if (name === "WebKit") return;
+    await t.step("and replaces a longer file by way of a sync access handle", async () => {
+      const report = await browser.call("file_sinks.js", "toAccessHandle");
+      assert.deepEqual(report, [true, files[1][0]]);
+    });
+  });
+}

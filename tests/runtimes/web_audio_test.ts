@@ -1,13 +1,13 @@
-/** Chromium's own `AudioBuffer` and `AudioData` as input, and `readSamples` in a page. */
+/** Each browser's own `AudioBuffer` and `AudioData` as input, and `readSamples` in a page. */
 import assert from "node:assert/strict";
 import { pcmOf } from "../support/signals.ts";
-import { openPage } from "./support/chromium.ts";
+import { BROWSERS, openBrowser } from "./support/browsers.ts";
 import { judge } from "./support/judge.ts";
 import { sharedProject } from "./support/project.ts";
 
 const project = sharedProject();
 
-const IN_PAGE = `(async () => {
+const IN_PAGE = `(async (withAudioData) => {
   const { encode, FlacEncoderStream, readSamples } = await import("@flacstream/flacstream");
   const sampleRate = 8000, length = 5000, to = { bitsPerSample: 16, dither: false };
   const value = (i, channel) => (i * (channel + 1) % 256 - 128) * 256;
@@ -19,7 +19,7 @@ const IN_PAGE = `(async () => {
   for (const channel of [0, 1]) buffer.copyToChannel(floats(planar).subarray(channel * length), channel);
   const data = (format, data) =>
     new AudioData({ format, data, sampleRate, numberOfChannels: 2, numberOfFrames: length, timestamp: 0 });
-  const inputs = [
+  const inputs = !withAudioData ? [buffer] : [
     buffer,
     data("s16", mixed),
     data("s16-planar", planar),
@@ -30,20 +30,26 @@ const IN_PAGE = `(async () => {
   const files = inputs.map((input) => encode(input, { to }));
 
   const encoder = new FlacEncoderStream({ to }), writer = encoder.writable.getWriter();
-  writer.write(inputs[3]);
+  writer.write(inputs[3] ?? buffer);
   writer.close();
   files.push(new Uint8Array(await new Response(encoder.readable).arrayBuffer()));
 
   const { samples } = await readSamples(new File([files[0]], "take.flac"), { sampleType: "float32" });
   files.push(encode(samples, { format: { sampleRate, channels: 2, bitsPerSample: 32, encoding: "float" }, to }));
   return files.map((file) => [...file]);
-})()`;
+})`;
 
-Deno.test("Chromium's AudioBuffer and AudioData become FLAC of the same samples", async () => {
-  await using browser = await openPage(project);
-  const files: number[][] = await browser.page.evaluate(IN_PAGE);
-  const format = { sampleRate: 8000, channels: 2, bitsPerSample: 16 };
-  const pcm = pcmOf(format, 5000, (i, channel) => (i * (channel + 1) % 256 - 128) * 256);
-  assert.deepEqual(files.map((file) => judge(Uint8Array.from(file)).pcm), Array(8).fill(pcm));
-  assert.deepEqual(browser.errors, []);
-});
+for (const name of BROWSERS) {
+  // WebKitGTK 2.50 crashes in any call of `AudioData.copyTo`, with or without this library.
+  const withAudioData = name !== "WebKit";
+  Deno.test(`${name}'s AudioBuffer${withAudioData ? " or AudioData" : ""} becomes FLAC of the same samples`, async () => {
+    await using browser = await openBrowser(name, project);
+    const files: number[][] = await browser.evaluate(`${IN_PAGE}(${withAudioData})`);
+    const format = { sampleRate: 8000, channels: 2, bitsPerSample: 16 };
+    const pcm = pcmOf(format, 5000, (i, channel) => (i * (channel + 1) % 256 - 128) * 256);
+    assert.deepEqual(
+      files.map((file) => judge(Uint8Array.from(file)).pcm),
+      Array(withAudioData ? 8 : 3).fill(pcm),
+    );
+  });
+}
