@@ -8,7 +8,7 @@ import {
   type RecorderStream,
   type WorkletNode,
 } from "./platform.ts";
-import type { Batch, CaptureSetUp, Command } from "./threads/capture_worklet.ts";
+import type { CaptureSetUp, Command, Report } from "./threads/capture_worklet.ts";
 import { CAPTURE_WORKLET_SCRIPT } from "./threads/generated/capture_worklet_script.ts";
 
 /** The most samples in a message: 21 ms at 48 kHz. */
@@ -24,7 +24,7 @@ interface CaptureOptions {
   /** The encoder's, if it was chosen. A small block should not wait for a large message. */
   blockSize?: number;
   onWarning?: WarningHandler;
-  /** Hears that audio flows. */
+  /** Hears that the worklet is running, and so needs nothing more of the page's thread. */
   onStarted(): void;
   /** Hears that the audio will end, though nobody has asked for that. */
   onLost(): void;
@@ -100,7 +100,7 @@ export class Capture {
       outputChannelCount: [1],
       processorOptions: { channels, batchLength, first: this.#latest } satisfies CaptureSetUp,
     });
-    worklet.port.onmessage = ({ data }: MessageEvent<Batch>) => this.#hear(data);
+    worklet.port.onmessage = ({ data }: MessageEvent<Report>) => this.#hear(data);
     worklet.onprocessorerror = () => this.#fail(new Error("The recorder's worklet failed"));
     this.#nodes = { source: context.createMediaStreamSource(this.#stream), worklet };
     // The output is silent. It is there because a browser need not run a node that leads nowhere.
@@ -109,12 +109,12 @@ export class Capture {
     // A track that the page itself stops fires no event.
     this.#watch = setInterval(() => this.#checkTrack(), WATCH_MS);
     context.onstatechange = () => this.#checkContext();
-    this.#options.onStarted();
   }
 
-  #hear(batch: Batch): void {
+  #hear(report: Report): void {
     if (this.#isClosed) return;
-    if (batch) return this.#output.enqueue(batch);
+    if (report === "started") return this.#options.onStarted();
+    if (report !== "stopped") return this.#output.enqueue(report);
     this.#output.close();
     this.close();
   }

@@ -26,3 +26,23 @@ Deno.test("Outside a browser, FlacRecorder says so, and there are no takes", asy
   assert.equal(recorder.state, "inactive");
   assert.deepEqual(await recoverRecordings(), []);
 });
+
+Deno.test("FlacRecorder gives up on a browser that never starts its audio", async () => {
+  const { setTimeout } = globalThis;
+  class AudioContext {
+    sampleRate = 8000;
+    state = "suspended";
+    audioWorklet = { addModule: () => Promise.resolve() };
+    resume = () => new Promise(() => {});
+    close = () => Promise.resolve();
+  }
+  Object.assign(globalThis, { AudioContext, setTimeout: (run: () => void) => setTimeout(run) });
+  try {
+    const track = { readyState: "live", getSettings: () => ({}) };
+    const recorder = new FlacRecorder({ getAudioTracks: () => [track] });
+    await assert.rejects(recorder.start(), /NotAllowedError: .* from a click/);
+    assert.deepEqual(await recoverRecordings(), []);
+  } finally {
+    Object.assign(globalThis, { AudioContext: undefined, setTimeout });
+  }
+});

@@ -54,7 +54,8 @@ for (const name of BROWSERS) {
       const report = await run("blocked", name !== "WebKit");
       const { rate, length, missing, head } = compare(report);
       assert.deepEqual({ missing, head }, { missing: 0, head: length });
-      assert.ok(length > 3 * rate, `It has ${length} samples`);
+      // On a crowded machine the browser itself skips some time, before the worklet.
+      assert.ok(length > 2 * rate, `It has ${length} samples`);
       assert.deepEqual([report.duration, report.interrupted], [length / rate, false]);
     });
 

@@ -13,11 +13,13 @@ export interface CaptureSetUp {
 
 export type Command = "pause" | "resume" | "stop";
 
-/** Interleaved samples, or `null` after the last. */
-export type Batch = Float32Array<ArrayBuffer> | null;
+/** What the page is sent: "started", then interleaved samples, then "stopped". */
+export type Report = "started" | Float32Array<ArrayBuffer> | "stopped";
 
 declare class AudioWorkletProcessor {
-  readonly port: MessagePort;
+  readonly port: Pick<MessagePort, "onmessage"> & {
+    postMessage(report: Report, transfer?: ArrayBuffer[]): void;
+  };
 }
 declare function registerProcessor(name: string, processor: unknown): void;
 
@@ -25,6 +27,7 @@ class CaptureProcessor extends AudioWorkletProcessor {
   readonly #channels: number;
   readonly #batch: Float32Array;
   #filled = 0;
+  #hasRun = false;
   #latest!: Command;
 
   constructor({ processorOptions }: { processorOptions: CaptureSetUp }) {
@@ -36,7 +39,10 @@ class CaptureProcessor extends AudioWorkletProcessor {
   }
 
   process([input]: Float32Array[][], [[output]]: Float32Array[][]): boolean {
-    if (this.#latest !== "resume") return this.#latest === "pause";
+    if (this.#latest === "stop") return false;
+    if (!this.#hasRun) this.port.postMessage("started");
+    this.#hasRun = true;
+    if (this.#latest === "pause") return true;
     for (let i = 0; i < output.length; i++) {
       for (let channel = 0; channel < this.#channels; channel++) {
         // A silent input may come with no channels at all.
@@ -50,7 +56,7 @@ class CaptureProcessor extends AudioWorkletProcessor {
   #obey(command: Command): void {
     this.#latest = command;
     this.#post();
-    if (command === "stop") this.port.postMessage(null);
+    if (command === "stop") this.port.postMessage("stopped");
   }
 
   #post(): void {

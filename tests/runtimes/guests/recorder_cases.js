@@ -73,13 +73,12 @@ function spyOnWorklet({ feeds = false } = {}) {
   return spy;
 }
 
-/** Records, has `disturb` do something in the middle, and reports what the worklet saw too. */
+/** Records, has `disturb` act as soon as that has started, and reports what the worklet saw too. */
 async function recordSpied(microphone, disturb) {
   const stream = await openStream(microphone), spy = spyOnWorklet();
   const { recorder, more } = watched(stream);
   await recorder.start();
-  await more(24000);
-  const during = await disturb(recorder, spy.context);
+  const during = await disturb({ recorder, more, context: spy.context });
   await more(24000);
   const take = await recorder.stop(), quanta = await spy.seen, report = await describe(take);
   await take.delete();
@@ -94,7 +93,8 @@ export const blocked = (microphone) =>
   });
 
 export const paused = () =>
-  recordSpied(false, async (recorder, context) => {
+  recordSpied(false, async ({ recorder, more, context }) => {
+    await more(24000);
     const states = [recorder.state, (recorder.pause(), recorder.state)];
     for (const end = context.currentTime + 1; context.currentTime < end;) await sleep(10);
     return [...states, (recorder.resume(), recorder.state)];
