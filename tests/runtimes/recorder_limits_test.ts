@@ -4,6 +4,7 @@ import { Buffer } from "node:buffer";
 import { run, tempDir } from "../support/tools.ts";
 import { openPage } from "./support/chromium.ts";
 import { judge } from "./support/judge.ts";
+import type { Page } from "./support/page.ts";
 import { sharedProject } from "./support/project.ts";
 
 const project = sharedProject();
@@ -11,6 +12,12 @@ const project = sharedProject();
 const START = `import("/recorder_cases.js").then(async (cases) => {
   Object.assign(globalThis, { cases }, await cases.fedRecorder({ to: { bitsPerSample: 16 } }));
 })`;
+
+/** Playwright would wait for ever on a recorder that has stalled. */
+async function finish(page: Page, work: string) {
+  await page.evaluate(`globalThis.isDone = false; void ${work}.then(() => isDone = true)`);
+  await page.waitForFunction("isDone", null, { polling: 100, timeout: 600_000 });
+}
 
 Deno.test("An hour of audio, fed faster than real time, does not grow the heap", async () => {
   using dir = tempDir();
@@ -23,14 +30,14 @@ Deno.test("An hour of audio, fed faster than real time, does not grow the heap",
     );
     return usedSize + backingStorageSize + embedderHeapUsedSize;
   };
-  await page.evaluate(START);
-  await page.evaluate("feed(300)");
+  await finish(page, START);
+  await finish(page, "feed(300)");
   const before = await heap();
-  await page.evaluate("feed(3300)");
+  await finish(page, "feed(3300)");
   const growth = await heap() - before;
 
   const [saved] = await Promise.all([
-    page.waitForEvent("download", { timeout: 0 }),
+    page.waitForEvent("download"),
     page.evaluate(`recorder.stop().then(({ file }) => {
       const link = Object.assign(document.createElement("a"), { download: file.name });
       link.href = URL.createObjectURL(file);
@@ -52,8 +59,8 @@ Deno.test("A full quota stops the take with an error, and keeps what there is", 
   const { page } = browser, tools = await page.context().newCDPSession(page);
   const quotaSize = 3_000_000, { origin } = new URL(page.url());
   await tools.send("Storage.overrideQuotaForOrigin", { origin, quotaSize });
-  await page.evaluate(START);
-  await page.evaluate("feed(3600)");
+  await finish(page, START);
+  await finish(page, "feed(3600)");
   assert.match(await page.evaluate("failure"), /^QuotaExceededError: .*full.*recoverRecordings/);
   assert.equal(await page.evaluate("recorder.state"), "inactive");
 

@@ -26,6 +26,8 @@ globalThis.registerProcessor = (name, Processor) =>
           if (goesOn) seen.push([0, 1].map((c) => input[c]?.slice() ?? output.slice()));
           return goesOn;
         }
+        // A call with no samples lets the recorder know that it runs.
+        super.process([[]], [[[]]]);
         for (; due > 0; due -= left.length) super.process(noise(), outputs);
         return true;
       }
