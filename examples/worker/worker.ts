@@ -35,7 +35,7 @@ interface Env {
   TOKEN?: string;
 }
 
-// docs/codecs.md names the package that each codec needs, and its licence. AAC's is the GPL.
+// docs/media.md names the package that each codec needs, and its licence. AAC's is the GPL.
 const media = mediaReader({ codecs: [opus, mp3, vorbis, aac, alac] });
 const convert = createFlacHandler({ media });
 

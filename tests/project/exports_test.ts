@@ -23,7 +23,8 @@ Deno.test("docs/api.md names every export and code of every library entry", asyn
   const codes = names.filter((name) => name.endsWith("Code"))
     .flatMap((name) => api.names(`literals ${name}`));
   assert.ok(codes.includes("truncated") && codes.includes("clipped"));
-  assert.deepEqual([...names, ...codes].filter((name) => !page.includes(`\`${name}\``)), []);
+  const written = [...names, ...codes.map((code) => `"${code}"`)];
+  assert.deepEqual(written.filter((name) => !page.includes(`\`${name}\``)), []);
 });
 
 Deno.test("The record holds every kind of promise, and the loss of any name is reported", () => {

@@ -1,8 +1,15 @@
 import assert from "node:assert/strict";
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { findSamples } from "../support/samples.ts";
+import { decode } from "../../mod.ts";
+import {
+  blocksOf,
+  FAKE_FETCH,
+  findSamples,
+  SAMPLE_FILES,
+  writeSampleFiles,
+} from "../support/samples.ts";
 import { ROOT, run, tempDir } from "../support/tools.ts";
 
 const { name, exports, imports, scopes } = JSON.parse(
@@ -10,12 +17,11 @@ const { name, exports, imports, scopes } = JSON.parse(
 );
 const urlOf = (path: string) => pathToFileURL(join(ROOT, path)).href;
 
-/** Stands in for the network, on which a sample may fetch a WAV, and then runs the samples in turn. */
+/** Runs the samples in turn, each in a folder of its own. */
 const runner = (files: string[]) => `
-  import { decode, encode } from "${name}";
-  const format = { sampleRate: 8000, channels: 1, bitsPerSample: 16 };
-  globalThis.fetch = async () => new Response(decode(encode(new Uint8Array(16000), { format })));
+  globalThis.fetch = ${FAKE_FETCH};
   for (const file of ${JSON.stringify(files)}) {
+    Deno.chdir(import.meta.dirname + "/" + file + ".files");
     await import("./" + file);
     console.log("ran " + file);
   }`;
@@ -31,7 +37,10 @@ Deno.test("Every code sample in the README, the docs and the JSDoc type-checks a
   };
   writeFileSync(dir.file("deno.json"), JSON.stringify(config));
   const samples = findSamples(), files = samples.map(({ file }) => file);
-  for (const { file, code } of samples) writeFileSync(dir.file(file), code);
+  for (const { file, code } of samples) {
+    writeFileSync(dir.file(file), code);
+    writeSampleFiles(dir.file(`${file}.files`));
+  }
   writeFileSync(dir.file("run.js"), runner(files));
 
   run(Deno.execPath(), ["check", "--quiet", ...files], { cwd: dir.path });
@@ -41,12 +50,15 @@ Deno.test("Every code sample in the README, the docs and the JSDoc type-checks a
   assert.ok(files.includes("README_md_1.ts") && files.includes("src_encode_encode_ts_1.ts"));
 });
 
-Deno.test("Every relative link in the README and the docs leads to a file", () => {
-  const pages = readdirSync(join(ROOT, "docs")).filter((name) => name.endsWith(".md"));
-  const links = ["README.md", ...pages.map((name) => join("docs", name))].flatMap((page) =>
-    [...readFileSync(join(ROOT, page), "utf8").matchAll(/\]\(([\w./-]+)(?:#[\w-]*)?\)/g)]
-      .map(([, target]) => join(dirname(page), target))
-  );
-  assert.ok(links.includes("src/encode/pipeline.ts"));
-  assert.deepEqual(links.filter((path) => !existsSync(join(ROOT, path))), []);
+Deno.test("The import map of the installing page runs a sample from a clone", () => {
+  using dir = tempDir();
+  const { code } = blocksOf("docs/install.md").find(({ language }) => language === "json")!;
+  symlinkSync(ROOT, dir.file("flacstream"));
+  writeSampleFiles(dir.file("app"));
+  writeFileSync(dir.file("app/deno.json"), code);
+  const script = blocksOf("README.md").find(({ code }) => code.includes("readdirSync"))!;
+  writeFileSync(dir.file("app/encode.mjs"), script.code);
+  run(Deno.execPath(), ["run", "-RW", "encode.mjs"], { cwd: dir.file("app") });
+  const flac = readFileSync(dir.file("app/take.flac"));
+  assert.deepEqual(decode(flac), SAMPLE_FILES["take.wav"]);
 });

@@ -1,7 +1,7 @@
-/** Any recording goes into the README's edge function in a form, and FLAC comes out, on every host. */
+/** Any recording goes into the media page's edge function in a form, and FLAC comes out, on every host. */
 import assert from "node:assert/strict";
 import { assertClose, assertSame, byFfmpeg, made } from "../support/codecs.ts";
-import { ROOT } from "../support/tools.ts";
+import { blocksOf } from "../support/samples.ts";
 import { openUrl } from "./support/chromium.ts";
 import { HOSTS } from "./support/hosts.ts";
 import { judge } from "./support/judge.ts";
@@ -12,10 +12,7 @@ import { post } from "./support/uploads.ts";
 const project = sharedProject();
 installPeers(project);
 const WORKER = "worker.js";
-const [, SAMPLE] = /any recording comes in[^]*?```js\n([^]*?)```/.exec(
-  Deno.readTextFileSync(`${ROOT}/README.md`),
-)!;
-Deno.writeTextFileSync(project.file(WORKER), SAMPLE);
+Deno.writeTextFileSync(project.file(WORKER), blocksOf("docs/media.md")[0].code);
 
 /** Runs in the page, and gives about a second of what MediaRecorder makes of a tone. */
 async function record(mimeType: string) {

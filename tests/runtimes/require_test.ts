@@ -52,7 +52,7 @@ for (
   media[file] = { codec, hash: md5(sink.bytes()) };
 }
 
-const page = Deno.readTextFileSync(`${ROOT}docs/require.md`);
+const page = Deno.readTextFileSync(`${ROOT}docs/install.md`);
 write("sample.test.cjs", /^```js\n([^]*?)^```$/m.exec(page)![1]);
 // In the checkout, a name that Jest takes for a test's would make Deno run the file too.
 cpSync(project.file("jest_suite.cjs"), project.file("required.test.cjs"));

@@ -1,6 +1,6 @@
 /** The docs' samples must print on every host what they print on Deno. */
 import assert from "node:assert/strict";
-import { findSamples } from "../support/samples.ts";
+import { FAKE_FETCH, findSamples, writeSampleFiles } from "../support/samples.ts";
 import { HOSTS } from "./support/hosts.ts";
 import { judge } from "./support/judge.ts";
 import { toolPath } from "./support/npm_tools.ts";
@@ -17,7 +17,7 @@ for (const { file, code } of SAMPLES) Deno.writeTextFileSync(project.file(file),
 const sources = SAMPLES.map(({ file }) => file);
 output(toolPath(".bin/esbuild"), [...sources, "--outdir=samples", "--format=esm"], project.path);
 
-/** Runs the sample that the path names, with a WAV for whatever it fetches, and gives what it logs. */
+/** Runs the sample that the path names, and gives what it logs. */
 function guest(samples: typeof SAMPLES) {
   // workerd compiles WebAssembly only at start-up, so the packages are imported before any request.
   const packages = new Set(
@@ -27,16 +27,15 @@ function guest(samples: typeof SAMPLES) {
     `"/${file}": () => import("./samples/${file.replace(/ts$/, "js")}")`
   );
   return `
-    import { decode, encode } from "@flacstream/flacstream";
     ${
     [...packages].map((name, index) =>
       `import * as p${index} from ${name}; globalThis.p${index} = p${index};`
     ).join("\n")
   }
-    const samples = { ${loaders} }, format = { sampleRate: 8000, channels: 1, bitsPerSample: 16 };
+    const samples = { ${loaders} };
     async function run({ url }) {
       const lines = [];
-      globalThis.fetch = async () => new Response(decode(encode(new Uint8Array(16000), { format })));
+      globalThis.fetch = ${FAKE_FETCH};
       console.log = (...values) => lines.push(values);
       const failure = await samples[new URL(url).pathname]().then(() => "", (error) => error.stack);
       const plain = (_, value) => typeof value === "bigint" ? String(value) : value;
@@ -54,6 +53,7 @@ for (const [host, start] of Object.entries(HOSTS)) {
     await using server = await start(project, "samples.js");
     const printed: Record<string, unknown> = {};
     for (const { file } of samples) {
+      writeSampleFiles(project.path);
       const { lines, failure } = await (await fetch(`${server.url}/${file}`)).json();
       assert.equal(failure, "", `${file}: ${failure}`);
       printed[file] = lines;
@@ -61,18 +61,17 @@ for (const [host, start] of Object.entries(HOSTS)) {
       // An archive's sizes are those of the host's own deflate.
       if (!file.includes("cram")) assert.deepEqual(lines, onDeno[file], file);
     }
-    assert.deepEqual(printed["docs_edge_md_1.ts"], [[200, "audio/flac"]]);
+    assert.deepEqual(printed["docs_limits_md_1.ts"], [["limit_exceeded"]]);
   });
 }
 
-// A request that the sample makes itself has no Content-Length, so its answer is never finalized.
 for (const [host, start] of Object.entries(HOSTS)) {
-  Deno.test(`The handler of the edge page's sample answers its request from a client on ${host}`, async () => {
+  Deno.test(`The handler of the edge page's sample answers a client on ${host}`, async () => {
     const { code } = SAMPLES.find(({ file }) => file === "docs_edge_md_1.ts")!;
-    const [setUp, query] = code.split(/const url = "http:\/\/localhost(.*)";/);
-    Deno.writeTextFileSync(project.file("edge.js"), `${setUp}export default { fetch: handler };`);
+    Deno.writeTextFileSync(project.file("edge.js"), code);
     await using server = await start(project, "edge.js");
-    const pcm = new Uint8Array(16000), response = await post(server.url + query.slice(1), pcm);
+    const query = "?sampleRate=8000&channels=1&bitsPerSample=16&tag=TITLE=Take+1";
+    const pcm = new Uint8Array(16000), response = await post(server.url + query, pcm);
     assert.equal(response.status, 200);
     assert.deepEqual(judge(await response.bytes()).pcm, pcm);
   });

@@ -4,7 +4,7 @@
 import ts from "npm:typescript@5.9.3";
 import { ANY_STRING, Surface } from "./surface.ts";
 
-const COMPILER_OPTIONS: ts.CompilerOptions = {
+export const COMPILER_OPTIONS: ts.CompilerOptions = {
   target: ts.ScriptTarget.ESNext,
   module: ts.ModuleKind.ESNext,
   moduleResolution: ts.ModuleResolutionKind.Bundler,

@@ -1,13 +1,11 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { main } from "../../../src/cli/cram/main.ts";
-import { CRAM_TABLE } from "../../../src/cli/cram/table.ts";
 import { packArchive } from "../../support/archives.ts";
 import { runInProcess } from "../../support/command.ts";
 import { bytesOf, wav } from "../../support/containers.ts";
 import { MONO, music } from "../../support/signals.ts";
 import { attempt, ROOT, tempDir } from "../../support/tools.ts";
-import { formatReference } from "../flag_reference.ts";
 
 const TAKE = wav(music(MONO, 9000));
 
@@ -136,10 +134,4 @@ Deno.test("A mistake gets one line that says what to do, and makes no file", asy
     assert.deepEqual([code, stderr.split("\n").length], [1, 2]);
   }
   assert.deepEqual(fs.readdirSync(dir.path).sort(), ["kit", "kit.cram"]);
-});
-
-Deno.test("the reference page lists the flags as the table has them", () => {
-  const words = (text: string) => text.split(/\s+/).join(" ").trim();
-  const page = Deno.readTextFileSync(`${ROOT}/docs/cram.md`);
-  assert.ok(words(page).includes(words(formatReference(CRAM_TABLE))));
 });

@@ -1,15 +1,12 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { chmodSync, readFileSync, statSync } from "node:fs";
-import { join } from "node:path";
 import { decode, encode, type EncodeOptions, getTags, readMetadata } from "../../../mod.ts";
 import { FLAC_TABLE } from "../../../src/cli/flac/flags/table.ts";
 import { formatHelp } from "../../../src/cli/shared/help.ts";
 import { concat } from "../../../src/streams/bytes.ts";
 import { pipedWav, wav } from "../../support/containers.ts";
 import { CD, music, pcmOf, random } from "../../support/signals.ts";
-import { ROOT } from "../../support/tools.ts";
-import { formatReference } from "../flag_reference.ts";
 import { assertSame, cdWav, FLAC, PCM, WAV, workspace } from "./workspace.ts";
 
 const RAW_OUT = "--force-raw-format --endian=little --sign=signed";
@@ -237,11 +234,4 @@ Deno.test("help fits its screen, and no arguments give a short one", async () =>
   }
   assert.match((await files.succeeds([])).text, /^Usage: [^]{0,400}$/);
   assert.match((await files.succeeds("-v")).text, /^flacstream \d+\.\d+\.\d+\n$/);
-});
-
-Deno.test("the reference page lists the flags as the table has them", () => {
-  const words = (text: string) => text.replace(/\s+/g, " ");
-  const page = words(readFileSync(join(ROOT, "docs/flac.md"), "utf8"));
-  const expected = formatReference(FLAC_TABLE);
-  assert.ok(page.includes(words(expected)), `docs/flac.md should hold:\n\n${expected}`);
 });

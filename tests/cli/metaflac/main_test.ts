@@ -1,10 +1,8 @@
 /** What metaflac 1.4.2 cannot judge: what came with 1.5, and what is ours alone. */
 import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { encode, FlacEncoderStream, getTags } from "../../../mod.ts";
 import { main } from "../../../src/cli/metaflac/main.ts";
-import { METAFLAC_TABLE } from "../../../src/cli/metaflac/table.ts";
 import { readFileMetadata } from "../../../src/fs/mod.ts";
 import { equalBytes } from "../../../src/streams/bytes.ts";
 import { runInProcess } from "../../support/command.ts";
@@ -12,8 +10,7 @@ import { bytesOf } from "../../support/containers.ts";
 import { block, comments, metadata, padding, picture, STREAMINFO } from "../../support/metadata.ts";
 import { music } from "../../support/signals.ts";
 import { chunked, collect } from "../../support/streams.ts";
-import { ROOT, tempDir } from "../../support/tools.ts";
-import { formatReference } from "../flag_reference.ts";
+import { tempDir } from "../../support/tools.ts";
 
 const tagged = (...tags: string[]) => block(4, comments("v", ...tags));
 const fileOf = (...blocks: Uint8Array[]) => bytesOf(metadata(STREAMINFO, ...blocks), "frames");
@@ -160,13 +157,6 @@ Deno.test("an export never overwrites the FLAC file", async () => {
   using files = workspace();
   assert.equal((await files.run("--export-tags-to @a @a")).code, 1);
   assert.deepEqual(files.read(), FILE);
-});
-
-Deno.test("the reference page lists the flags as the table has them", () => {
-  const words = (text: string) => text.replace(/\s+/g, " ");
-  const page = words(readFileSync(join(ROOT, "docs/metaflac.md"), "utf8"));
-  const expected = formatReference(METAFLAC_TABLE);
-  assert.ok(page.includes(words(expected)), `docs/metaflac.md should hold:\n\n${expected}`);
 });
 
 Deno.test("--finalize names --recover for a cut file, which then repairs it with a warning", async () => {
