@@ -26,6 +26,8 @@ export interface Session extends Command {
 export interface Journal {
   path: string;
   command: string;
+  /** Whether outputs are tagged after they are listed, which may change their times. */
+  isTagging: boolean;
 }
 
 /** One input, and what is wanted of it. */

@@ -1,7 +1,8 @@
 import { encodeUtf8 } from "../../metadata/utf8.ts";
 import { CommandError, parseFlags } from "../shared/flags.ts";
 import { formatHelp, VERSION } from "../shared/help.ts";
-import { isClosedPipe, Reporter } from "../shared/reporter.ts";
+import { files } from "../shared/own_files.ts";
+import { isClosedPipe, NEEDS_RECURSIVE, Reporter } from "../shared/reporter.ts";
 import { CLOSED_PIPE_EXIT_CODE, type Terminal } from "../shared/terminal.ts";
 import { inputsOf } from "../shared/wildcards.ts";
 import type { ForEachFile } from "./album.ts";
@@ -49,9 +50,10 @@ async function processPaths(paths: string[], session: Session): Promise<boolean>
     for (const [index, path] of paths.entries()) {
       const onWarning: JobContext["onWarning"] = (warning) => reporter.warning(warning, path);
       const onNote = (message: string): void => reporter.note(message, path);
-      await step({ path, settings, terminal, onWarning, onNote }, index).catch((error) => {
+      await step({ path, settings, terminal, onWarning, onNote }, index).catch(async (error) => {
         if (isClosedPipe(error) || terminal.signal.aborted) throw error;
-        reporter.error(error, path);
+        const isFolder = await files.list(path).then(() => true, () => false);
+        reporter.error(isFolder ? { message: NEEDS_RECURSIVE } : error, path);
         succeeded = false;
       });
     }

@@ -19,6 +19,8 @@ const SYSTEM_ERRORS: Record<string, string | undefined> = {
   EROFS: "The file system is read-only",
 };
 
+export const NEEDS_RECURSIVE = "This is a folder: add --recursive to take the files in it";
+
 /** Whether `error` means that the reader of our output has gone, which calls for no message. */
 export function isClosedPipe(error: unknown): boolean {
   return hasCode(error, "EPIPE") || (error as Error | undefined)?.name === "BrokenPipe";

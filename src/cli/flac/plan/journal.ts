@@ -10,7 +10,7 @@ import { encodeUtf8 } from "../../../metadata/utf8.ts";
 import { files } from "../../shared/own_files.ts";
 import { isSplitting, type Settings, writesFiles } from "../flags/settings.ts";
 import type { Job, Journal, Session, Wanted } from "../job.ts";
-import { idOf } from "../output/proof.ts";
+import { idOf, stampOf } from "../output/proof.ts";
 import { prefixOf } from "./names.ts";
 
 export const JOURNAL_NAME = ".flacstream-journal";
@@ -28,10 +28,10 @@ interface Entry {
   outputs: Listed[];
 }
 
-/** Whole seconds are enough, and a time that is put back after tagging may lose its last digit. */
-async function stampAt(path: string): Promise<string | undefined> {
+/** The stamp of an input, or of an output in `journal`. */
+async function stampAt(path: string, journal?: Journal): Promise<string | undefined> {
   const stats = await files.stat(path).catch(() => undefined);
-  return stats && `${idOf(stats)} ${stats.size} ${Math.floor(stats.mtimeMs / 1000)}`;
+  return stats && (journal?.isTagging ? `${idOf(stats)} ${stats.size}` : stampOf(stats));
 }
 
 /** The journal that a command keeps, if it needs one: at the top of its outputs. */
@@ -52,6 +52,7 @@ export async function journalFor(
   return {
     path: (prefixOf(settings) ?? (template ? "" : top)) + JOURNAL_NAME,
     command: shortHash(JSON.stringify(request)),
+    isTagging: Boolean(settings.addReplayGain),
   };
 }
 
@@ -59,17 +60,18 @@ export async function journalFor(
 export async function record(job: Job, made: { at: string; path: string }[]): Promise<void> {
   const { journal } = job.session;
   if (!journal) return;
-  const listed = async (path: string, at: string): Promise<Listed> => ({
-    path,
-    stamp: await stampAt(at) ?? "",
-  });
-  const outputs = await Promise.all(made.map(({ at, path }) => listed(path, at)));
-  await append(journal, { input: await listed(job.argument, job.argument), outputs });
+  const outputs = await Promise.all(
+    made.map(async ({ at, path }) => ({ path, stamp: await stampAt(at, journal) ?? "" })),
+  );
+  const input = { path: job.argument, stamp: await stampAt(job.argument) ?? "" };
+  await append(journal, { input, outputs });
 }
 
-/** Lists an output anew, after it has been tagged. */
+/** Lists an output anew, after it has been tagged. It is another file if its padding was too small. */
 export async function restamp({ journal }: Session, path: string): Promise<void> {
-  if (journal) await append(journal, { outputs: [{ path, stamp: await stampAt(path) ?? "" }] });
+  if (journal) {
+    await append(journal, { outputs: [{ path, stamp: await stampAt(path, journal) ?? "" }] });
+  }
 }
 
 async function append({ path, command }: Journal, entry: Omit<Entry, "command">): Promise<void> {
@@ -98,14 +100,13 @@ export async function resume(
   const entries = await readEntries(journal);
   if (entries.length === 0) return wanted;
   const byPath = new Map(wanted.map((each) => [nodePath.resolve(each.argument), each]));
-  const isAsListed = async ({ path, stamp }: Listed): Promise<boolean> =>
-    await stampAt(path) === stamp;
 
   for (const { input, outputs } of entries) {
     const key = nodePath.resolve(input.path), own = byPath.get(key), made: string[] = [];
-    const isDeleted = !await stampAt(input.path);
+    const stamp = await stampAt(input.path), isDeleted = !stamp;
     for (const output of outputs) {
-      if (isDeleted ? await stampAt(output.path) : await isAsListed(output)) made.push(output.path);
+      const found = await stampAt(output.path, journal);
+      if (isDeleted ? found : found === output.stamp) made.push(output.path);
     }
     const others = made.map((path) => nodePath.resolve(path)).filter((path) => path !== key);
     // An output that lies in the tree is no input.
@@ -113,7 +114,7 @@ export async function resume(
     if (made.length === 0 || !own && !isDeleted) continue;
     // An input that is yet to be deleted is done again, since the proof went with the run.
     const isLeft = others.length > 0 && !isDeleted &&
-      (settings.deleteInput && !own!.isCopied || !await isAsListed(input));
+      (settings.deleteInput && !own!.isCopied || stamp !== input.stamp);
     const skipped = made.length === outputs.length && !isLeft ? RESUMED : undefined;
     byPath.set(key, { argument: input.path, subfolder: "", ...own, made, skipped });
   }

@@ -3,6 +3,7 @@ import type { FileStats } from "../../../fs/files.ts";
 import { followLinks, splitPath } from "../../../fs/paths.ts";
 import { CommandError } from "../../shared/flags.ts";
 import { files } from "../../shared/own_files.ts";
+import { NEEDS_RECURSIVE } from "../../shared/reporter.ts";
 import { regularFileAt } from "../console.ts";
 import { isSplitting, writesFiles } from "../flags/settings.ts";
 import { isUrl } from "../input/origin.ts";
@@ -41,7 +42,7 @@ export async function survey(command: Command, wanted: Wanted): Promise<Survey> 
   const folder = inputs.find(({ stats }) => ((stats?.mode ?? 0) & FILE_TYPE_BITS) === FOLDER_TYPE);
   if (folder) {
     task.argument = folder.path;
-    task.refusal = "This is a folder: add --recursive to take the files in it";
+    task.refusal = NEEDS_RECURSIVE;
   }
   try {
     Object.assign(task, await naming(command, { task, inputs }));

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import { encode } from "../../../../mod.ts";
+import { main as meta } from "../../../../src/cli/metaflac/main.ts";
+import { runInProcess } from "../../../support/command.ts";
 import { bytesOf } from "../../../support/containers.ts";
 import { CONTAINERS, convert } from "../../../support/media.ts";
 import { filesBelow, sheet, tagsOf } from "../albums.ts";
@@ -144,6 +146,9 @@ Deno.test("A folder without --recursive gets a message that names the flag", asy
     const { code, stderr } = await dir.run(`${flags} @t`);
     assert.match(stderr, /@t: This is a folder: add --recursive/);
     assert.equal(code, 1);
+  }
+  for (const flag of ["--list", "--set-tag=A=1"]) {
+    assert.match((await runInProcess(meta, [flag, dir.path])).stderr, /add --recursive/);
   }
 });
 
