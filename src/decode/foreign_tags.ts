@@ -83,6 +83,8 @@ async function tagBefore(
   }
   if (spells(tail, "TAG", size - ID3V1_BYTES)) return tag("ID3v1", ID3V1_BYTES);
   for (let at = -1; (at = tail.indexOf("I".charCodeAt(0), at + 1)) >= 0;) {
-    if (tagLength(tail.subarray(at)) === size - at) return tag("ID3v2", size - at);
+    if (spells(tail, "ID3", at) && tagLength(tail.subarray(at)) === size - at) {
+      return tag("ID3v2", size - at);
+    }
   }
 }

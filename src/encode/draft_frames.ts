@@ -10,7 +10,7 @@ import type { Room } from "../streams/reuse.ts";
 export interface Draft {
   bytes: Uint8Array<ArrayBuffer>;
   /** The bytes and then the samples of each frame. */
-  sizes: Int32Array;
+  sizes: number[];
 }
 
 /** What to do besides making frames. */
@@ -44,8 +44,7 @@ export function draftFrames(kernel: Kernel, job: DraftJob): Draft {
 
   const { ints } = kernel;
   const start = ints[list], end = ints[list + 1], count = ints[list + 2];
-  return {
-    bytes: kernel.take(start, end - start, room),
-    sizes: ints.slice(list + 3, list + 3 + 2 * count),
-  };
+  const sizes: number[] = [];
+  for (let i = 0; i < 2 * count; i++) sizes.push(ints[list + 3 + i]);
+  return { bytes: kernel.take(start, end - start, room), sizes };
 }

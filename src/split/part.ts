@@ -22,7 +22,7 @@ export interface Part<Result extends PartResult> {
   readonly isFull: boolean;
   /** Drafts as much of `pcm` as fits. That is whole blocks, unless the part ends with it. */
   draft(pcm: Uint8Array): void;
-  /** Gives the bytes that it has drafted, but none that go past sample `end` of the part. */
+  /** Gives the bytes that it has drafted, but none past sample `end`. They may be a view of `pcm`. */
   send(pcm: Uint8Array, end: number): Iterable<Uint8Array>;
   /** Makes the draft end with `pcm`, which is shorter than it is. */
   shortenTo(pcm: Uint8Array): void;

@@ -292,14 +292,16 @@ export class Splitter<Result extends PartResult> implements Core<EncoderInput, S
   }
 }
 
-/** `held` and then `more`, in the room behind `held` if there is enough, so as to copy it seldom. */
+/** `held` and then `more`, in the buffer of `held` if that is large enough. It seldom moves `held`. */
 function appended(held: Uint8Array, more: Uint8Array): Uint8Array {
-  const { buffer, byteOffset } = held, length = held.length + more.length;
-  const hasRoom = byteOffset + length <= buffer.byteLength;
-  const all = hasRoom
-    ? new Uint8Array(buffer, byteOffset, length)
-    : new Uint8Array(length + (held.length >> 1)).subarray(0, length);
-  if (!hasRoom) all.set(held);
+  const length = held.length + more.length, wanted = length + (held.length >> 1);
+  let { buffer, byteOffset } = held;
+  if (byteOffset + length > buffer.byteLength) {
+    if (wanted > buffer.byteLength) buffer = new ArrayBuffer(wanted + more.length);
+    new Uint8Array(buffer).set(held);
+    byteOffset = 0;
+  }
+  const all = new Uint8Array(buffer, byteOffset, length);
   all.set(more, held.length);
   return all;
 }

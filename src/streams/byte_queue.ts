@@ -6,10 +6,13 @@ import { FlacError } from "../format/error.ts";
  */
 export type Parser<Result = void, Event = never> = Generator<Event | undefined, Result, void>;
 
+/** On Deno, even an empty array costs a call to the allocator. */
+const NO_BYTES: Uint8Array = new Uint8Array(0);
+
 /** Input that has arrived and is not yet consumed, as one run of bytes. */
 export class ByteQueue {
   /** The unconsumed bytes: a view of `#store`, or of a chunk that is still on loan. */
-  #bytes: Uint8Array = new Uint8Array(0);
+  #bytes: Uint8Array = NO_BYTES;
   #store: Uint8Array = this.#bytes;
   #position: number;
   #ended = false;
@@ -49,7 +52,8 @@ export class ByteQueue {
 
   /** Copies what is left of a borrowed chunk, so that its owner may reuse it. */
   release(): void {
-    if (this.#bytes.buffer !== this.#store.buffer) this.#append(new Uint8Array(0));
+    if (this.length === 0) this.#bytes = NO_BYTES;
+    else if (this.#bytes.buffer !== this.#store.buffer) this.#append(NO_BYTES);
   }
 
   end(): void {

@@ -25,6 +25,7 @@ export function roomAfter(used: Uint8Array<ArrayBuffer>): Room {
 
 /** Past this, the maker of the bytes waits for the write in progress. */
 const GATHER_BYTES = 1 << 19;
+const SHORT_BYTES = 1 << 17;
 
 /** Writes from one buffer while it gathers what comes meanwhile in another. */
 export class Gatherer {
@@ -50,7 +51,9 @@ export class Gatherer {
     if (bytes.length === 0) return undefined;
     const length = this.#length + bytes.length;
     if (length > this.#filling.length) {
-      const larger = new Uint8Array(length + 2 * GATHER_BYTES);
+      // A short output gets short buffers: each megabyte brings a full collection nearer.
+      const isShort = this.#filling.length === 0 && length < SHORT_BYTES;
+      const larger = new Uint8Array(isShort ? SHORT_BYTES : length + 2 * GATHER_BYTES);
       larger.set(this.#filling.subarray(0, this.#length));
       this.#filling = larger;
     }

@@ -20,6 +20,6 @@ Deno.test("Gatherer writes all in order, in few buffers, though the caller reuse
   }
   await gatherer.written;
   assert.equal(md5(concat(written)), md5(concat(given)));
-  assert.ok(written.length < 40 && buffers.size <= 3, `${written.length} in ${buffers.size}`);
+  assert.ok(written.length < 40 && buffers.size <= 4, `${written.length} in ${buffers.size}`);
   assert.equal(written.filter(({ length }) => length > 700_000).length, 1, "It must hold back");
 });

@@ -1,15 +1,12 @@
 /** `--measure`: the figures of each input, shown together once the last is known. */
-import { lendingStream } from "../../../fs/read_ahead.ts";
 import type { Measurements } from "../../../measure/core.ts";
 import { measureWith } from "../../../measure/measure_audio.ts";
 import { encodeUtf8 } from "../../../metadata/utf8.ts";
-import { spells } from "../../../streams/bytes.ts";
 import { printable } from "../../shared/reporter.ts";
 import type { Outcome } from "../display/display.ts";
 import { checkReached, rangeOf } from "../flags/range.ts";
 import { openAudio } from "../input/audio.ts";
-import { framesAheadFor } from "../input/decoding.ts";
-import { nativeMd5 } from "../input/native_md5.ts";
+import { readOnThreads } from "../input/decoding.ts";
 import type { Job, Session } from "../job.ts";
 
 interface Measured extends Outcome {
@@ -26,10 +23,8 @@ export async function measureFile(job: Job): Promise<Measured> {
     done += count;
     track({ fraction: done <= total ? done / total : undefined, seconds: done / audio.sampleRate });
   };
-  const isNativeFlac = !audio.reading.format && spells(await job.input.head(4), "fLaC");
-  const ahead = isNativeFlac ? framesAheadFor(job, audio) : undefined;
-  const source = ahead ? lendingStream(ahead.read) : audio.open({ lends: true });
-  const result = await measureWith(source, {
+  const ahead = await readOnThreads(job, audio);
+  const result = await measureWith(ahead?.source ?? audio.open({ lends: true }), {
     ...audio.reading,
     ...range,
     to: settings.to,
@@ -37,7 +32,7 @@ export async function measureFile(job: Job): Promise<Measured> {
     inputMeter: { declare: () => {}, add: advance },
     onWarning: job.onWarning,
     signal: console.signal,
-    ...ahead && { prefetched: ahead.prefetched, newMd5: nativeMd5 },
+    ...ahead?.options,
   }).finally(() => ahead?.close());
   if (!audio.totalSamples) checkReached(range, done);
   return { row: { path: job.argument, ...result } };

@@ -6,12 +6,14 @@ import type { OpenPart, PartResult } from "../../../split/part.ts";
 import { pcmParts } from "../../../split/pcm_part.ts";
 import { splitEvents } from "../../../split/split_audio.ts";
 import type { SplitEvent, SplitterOptions } from "../../../split/splitter.ts";
+import { sameRoom } from "../../../streams/reuse.ts";
 import type { Outcome } from "../display/display.ts";
 import { checkReached, rangeOf } from "../flags/range.ts";
 import { forcedOutput } from "../flags/settings.ts";
 import { type Audio, openAudio, sourceFrom } from "../input/audio.ts";
 import { Conversion } from "../input/conversion.ts";
 import { tracksOf } from "../input/cue.ts";
+import { readOnThreads } from "../input/decoding.ts";
 import { cutsByCue, type Job } from "../job.ts";
 import { type HiddenPart, saveParts } from "../output/parts.ts";
 import { type Additions, REPLAY_GAIN_BYTES } from "./encode_metadata.ts";
@@ -28,13 +30,18 @@ export async function splitFile(
   const { settings, task, session: { console, display } } = job;
   const range = rangeOf(settings, audio), conversion = new Conversion(job, audio);
   job.lose("it is split");
+  const byCue = cutsByCue(settings, task) && cueOptions(job, audio);
   const album = settings.addReplayGain ? await albumOfParts(job) : undefined;
   const track = display.track(job.input.origin.name);
   let samples = 0;
-  const events = splitEvents(sourceFrom(audio, range.start), {
+  const ahead = range.start === 0 ? await readOnThreads(job, audio) : undefined;
+  const events = splitEvents(ahead?.source ?? sourceFrom(audio, range.start), {
     ...audio.reading,
+    ...ahead?.options,
+    // Recovery holds one frame while it looks at the next.
+    room: settings.recover ? undefined : sameRoom(),
     ...range.start || range.end ? range : {},
-    ...cutsByCue(settings, task) && cueOptions(job, audio),
+    ...byCue,
     ...additions ? encodingOptions(job, additions) : decodingOptions(job),
     to: conversion.option,
     bytes: settings.splitBytes,
@@ -55,7 +62,8 @@ export async function splitFile(
     }
     await album?.tag(parts);
   };
-  return await saveParts(job, { events: album?.follow(events) ?? events, conclude });
+  return await saveParts(job, { events: album?.follow(events) ?? events, conclude })
+    .finally(() => ahead?.close());
 }
 
 type Writing = SplitterOptions & { openPart: OpenPart<PartResult> };

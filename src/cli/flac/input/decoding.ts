@@ -2,6 +2,7 @@
 import { bareInfo, type FlacInfo, type FlacInputOptions } from "../../../decode/flac_info.ts";
 import { FlacLog } from "../../../decode/flac_log.ts";
 import { sampleStride } from "../../../format/audio_format.ts";
+import { FLAC_MARKER } from "../../../format/stream_info.ts";
 import type { AudioDescription } from "../../../formats/input_format.ts";
 import { fileStream } from "../../../fs/file_stream.ts";
 import { lendingStream } from "../../../fs/read_ahead.ts";
@@ -14,6 +15,7 @@ import { type DecodeResult, flacReading } from "../../../output/decoder_core.ts"
 import { describeAudio, readStored } from "../../../reader/audio_reader.ts";
 import type { ReaderOptions } from "../../../reader/read_options.ts";
 import type { ByteQueue } from "../../../streams/byte_queue.ts";
+import { spells } from "../../../streams/bytes.ts";
 import { parseStart } from "../../../streams/parse_start.ts";
 import type { Sink } from "../../../streams/sink.ts";
 import { CommandError } from "../../shared/flags.ts";
@@ -80,7 +82,7 @@ export async function openDecoding(job: Job): Promise<Decoding> {
 const WORTH_THREADS = 24 << 20;
 
 /** Other threads to decode an input of native FLAC, if that pays. They must be closed. */
-export function framesAheadFor(
+function framesAheadFor(
   { input, settings: { threads, recover }, session: { console: { entry } } }: Job,
   { format, totalSamples }: Pick<AudioDescription, "format" | "totalSamples">,
 ): FramesAhead | undefined {
@@ -89,6 +91,22 @@ export function framesAheadFor(
   return size >= WORTH_THREADS && threads > 1 && entry && !recover && !input.origin.track?.format
     ? new FramesAhead(input.read, { format, threads, entry, expansion })
     : undefined;
+}
+
+/** The bytes of any audio, and the options with which other threads decode them, if that pays. */
+export async function readOnThreads(
+  job: Job,
+  audio: AudioDescription & { reading: ReaderOptions },
+): Promise<
+  { source: ReadableStream<Uint8Array>; options: ReaderOptions; close(): void } | undefined
+> {
+  const isNativeFlac = !audio.reading.format && spells(await job.input.head(4), FLAC_MARKER);
+  const ahead = isNativeFlac ? framesAheadFor(job, audio) : undefined;
+  return ahead && {
+    source: lendingStream(ahead.read),
+    options: { prefetched: ahead.prefetched, newMd5: nativeMd5 },
+    close: () => ahead.close(),
+  };
 }
 
 /** Decodes the input from its start, into `sink` if there is one, and on threads if that pays. */

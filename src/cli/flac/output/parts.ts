@@ -3,14 +3,16 @@
  * when it is known how many digits those need, and that nothing has failed.
  */
 import { lstatSync, mkdirSync, renameSync, rmSync } from "node:fs";
-import fs, { type FileHandle } from "node:fs/promises";
+import fs from "node:fs/promises";
 import { join } from "node:path";
 import { withLock } from "../../../fs/file_lock.ts";
+import type { FileStats, Handle } from "../../../fs/files.ts";
 import { clearLeftovers, reserveTemporary, type Temporary } from "../../../fs/leftovers.ts";
 import { splitPath } from "../../../fs/paths.ts";
 import { syncFolder } from "../../../fs/with_output_file.ts";
 import { getTags } from "../../../metadata/tags/get_tags.ts";
 import type { PartEnd, SplitEvent } from "../../../split/splitter.ts";
+import { Gatherer } from "../../../streams/reuse.ts";
 import { CommandError } from "../../shared/flags.ts";
 import { files } from "../../shared/own_files.ts";
 import { describePaths, type Outcome } from "../display/display.ts";
@@ -20,7 +22,7 @@ import { extensionOf, folded, type Label, partPaths, plannedPath } from "../plan
 import { checkFree } from "./check_free.ts";
 import { mend } from "./mend.ts";
 import { isWriteFailure, tellOfKept, tellOfRecovered } from "./recording.ts";
-import { blaming, copyTimes, unlessUnsupported } from "./save.ts";
+import { blaming, copyTimes, SyncingFile, unlessUnsupported } from "./save.ts";
 
 interface Parts {
   events: AsyncIterable<SplitEvent>;
@@ -147,21 +149,15 @@ class HiddenParts {
   async write(events: Parts["events"]): Promise<void> {
     const { settings, task, input: { origin } } = this.#job, { labels } = this;
     const model = settings.preserveModtime && origin.path ? origin.stats : undefined;
-    let file: FileHandle | undefined;
+    let file: PartFile | undefined;
     try {
       for await (const event of events) {
-        file ??= await fs.open(this.#pathOf(labels.length), "wx");
+        file ??= new PartFile(await files.open(this.#pathOf(labels.length), "wx"));
         if (event instanceof Uint8Array) {
-          await file.writeFile(event);
+          await file.add(event);
           continue;
         }
-        for (let at = 0; at < event.header.length;) {
-          at += (await file.write(event.header, at, event.header.length - at, at)).bytesWritten;
-        }
-        if (model) await unlessUnsupported(file.chmod(model.mode & 0o777));
-        if (model) await copyTimes(model, file);
-        await file.sync();
-        await file.close();
+        await file.finish(event.header, model);
         file = undefined;
         this.bytes += event.outputBytes;
         labels.push(labelOf(event, labels.length));
@@ -171,7 +167,7 @@ class HiddenParts {
       const usual = { ...settings, template: undefined };
       throw blaming(error, planned ?? partPaths(usual, { ...task, labels: [this.#next] })[0]);
     } finally {
-      await file?.close().catch(() => {});
+      await file?.abandon();
     }
   }
 
@@ -211,6 +207,52 @@ class HiddenParts {
     rmSync(path, { recursive: true, force: true, maxRetries: 3 });
     release();
   };
+}
+
+/** A part's file, which is written while its next bytes are made. */
+class PartFile {
+  readonly #file: Handle;
+  readonly #syncing: SyncingFile;
+  readonly #gatherer = new Gatherer((bytes) =>
+    this.#write(bytes).catch((error) => void (this.#failure ??= { error }))
+  );
+  #failure: { error: unknown } | undefined;
+
+  constructor(file: Handle) {
+    this.#file = file;
+    this.#syncing = new SyncingFile(file);
+  }
+
+  /** Copies `bytes` at once. It throws if an earlier write has failed. */
+  add(bytes: Uint8Array): Promise<void> | undefined {
+    if (this.#failure) throw this.#failure.error;
+    return this.#gatherer.add(bytes);
+  }
+
+  /** Puts `header` over the first bytes, and closes the file with the mode and times of `model`. */
+  async finish(header: Uint8Array, model: FileStats | undefined): Promise<void> {
+    await this.#gatherer.written;
+    await this.#write(header, 0);
+    await this.#syncing.settle();
+    if (model) await unlessUnsupported(this.#file.chmod(model.mode & 0o777));
+    if (model) await copyTimes(model, this.#file);
+    await this.#file.sync();
+    await this.#file.close();
+  }
+
+  async abandon(): Promise<void> {
+    await this.#gatherer.written;
+    await this.#file.close().catch(() => {});
+  }
+
+  async #write(bytes: Uint8Array, position?: number): Promise<void> {
+    // Nothing may follow a gap, since a recording is kept up to its last whole frame.
+    if (this.#failure) throw this.#failure.error;
+    for (let at = 0; at < bytes.length;) {
+      const where = position === undefined ? null : position + at;
+      at += (await this.#syncing.write(bytes, at, bytes.length - at, where)).bytesWritten;
+    }
+  }
 }
 
 function labelOf({ track, metadata }: PartEnd, index: number): Label {

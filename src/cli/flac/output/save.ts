@@ -152,7 +152,7 @@ async function toPath<Result>(job: Job, saving: Saving<Result>): Promise<Result>
 const SYNC_BYTES = 1 << 22;
 
 /** Has the disk write while the coder works, which leaves little for the final sync. */
-class SyncingFile implements NodeFile, OpenFile {
+export class SyncingFile implements NodeFile, OpenFile {
   readonly #file: Handle;
   #unsynced = 0;
   #syncing: Promise<void> | undefined;
