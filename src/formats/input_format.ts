@@ -75,7 +75,7 @@ export interface AudioDescription extends Speakers {
   hasChunks?: boolean;
   /** True if its header could have named speakers, so that without them their order is a guess. */
   mayNameSpeakers?: boolean;
-  /** True if a little of the input may hold a great deal of audio. */
+  /** True if the input is compressed, so that a few bytes may decode to much audio. */
   isCompressed: boolean;
   /** True if the audio was decoded from a lossy codec. Its floats need no depth to be named. */
   isLossy?: boolean;

@@ -24,7 +24,8 @@ export function* readRawPcm(
   const size = options.ignoreDeclaredLength ? 0 : options.inputSize ?? 0;
   const totalSamples = Math.floor(size / stride);
   yield { format: formatOf(stored), totalSamples, metadata: [], isCompressed: false, stored };
-  // Every header starts with a letter. No block is shorter than the wait, so it holds up no frame.
+  // Every file header starts with a letter. Waiting for 12 bytes delays no frame, since even the
+  // smallest block is longer.
   if ((yield* input.fill(1)) && input.bytes[0] > 0x40) yield* input.fill(12);
   // Samples may begin as MP3 and AAC do, and quiet µ-law often does.
   const found = findFormat(input.bytes);

@@ -138,7 +138,7 @@ export function* passToHeader(
 function findMagic(bytes: Uint8Array, { magic, from }: { magic: string; from: number }): number {
   const { length } = bytes, letters = new Uint8Array(256);
   for (const letter of toLatin1(magic)) letters[letter] = 1;
-  // Every fourth byte will do, as one of any four in a row is such a one.
+  // The magic has four bytes, so testing every fourth byte meets one of its letters.
   for (let probe = from + 3; probe < length + 3; probe += 4) {
     if (probe < length && !letters[bytes[probe]]) continue;
     for (let at = probe - 3; at <= probe && at < length; at++) {

@@ -212,7 +212,8 @@ function* trim(
         if (length) throw formatChanged(format, event);
         latest = event.format;
         if (converter) {
-          // It needs other samples of another format, and knows which once it has been told.
+          // A new format changes which samples the converter needs. An empty event tells it the
+          // format.
           yield { ...event, pcm: new Uint8Array(0), inputBytes, inputStride: 0 };
           wanted = converter.needed;
         }

@@ -80,7 +80,7 @@ export async function* pullThrough<Options extends InputOptions, Event>(
 function behindMedia(opened: OpenSource, options: ReaderOptions): OpenSource {
   if (!options.media || options.format || opened.error) return opened;
   const front = new PacedStream(withMedia<Uint8Array>({
-    // A pipe reads ahead, and the chunks of a source may be on loan.
+    // A copy, since the pipe reads ahead and the source may reuse its buffer.
     write: async (chunk, emit) =>
       await emit(isInstance(chunk, Uint8Array) ? new Uint8Array(chunk) : chunk as never),
     close: () => Promise.resolve(),

@@ -26,7 +26,8 @@ interface PackedDecoder {
 export function compilePacked(name: string, decoder: new () => unknown): Compiled {
   const Decoder = decoder as PackedDecoder;
   return attempt(name, () => {
-    // Only an instance has the text. This one waits for a module that never comes.
+    // Only a decoder instance exposes the packed WebAssembly. A promise that never settles keeps
+    // this instance from compiling it.
     Decoder.module = new Promise(() => {});
     const packed = fromYenc(new Decoder()._EmscriptenWASM.wasm);
     Decoder.module = new WebAssembly.Module(inflate(packed));

@@ -17,7 +17,7 @@ export function* peek(input: ByteQueue, at: number, count: number): Parser<Uint8
   yield* input.fill(at + count);
   const name = input.bytes.subarray(at, at + 4);
   if (findMarker(name, { from: 0, fits: () => true }) === 0) {
-    // Only ID3v1 takes more than an APE header's length.
+    // An APE header's length is enough to recognise every kind of tag but ID3v1.
     count = Math.max(count, spells(name, "TAG") ? TAG_LOOKAHEAD : APE_HEADER_BYTES);
     yield* input.fill(at + count);
   }

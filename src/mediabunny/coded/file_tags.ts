@@ -60,7 +60,7 @@ export function readComments(body: Uint8Array, tags: FoundTags, { limits }: Deco
           tags.pictures.push(readPicture(new FieldReader(toLatin1(atob(value)), false)));
         });
       } else if (!name) tags.drop("a comment with no name");
-      // That one would be false of another file.
+      // ENCODER names the program that made the input, which is not the one that makes the FLAC.
       else if (name !== "ENCODER") tags.add(name, value);
     }
   });

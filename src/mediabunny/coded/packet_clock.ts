@@ -43,7 +43,7 @@ export class PacketClock {
     const lasted = (decoded - previous.decoded) / decoder.sampleRate;
     if (previous.decoded > 0) decoder.checkClock(step - lasted);
 
-    // A clock may wander, but not so that it gives one packet just the length of the next.
+    // Timestamps may drift, but drift does not give a packet exactly the next packet's duration.
     const next = (decoder.decoded - decoded) / decoder.sampleRate;
     const isWrong = Math.abs(step - next) <= ROUNDING && Math.abs(step - lasted) > ROUNDING;
     if (!isWrong || !this.#timesEachPacket) return;

@@ -25,7 +25,7 @@ export function* readFrames(input: ByteQueue, file: BareFile): BareParser {
     if (!frame) break;
     if (input.length < frame.length && !(yield* input.fill(frame.length))) {
       const { message } = input.truncated("a frame");
-      // A recording of a radio stream ends so. A file that states its length is held to that below.
+      // A recording of a radio stream often ends inside a frame. A stated length is checked below.
       options.onWarning({ code: "length_mismatch", message: `${message}, which is left out` });
       break;
     }

@@ -90,7 +90,10 @@ export async function readFlacTrack(track: AudioTrack, context: TrackContext): P
   return { chunks: chunks(), size: head.length + check.bytes };
 }
 
-/** Frames are joined up to this many bytes of PCM, since a few of them may hold a great deal. */
+/**
+ * Frames are joined up to this many bytes of PCM, since a few compressed frames may hold much
+ * audio.
+ */
 const DECODED_BYTES = 1 << 18;
 
 async function* decodeFrames(

@@ -145,7 +145,7 @@ async function* packetsOf(
           discard: isLast ? discard && discard / 1e9 : undefined,
         });
         bytes += data.length;
-        // A little that is packed may be a great deal.
+        // A compressed block may unpack to many bytes, so it is passed on at once.
         if (unpack) yield batch.splice(0);
       }
       end?.add(

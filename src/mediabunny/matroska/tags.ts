@@ -1,6 +1,8 @@
 /**
  * Matroska's tags and covers. A tag is for a level, such as the album or the song, and the same name
- * means another thing at each. Muxers that know no levels put a song's tags at the album's.
+ * means another thing at each. Muxers that know no levels put a song's tags at the album's level.
+ * An album's GENRE becomes GENRE, or ALBUM_GENRE if the song has another. A volume's TITLE becomes
+ * VOLUME_TITLE, and a URL that is nested in ARTIST becomes ARTIST/URL.
  */
 import { toHex } from "../../streams/bytes.ts";
 import { type ContainerTags, labelsOf, OF_THE_FILE, type TagList } from "../track_tags.ts";

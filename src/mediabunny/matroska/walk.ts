@@ -178,7 +178,7 @@ class Walker {
       else if ((id === BLOCK_DURATION || id === DISCARD_PADDING) && size <= 8) {
         const body = yield* this.#read(size), value = uintAt(body, 0, size);
         if (id === BLOCK_DURATION) duration = value;
-        else if (body[0] < 0x80) discard = value; // Below 0, it would be at the start.
+        else if (body[0] < 0x80) discard = value; // Negative padding is at the block's start.
       } else if ([BLOCK, SIMPLE_BLOCK, BLOCK_GROUP].includes(id)) throw damaged(child.offset);
       else yield* this.#pass(child);
     }

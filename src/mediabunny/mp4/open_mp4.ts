@@ -27,7 +27,7 @@ export async function openMp4(
     start,
     traks,
     defaults: new Map(boxesIn(mvex, "trex").map((trex) => [uintAt(trex, 4), trex])),
-    // It is the longest track's, so only a lone track must reach it.
+    // `mehd` states the longest track's duration, so it binds a track only if there is no other.
     seconds: traks.length === 1 && timescale ? uintAt(mehd, 4, timeWidth(mehd)) / timescale : 0,
   };
   const tracks = traks.flatMap((trak): AudioTrack[] => {
