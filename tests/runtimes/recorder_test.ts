@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { viaStream } from "../support/encoding.ts";
+import { blocksOf } from "../support/samples.ts";
 import { MONO, music } from "../support/signals.ts";
 import { md5 } from "../support/streams.ts";
 import { ROOT } from "../support/tools.ts";
@@ -165,6 +166,13 @@ for (const name of BROWSERS) {
           hear((await run("recover", { deletes: true })).takes[0]).listing,
           /TITLE=Take 1/,
         );
+      });
+
+      await t.step("runs the samples of its JSDoc", async () => {
+        const samples = ["mod", "flac_recorder", "recover_recordings"]
+          .flatMap((name) => blocksOf(`src/recorder/${name}.ts`)).map(({ code }) => code);
+        await run("runSamples", samples);
+        assert.equal((await run("recover", { deletes: true })).takes.length, 2);
       });
     }
 

@@ -27,10 +27,10 @@ export const RUN_ELSEWHERE: Record<string, string> = {
   "docs/recording.md": "tests/runtimes/recorder_test.ts",
 };
 
-/** In the JSDoc, `js` marks the recorder's samples, which need a microphone too. */
+/** In the JSDoc, `js` marks the recorder's samples, which recorder_test.ts runs. */
 const runsJs = (file: string) => PAGES.includes(file) && !RUN_ELSEWHERE[file];
 
-/** The samples that need neither, each with a name for its file. */
+/** All other samples, each with a name for its file. */
 export function findSamples() {
   const sources = ["mod.ts", ...under("src")].filter((file) => file.endsWith(".ts"));
   return [...PAGES, ...sources].flatMap((file) =>
