@@ -107,7 +107,8 @@ export class FrameDecoder {
     header: FrameHeader,
     md5?: Md5,
   ): DecodedFrame | FrameFault | "incomplete" {
-    // If a whole window has come since a try that fell short, one more from the start is cheapest.
+    // If the last try had less than a window of input and this one has a whole window, starting the
+    // frame again is cheaper than resuming it.
     if (this.#seen < this.#window && bytes.length >= this.#window) this.reset();
     this.#seen = bytes.length;
     for (let window = this.#window;; window = Math.min(2 * window, 1 << 20)) {

@@ -41,7 +41,7 @@ export function withSheet(blocks: MetadataBlock[], image: Image): MetadataBlock[
   const { shared, own } = shareMetadata(sheeted, readTracks(sheet, format), { isOwnSheet: true });
   const corrections = tracks.flatMap(({ tags }, index) => {
     const given = getTags(setTags(shared, own[index]));
-    // A track that had no number is better off with one.
+    // A track that had no TRACKNUMBER keeps the one that the sheet gives it.
     const wanted = tags.TRACKNUMBER ? tags : { ...numbering(given), ...tags };
     return Object.keys({ ...given, ...wanted })
       .filter((name) =>

@@ -17,7 +17,7 @@ export function earliestCut(length: number, format: AudioFormat): number {
 /** The samples of `pcm` that follow the middle of its quietest moment, or of the last of equals. */
 export function afterPause(pcm: Uint8Array, format: AudioFormat): number {
   const stride = sampleStride(format), length = pcm.length / stride;
-  // Little audio gets shorter moments, so that there are some to choose from.
+  // Short audio is searched in shorter windows, so that there are several to choose from.
   const step = Math.ceil(Math.min(format.sampleRate / STEPS_A_SECOND, length / STEPS_A_MOMENT / 2));
   const moment: number[] = [];
   let least = Infinity, after = 0;
@@ -31,7 +31,7 @@ export function afterPause(pcm: Uint8Array, format: AudioFormat): number {
   return after;
 }
 
-/** That of all channels, each by itself, since they might cancel in a mix. */
+/** The energy of all channels, summed without mixing them, since they might cancel in a mix. */
 function energyOf(samples: Uint8Array, format: AudioFormat): number {
   let energy = 0;
   for (const { kernel, planes, count } of planesOf({ format, samples, sample: 0 })) {

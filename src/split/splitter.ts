@@ -70,7 +70,10 @@ export class Splitter<Result extends PartResult> implements Core<EncoderInput, S
   /** Where the current part starts. */
   #firstSample = 0;
   #outputBytes = 0;
-  /** What is wrong with one part's metadata is wrong with that of all, and is said once. */
+  /**
+   * The warnings given so far. All parts have the same faults of metadata, so each is reported
+   * once.
+   */
   readonly #warned = new Set<string>();
 
   constructor(options: SplitterOptions, openPart: OpenPart<Result>) {

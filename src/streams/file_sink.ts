@@ -85,7 +85,8 @@ async function positionOf(
   sizeBefore: number,
 ): Promise<number | undefined> {
   if ("seek" in file) return await file.seek(0, SEEK_CURRENT);
-  // Node does not tell. It is the end if the file grew, and otherwise as far before as can be read.
+  // Node cannot report a position. If the file grew, the position is its end. Otherwise it is the
+  // end less the bytes that can still be read.
   let { size: position } = await file.stat();
   if (position > sizeBefore) return position;
   const scratch = new Uint8Array(1 << 16);

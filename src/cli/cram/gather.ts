@@ -99,7 +99,7 @@ interface Place {
 }
 
 function isSame(a: Stats, b: Stats): boolean {
-  // Some file systems number no file.
+  // Some file systems give every file the inode number 0.
   return Boolean(a.ino) && a.ino === b.ino && a.dev === b.dev;
 }
 

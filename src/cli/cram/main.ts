@@ -28,7 +28,7 @@ const SHORT_USAGE = `Usage: ${table.name} ${table.usage}
 /** Runs `flacstream-cram`, and gives its exit code. */
 export async function main(args: readonly string[], terminal: Terminal & Screens): Promise<number> {
   const settings = defaultSettings();
-  // A mistake may come before the wish for silence.
+  // Parsing may fail before it reaches this flag, and that error must be silent too.
   if (args.includes("--totally-silent")) settings.shows = "nothing";
   const display = new Display(table, { terminal, settings });
   terminal.signal.addEventListener("abort", () => display.clear());

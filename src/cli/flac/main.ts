@@ -52,7 +52,7 @@ function parse(args: readonly string[], settings: Settings): string[] {
   try {
     return parseFlags(args, { table, settings });
   } catch (error) {
-    // The mistake may have come before the wish for silence.
+    // Parsing may have failed before it reached this flag, and that error must be silent too.
     if (args.includes("--totally-silent")) settings.shows = "nothing";
     throw error;
   }

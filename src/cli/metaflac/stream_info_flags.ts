@@ -46,7 +46,7 @@ export const SET_FLAGS: readonly Flag<Settings>[] = FIELDS.map(([name, field, wh
       const run = (job: Job): void => {
         const message = `--set-${name} changes no audio, and a wrong value may make it unplayable`;
         job.onWarning({ code: "header_repaired", message });
-        // With its own bytes, the block is written as asked, though that break a rule.
+        // `originalBytes` makes the writer accept the block even if the new value breaks a rule.
         const changed = { ...job.streamInfo, [field]: value };
         job.put({ ...changed, originalBytes: writeBody(changed) }, job.streamInfo);
       };

@@ -68,7 +68,10 @@ export class ChunkerCore implements Core<EncoderInput, ChunkerEvent> {
     return this.#cut(this.#reader.finish());
   }
 
-  /** For callers that hold what they make: throws if a little input has become too many `bytes`. */
+  /**
+   * For callers that hold their output: throws if compressed or converted input has grown to more
+   * `bytes` than the limit allows.
+   */
   limitExpansion(bytes: number): void {
     const { isCompressed, stored, format } = this.audio, { limits } = this.#options;
     if (!isCompressed && sameFormat(stored, format)) return;

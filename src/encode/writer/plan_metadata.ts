@@ -115,7 +115,7 @@ function isSound(
   { start, options }: Context,
 ): boolean {
   const { type } = block, isIrregular = "originalBytes" in block && block.originalBytes;
-  // A table is made anew, and an odd tag troubles no decoder.
+  // The seek table is rebuilt anyway, and decoders accept a tag that breaks the rules.
   if (type === "seektable" || type === "vorbis-comment" && isIrregular) return true;
   const isDamaged = type === "unknown" && block.code < BLOCK_TYPES.length;
   const rule = brokenRule(block, earlier);

@@ -164,7 +164,7 @@ function padding(job: Job, audio: Audio): number {
   const old = audio.metadata.flatMap((block) => block.type === "padding" ? [block.length] : []);
   const length = settings.padding ??
     (old.length > 0 ? old.reduce((sum, length) => sum + length) : defaultPadding(audio));
-  // The room of old gains serves the new, so that a file does not grow each time that it is done.
+  // New ReplayGain tags reuse the space of the old ones, so that a file does not grow at each run.
   const freed = staleGains(job, audio).reduce((sum, tag) => sum + 4 + tag.length, 0);
   const extra = length > 0 && settings.addReplayGain ? freed || REPLAY_GAIN_BYTES : 0;
   return Math.min(length + extra, MAX_BLOCK_BYTES);

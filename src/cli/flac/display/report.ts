@@ -44,7 +44,7 @@ export class Report {
     const sizes = { inputBytes: task.size || undefined, outputBytes: bytes };
     const line = JSON.stringify({ input, status, outputs, ...sizes, reason: failure ?? skipped });
     this.#writing = this.#writing.then(() => console.write(encodeUtf8(`${line}\n`)));
-    this.#writing.catch(() => {}); // It is thrown at the end.
+    this.#writing.catch(() => {}); // `finish` throws this failure.
   }
 
   async finish(): Promise<void> {

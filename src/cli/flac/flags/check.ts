@@ -119,7 +119,7 @@ const CONFLICTS: Record<string, string[]> = {
   "--decode-chained-stream": ["--skip", "--until", "--cue"],
   "--ignore-chunk-sizes": ["--until", "--cuesheet", "--keep-foreign-metadata", "--sector-align"],
   "--keep-foreign-metadata": ["--valid-bits"],
-  // The old file must be able to stand for the new one.
+  // The input may be kept in place of the output, so no flag may ask for the two to differ.
   "--keep-smaller": [
     ...CHANGES,
     "--skip",

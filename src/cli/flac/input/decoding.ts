@@ -70,7 +70,8 @@ export async function openDecoding(job: Job): Promise<Decoding> {
       if (!totalSamples) checkReached(range, sampleCount);
       if (md5Status === "not-stated") {
         const message = "It states no MD5 to check its audio by";
-        // Few tracks have one, since a muxer writes the header first.
+        // A media file's track seldom has an MD5, since its muxer writes the header before the
+        // audio.
         if (media) job.note(message);
         else job.warn({ message });
       } else if (!totalSamples && sampleCount > 0) job.caution("It does not state its length");

@@ -6,7 +6,7 @@ import type { Job } from "../job.ts";
 export function encodingWarnings(job: Job): WarningHandler {
   return (warning) => {
     const { origin } = job.input;
-    // To fail a recording that has been stopped would be to delete it.
+    // With -w a warning fails the file, which would delete the only copy of a stopped recording.
     if (isAdvice(warning) || origin.stopped?.aborted) {
       return job.session.display.warning(warning, origin.name);
     }

@@ -169,7 +169,7 @@ export class SyncingFile implements NodeFile, OpenFile {
     this.#unsynced += result.bytesWritten;
     if (this.#unsynced >= SYNC_BYTES && !this.#syncing) {
       this.#unsynced = 0;
-      // One that fails stays, since the system tells of a lost write only once.
+      // A failed sync is kept in `#syncing`, since the system reports a lost write only once.
       (this.#syncing = this.#file.datasync()).then(() => this.#syncing = undefined, () => {});
     }
     return result;

@@ -67,7 +67,7 @@ function settleClashes(
   { surveys, inputFiles }: { surveys: Survey[]; inputFiles: Plan["inputFiles"] },
 ): void {
   const { recursive, force, template } = settings, owners = new Map<string, Survey>();
-  // Names that tags make must be apart on every disk.
+  // Names from a template must differ even on a disk that ignores letter case.
   const keyOf = ({ real, stats }: Spot): string =>
     template ? folded(real) : stats ? `${idOf(stats)} ${folded(real)}` : real;
   const isOwn = ({ task, input }: Survey, { stats }: Spot): boolean =>

@@ -39,7 +39,7 @@ function namesFor(settings: Settings): RegExp {
   const { raw, outputPrefix, template, force, join, measure, splitCue } = settings;
   if (!takesAnyAudio(settings)) return FLAC_NAMES;
   if (Object.keys(raw).length > 0) return /\.(raw|pcm)$/i;
-  // Beside itself, a FLAC file is most likely the output of an earlier run.
+  // When outputs go beside their inputs, a FLAC file is most likely the output of an earlier run.
   const takesFlac = outputPrefix !== undefined || template || force || join || measure || splitCue;
   return takesFlac ? orOgg(fileNames()) : fileNames(({ isCompressed }) => !isCompressed);
 }
