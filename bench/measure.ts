@@ -1,6 +1,7 @@
 /**
  * `deno task bench:measure` times measuring beside ffmpeg, loudgain and flac, and prints a table.
- * The sides take turns, and the fastest turn of each counts.
+ * The sides take turns, and the fastest turn of each counts. `--report` writes the table into
+ * docs/performance.md.
  */
 import assert from "node:assert/strict";
 import { copyFileSync } from "node:fs";
@@ -13,6 +14,7 @@ import { onBothRuntimes, race, raceTable, timerOf } from "./race.ts";
 import { describeMachine } from "./tables.ts";
 import { streamTimer } from "./timing.ts";
 import { installedCommand, repeatCorpus } from "./whole_commands.ts";
+import { writeSections } from "./write_report.ts";
 
 const LONG_MINUTES = 10;
 const ALBUM_SONGS = 4;
@@ -101,6 +103,8 @@ if (import.meta.main) {
   ];
   const [ffmpeg] = /ffmpeg version [\d.]+/.exec(text(run("ffmpeg", ["-version"])))!;
   const [loudgain] = /loudgain [\d.]+/.exec(text(run("loudgain", ["--version"])))!;
-  console.log(raceTable(rows));
+  const measuring = raceTable(rows);
+  console.log(measuring);
+  if (Deno.args.includes("--report")) writeSections({ measuring });
   console.log(`\n${ffmpeg.replace("version ", "")}, ${loudgain}, ${describeMachine()}`);
 }

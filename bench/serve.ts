@@ -12,6 +12,7 @@ import { md5 } from "../tests/support/streams.ts";
 import { tempDir } from "../tests/support/tools.ts";
 import { loadCorpus } from "./corpora.ts";
 import { describeMachine, table, times } from "./tables.ts";
+import { writeSections } from "./write_report.ts";
 
 const SIZES = [50e6, 500e6];
 const SECONDS = 10;
@@ -146,7 +147,9 @@ const HEAD = [
   "To the first byte",
   "Ratio of reads, of time",
 ];
-console.log(table(["Stored file", "Source", "Output", ...HEAD], rows));
+const serving = table(["Stored file", "Source", "Output", ...HEAD], rows);
+console.log(serving);
+if (Deno.args.includes("--report")) writeSections({ serving });
 console.log(`\n${describeMachine()}`);
 for (const name of misses) console.log(`ABOVE a bound: ${name.join(", ")}`);
 if (misses.length > 0) Deno.exitCode = 1;
