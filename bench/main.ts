@@ -7,6 +7,7 @@
 import { installProject } from "../tests/runtimes/support/project.ts";
 import { tempDir } from "../tests/support/tools.ts";
 import { compareDecoding, compareEncoding, type Comparison, WAYS } from "./against_flac.ts";
+import { blockSizesTable } from "./block_sizes.ts";
 import { compareConversions, measureOggSeeks } from "./containers.ts";
 import { loadCorpus } from "./corpora.ts";
 import { timeHandler } from "./handler.ts";
@@ -96,6 +97,7 @@ async function benchWarm(): Promise<void> {
   console.error("Timing the containers");
   const corpora = [...new Set(comparisons.map(({ corpus }) => corpus))];
   show({
+    "block sizes": blockSizesTable(corpora),
     conversions: await compareConversions(corpora.filter(({ name }) => name !== "speech")),
     "ogg seeks": await measureOggSeeks(corpus),
   });

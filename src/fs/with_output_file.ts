@@ -131,7 +131,12 @@ export async function writeThrough<File extends Handle, Result>(
     return result;
   } catch (error) {
     // The caller has never heard of the temporary name.
-    if ((error as { path?: string })?.path === temporary) Object.assign(error as Error, { path });
+    if ((error as { path?: string })?.path === temporary) {
+      Object.assign(error as Error, {
+        path,
+        message: (error as Error).message.replace(temporary, () => path),
+      });
+    }
     isSalvaged = onlyCopy !== undefined && !signal?.aborted;
     if (isSalvaged) await onlyCopy!.salvage({ temporary, target }, error);
     throw error;

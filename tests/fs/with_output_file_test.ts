@@ -85,4 +85,5 @@ Deno.test("an error names the output, and not the temporary file", async () => {
   using folder = tempDir();
   const path = folder.file("missing/a");
   await assert.rejects(withOutputFile(path, writeNew), { code: "ENOENT", path });
+  await assert.rejects(withOutputFile(path, writeNew), ({ message }) => message.includes(path));
 });

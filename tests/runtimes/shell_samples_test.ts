@@ -36,8 +36,8 @@ const FILES = {
 
 const project = sharedProject();
 installPeers(project);
-// There is no microphone, and curl is to fail when the handler refuses a request.
-const STAND_INS = `arecord() { cat take.wav; }\ncurl() { command curl --fail-with-body "$@"; }`;
+// There is no microphone.
+const STAND_INS = "arecord() { cat take.wav; }";
 const PATH = [project.file("node_modules/.bin"), dirname(Deno.execPath()), Deno.env.get("PATH")];
 
 // The commands on the performance page are those that the benchmarks run.
