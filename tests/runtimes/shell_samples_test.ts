@@ -65,7 +65,13 @@ async function runSample(page: string, script: string) {
   const { success, stderr } = await new Deno.Command("bash", {
     args: ["-euxo", "pipefail", "-c", `${STAND_INS}\n${local}`],
     cwd: dir.path,
-    env: { PATH: PATH.join(":"), NO_COLOR: "1", npm_config_prefix: dir.file("global") },
+    env: {
+      PATH: PATH.join(":"),
+      NO_COLOR: "1",
+      npm_config_prefix: dir.file("global"),
+      // Under npx, a task would inherit the folder that the tests were started in.
+      INIT_CWD: dir.path,
+    },
     stdin: "null",
   }).output();
   assert.ok(success, new TextDecoder().decode(stderr));
