@@ -2,6 +2,7 @@
 import { type AudioFormat, sameFormat } from "../format/audio_format.ts";
 import type { MetadataBlock } from "../metadata/blocks/block.ts";
 import type { CueSheetBlock, CueTrack } from "../metadata/blocks/cue_sheet.ts";
+import { CD_LEAD_OUT_NUMBER, LEAD_OUT_NUMBER } from "../metadata/blocks/rules.ts";
 import {
   CD_SAMPLE_RATE,
   formatCueTime,
@@ -97,11 +98,10 @@ function sheetText({ name, tracks, format: { sampleRate } }: Image, first: numbe
 }
 
 const CD = { sampleRate: CD_SAMPLE_RATE, channels: 2, bitsPerSample: 16 };
-const CD_LEAD_OUT = 170, LEAD_OUT = 255;
 
 /** The block counts its tracks in one byte, and so cannot hold every image's. */
 function sheetBlock({ tracks, format }: Image, first: number): CueSheetBlock | undefined {
-  if (first + tracks.length > LEAD_OUT) return undefined;
+  if (first + tracks.length > LEAD_OUT_NUMBER) return undefined;
   const isCd = sameFormat(format, CD) && first + tracks.length <= MOST_CD_TRACKS + 1 &&
     tracks.every(({ end }) => end % SECTOR_SAMPLES === 0);
   const track = { isrc: "", isAudio: true, preEmphasis: false, indexes: [] };
@@ -112,7 +112,8 @@ function sheetBlock({ tracks, format }: Image, first: number): CueSheetBlock | u
     preEmphasis: tags.PRE_EMPHASIS?.[0] === "1",
     indexes: [{ offset: 0, number: 1 }],
   }));
-  const leadOut = { ...track, offset: tracks.at(-1)!.end, number: isCd ? CD_LEAD_OUT : LEAD_OUT };
+  const number = isCd ? CD_LEAD_OUT_NUMBER : LEAD_OUT_NUMBER;
+  const leadOut = { ...track, offset: tracks.at(-1)!.end, number };
   const leadIn = isCd ? 2 * CD_SAMPLE_RATE : 0;
   return { type: "cuesheet", catalog: "", leadIn, isCd, tracks: [...songs, leadOut] };
 }

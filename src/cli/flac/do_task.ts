@@ -6,11 +6,11 @@ import { files } from "../shared/own_files.ts";
 import { isClosedPipe } from "../shared/reporter.ts";
 import type { Additions } from "./actions/encode_metadata.ts";
 import { describeOutcome, EXISTS, type Outcome } from "./display/display.ts";
-import { isSplitting, modeOf, type Settings } from "./flags/settings.ts";
+import { modeOf, type Settings } from "./flags/settings.ts";
 import type { Audio } from "./input/audio.ts";
 import { withJob } from "./input/open_task.ts";
 import { nameOfInput } from "./input/origin.ts";
-import { cutsByCue, type Job, type Place, type Session, type Task } from "./job.ts";
+import { isSplit, type Job, type Place, type Session, type Task } from "./job.ts";
 import { OutputExists } from "./output/check_free.ts";
 
 /** What to do to each input. */
@@ -27,9 +27,7 @@ export async function actionFor(settings: Settings, additions?: Additions): Prom
   return {
     async run(job, place, audio): Promise<Outcome> {
       if (job.task.isCopied) return await (await import("./actions/copy.ts")).copyFile(job);
-      if (!isSplitting(settings) && !cutsByCue(settings, job.task)) {
-        return await whole.run(job, place, audio);
-      }
+      if (!isSplit(settings, job.task)) return await whole.run(job, place, audio);
       return await (await import("./actions/split.ts")).splitFile(job, { audio, additions });
     },
     finish: whole.finish?.bind(whole),

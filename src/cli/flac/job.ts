@@ -2,7 +2,7 @@ import type { FlacWarning } from "../../format/warning.ts";
 import { CommandError } from "../shared/flags.ts";
 import type { Console } from "./console.ts";
 import type { Display } from "./display/display.ts";
-import { OWN_SHEET, type Settings } from "./flags/settings.ts";
+import { isSplitting, OWN_SHEET, type Settings } from "./flags/settings.ts";
 import type { Input } from "./input/input.ts";
 import { Proof } from "./output/proof.ts";
 
@@ -67,6 +67,11 @@ export interface Task extends Wanted {
 
 export function cutsByCue({ splitCue }: Settings, { cue }: Wanted): boolean {
   return cue !== undefined || splitCue === OWN_SHEET;
+}
+
+/** Whether an input's audio goes into several files. */
+export function isSplit(settings: Settings, wanted: Wanted): boolean {
+  return isSplitting(settings) || cutsByCue(settings, wanted);
 }
 
 /** Tells of a warning about the file called `name`. Throws, if warnings are errors. */

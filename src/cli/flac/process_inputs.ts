@@ -9,8 +9,8 @@ import type { Console } from "./console.ts";
 import { Display, type Outcome } from "./display/display.ts";
 import { Report } from "./display/report.ts";
 import { actionFor, doTask, type Step } from "./do_task.ts";
-import { isSplitting, modeOf, type Settings, writesFiles } from "./flags/settings.ts";
-import { type Command, cutsByCue, type Session, type Task } from "./job.ts";
+import { modeOf, type Settings, writesFiles } from "./flags/settings.ts";
+import { type Command, isSplit, type Session, type Task } from "./job.ts";
 import { closeJournal } from "./plan/journal.ts";
 import { albumOf } from "./plan/names.ts";
 import { planOutputs } from "./plan/plan.ts";
@@ -100,7 +100,7 @@ async function processAlbum(
   // The parts of a split are an album by themselves.
   const whole = outcomes.filter((_, index) => {
     const task = tasks[index];
-    return !task.isCopied && !isSplitting(settings) && !cutsByCue(settings, task);
+    return !task.isCopied && !isSplit(settings, task);
   });
   return (await action.finish?.(session, whole, tasks) ?? true) &&
     outcomes.every(({ failure }) => !failure);

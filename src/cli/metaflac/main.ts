@@ -1,7 +1,7 @@
 import { encodeUtf8 } from "../../metadata/utf8.ts";
 import { CommandError, parseFlags } from "../shared/flags.ts";
 import { formatHelp, VERSION } from "../shared/help.ts";
-import { files } from "../shared/own_files.ts";
+import { isFolder } from "../shared/own_files.ts";
 import { isClosedPipe, NEEDS_RECURSIVE, Reporter } from "../shared/reporter.ts";
 import { CLOSED_PIPE_EXIT_CODE, type Terminal } from "../shared/terminal.ts";
 import { inputsOf } from "../shared/wildcards.ts";
@@ -52,8 +52,7 @@ async function processPaths(paths: string[], session: Session): Promise<boolean>
       const onNote = (message: string): void => reporter.note(message, path);
       await step({ path, settings, terminal, onWarning, onNote }, index).catch(async (error) => {
         if (isClosedPipe(error) || terminal.signal.aborted) throw error;
-        const isFolder = await files.list(path).then(() => true, () => false);
-        reporter.error(isFolder ? { message: NEEDS_RECURSIVE } : error, path);
+        reporter.error(await isFolder(path) ? { message: NEEDS_RECURSIVE } : error, path);
         succeeded = false;
       });
     }

@@ -4,6 +4,7 @@ import { dirname, join, sep } from "node:path";
 import { FLAC, OGG_FLAC } from "../../formats/flac.ts";
 import { fileNames } from "../../formats/table.ts";
 import { fromLatin1 } from "../../streams/bytes.ts";
+import { realOf } from "./own_files.ts";
 
 /** Ogg FLAC often has the extension of Vorbis. */
 const OGG_NAMES = /\.ogg$/i;
@@ -49,7 +50,6 @@ export async function walkTrees(
   paths: readonly string[],
   { names, except, once, keepsOthers, onError, onNote }: WalkOptions,
 ): Promise<FoundFile[]> {
-  const realOf = (path: string): Promise<string> => fs.realpath(path).catch(() => path);
   const avoided = except && await realOf(except), found: FoundFile[] = [];
 
   const walk = async (folder: string, subfolder: string): Promise<void> => {

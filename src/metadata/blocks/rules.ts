@@ -4,6 +4,10 @@ import { SECTOR_SAMPLES } from "../cue/cue_time.ts";
 import type { MetadataBlock } from "./block.ts";
 import type { CueSheetBlock } from "./cue_sheet.ts";
 
+/** The number of a cue sheet's last track, on a CD and elsewhere. */
+export const CD_LEAD_OUT_NUMBER = 170;
+export const LEAD_OUT_NUMBER = 255;
+
 /**
  * The first rule that `block` breaks, as what it must have: "a lead-out". `earlier` are the blocks
  * before it in its stream.
@@ -40,7 +44,10 @@ export function brokenRule(
 function brokenCueRule({ tracks, isCd, leadIn, catalog }: CueSheetBlock): string | false {
   const leadOut = tracks.at(-1), rest = tracks.slice(0, -1);
   // `flac` leaves the number at 170 in the sheet of CD audio that is not a whole number of sectors.
-  if (leadOut?.indexes.length !== 0 || leadOut.number !== 170 && (isCd || leadOut.number !== 255)) {
+  if (
+    leadOut?.indexes.length !== 0 ||
+    leadOut.number !== CD_LEAD_OUT_NUMBER && (isCd || leadOut.number !== LEAD_OUT_NUMBER)
+  ) {
     return "a lead-out with no index, numbered 170 for a CD or else 255";
   }
   const numbers = new Set([0, ...tracks.map(({ number }) => number)]);

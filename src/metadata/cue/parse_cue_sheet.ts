@@ -4,6 +4,7 @@ import { FlacError } from "../../format/error.ts";
 import { enforceLimit, isLimits, type Limits } from "../../format/limits.ts";
 import type { WarningHandler } from "../../format/warning.ts";
 import { cuePoints, type CueSheetBlock, type CueTrack } from "../blocks/cue_sheet.ts";
+import { CD_LEAD_OUT_NUMBER, LEAD_OUT_NUMBER } from "../blocks/rules.ts";
 import { decodeAsciiText, isText, LINE_END } from "../decode_text.ts";
 import { CD_SAMPLE_RATE, parseCueTime, SECTOR_SAMPLES } from "./cue_time.ts";
 
@@ -93,8 +94,6 @@ function whyNotCd({ leadIn, tracks }: CueSheetBlock): string | undefined {
 }
 
 const CD_LEAD_IN = 2 * CD_SAMPLE_RATE;
-const CD_LEAD_OUT_NUMBER = 170;
-const LEAD_OUT_NUMBER = 255;
 
 interface CueAudio {
   sampleRate: number;

@@ -8,7 +8,7 @@ import { getTags } from "../../../metadata/tags/get_tags.ts";
 import { replayGainTags, tagsOfTrack } from "../../../replaygain/replay_gain_tags.ts";
 import type { TrackMeter } from "../../../replaygain/version.ts";
 import { versionOf } from "../../../replaygain/version_of.ts";
-import { files } from "../../shared/own_files.ts";
+import { files, realOf } from "../../shared/own_files.ts";
 import type { Outcome } from "../display/display.ts";
 import type { Settings } from "../flags/settings.ts";
 import { type Session, type Task, warnOf } from "../job.ts";
@@ -84,7 +84,6 @@ async function othersBeside(
 ): Promise<string[]> {
   const { folder, isOwn } = albumOf(settings, task);
   if (!settings.recursive || !isOwn || task.joined) return [];
-  const realOf = (path: string): Promise<string> => files.realpath(path).catch(() => path);
   const seen = new Set(await Promise.all(known.map(realOf))), others = [];
   for (const name of (await files.list(folder || ".").catch(() => [])).sort()) {
     // A link may lead to a file of another album.

@@ -7,7 +7,7 @@ import { fs, nodePath } from "../../../fs/builtins.ts";
 import { shortHash } from "../../../fs/leftovers.ts";
 import { splitPath } from "../../../fs/paths.ts";
 import { encodeUtf8 } from "../../../metadata/utf8.ts";
-import { files } from "../../shared/own_files.ts";
+import { files, isFolder } from "../../shared/own_files.ts";
 import { isSplitting, type Settings, writesFiles } from "../flags/settings.ts";
 import type { Job, Journal, Session, Wanted } from "../job.ts";
 import { idOf, stampOf } from "../output/proof.ts";
@@ -42,8 +42,7 @@ export async function journalFor(
   const { recursive, force, deleteInput, join, toStdout, template } = settings;
   const isNeeded = force || deleteInput || isSplitting(settings);
   if (!recursive || !isNeeded || join || toStdout || !writesFiles(settings)) return undefined;
-  const isFolder = await files.list(operands[0]).then(() => true, () => false);
-  const top = isFolder ? `${operands[0]}/` : splitPath(operands[0]).folder;
+  const top = await isFolder(operands[0]) ? `${operands[0]}/` : splitPath(operands[0]).folder;
   // How a path is spelled may differ between the runs, and so may flags that change no output.
   const free = { outputPrefix: "", shows: "", threads: 0, json: false, dryRun: false };
   const paths = [".", ...operands].map((path) => nodePath.resolve(path));

@@ -6,7 +6,7 @@ import { splitPath } from "../../../fs/paths.ts";
 import { decodeSheet, filesOf } from "../../../split/cue_text.ts";
 import { CommandError } from "../../shared/flags.ts";
 import { readWholeFile } from "../../shared/metadata_files.ts";
-import { files } from "../../shared/own_files.ts";
+import { files, realOf } from "../../shared/own_files.ts";
 import { isSheetName } from "../flags/settings.ts";
 import { type Command, type Wanted, warnOf } from "../job.ts";
 import { type FileKind, kindOf, withoutExtension } from "./file_kinds.ts";
@@ -88,8 +88,7 @@ async function findFile(
 ): Promise<string> {
   const advice = `give it as an input, with --split-cue=${sheet}`;
   if (name === "") throw new CommandError(`The cue sheet names no FILE for its audio: ${advice}`);
-  const { folder } = splitPath(sheet),
-    realOf = (path: string): Promise<string> => files.realpath(path || ".").catch(() => path);
+  const { folder } = splitPath(sheet);
   const literal = name.replaceAll("\\", "/");
   const exact = nodePath.isAbsolute(literal) ? literal : folder + literal;
   // A ripper may have written the path that the file had on its own machine.
@@ -102,10 +101,8 @@ async function findFile(
     throw new CommandError(`Cannot find the FILE ${show(name)} beside the cue sheet: ${advice}`);
   }
 
-  const real = await realOf(found),
-    [up] = nodePath.relative(await realOf(folder), real).split(
-      /[/\\]/,
-    );
+  const real = await realOf(found);
+  const [up] = nodePath.relative(await realOf(folder || "."), real).split(/[/\\]/);
   // Neither "-" nor the like of a URL is anything but a file's name here.
   if (up !== ".." && !/^[a-z]:$/i.test(up)) {
     return /^(-$|\w+:\/)/.test(found) ? `./${found}` : found;

@@ -5,9 +5,9 @@ import { CommandError } from "../../shared/flags.ts";
 import { files } from "../../shared/own_files.ts";
 import { NEEDS_RECURSIVE } from "../../shared/reporter.ts";
 import { regularFileAt } from "../console.ts";
-import { isSplitting, writesFiles } from "../flags/settings.ts";
+import { writesFiles } from "../flags/settings.ts";
 import { isUrl } from "../input/origin.ts";
-import { type Command, cutsByCue, type Task, type Wanted } from "../job.ts";
+import { type Command, cutsByCue, isSplit, type Task, type Wanted } from "../job.ts";
 import { stampOf } from "../output/proof.ts";
 import { partPaths, prefixOf, stemOf, templateStem, wholePaths } from "./names.ts";
 import { MissingTag } from "./template.ts";
@@ -93,7 +93,7 @@ async function naming(
   }
 
   const stem = seen ? templateStem(settings, seen.tags) : task.stem;
-  if (isByCue || isSplitting(settings)) {
+  if (isSplit(settings, task)) {
     const labels = [{ number: 1, tags: isByCue ? {} : undefined }];
     return { stem, outputs: at(partPaths(settings, { stem, labels })), hasMoreParts: true };
   }
